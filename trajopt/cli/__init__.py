@@ -1,0 +1,41 @@
+"""The `trajopt` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+
+from trajopt.cli.interrupt import run_interruptibly
+from trajopt.cli.terminal import show_error, tolerate_any_console
+from trajopt.errors import InputError, TrajoptError
+
+__all__ = ["main"]
+
+_EXIT_FAILED = 1
+_EXIT_BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code: 0 done, 1 failed, 2 bad input. Ctrl-C ends the process with 130."""
+    tolerate_any_console()
+    return run_interruptibly(lambda: _run(arguments))
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    from trajopt.cli.app import app
+
+    try:
+        try:
+            app(args=arguments, prog_name="trajopt")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as leaving:
+        return leaving.code if isinstance(leaving.code, int) else int(leaving.code is not None)
+    except TrajoptError as error:
+        show_error(str(error))
+        return _EXIT_BAD_INPUT if isinstance(error, InputError) else _EXIT_FAILED
+    except BrokenPipeError:  # as in `trajopt examples | head -1`; Python would complain again on leaving
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _EXIT_FAILED
+    return 0
