@@ -1,0 +1,30 @@
+"""Small array helpers that the orbit functions share."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+TWO_PI = 2 * np.pi
+
+
+def split_six(values: ArrayLike) -> Array:
+    """Put the six components first, ready to unpack."""
+    array = np.asarray(values, dtype=np.float64)
+    if array.shape[-1:] != (6,):
+        raise ValueError(f"the last axis must hold 6 components, but the shape is {array.shape}")
+    return np.moveaxis(array, -1, 0)
+
+
+def join(*components: ArrayLike) -> Array:
+    """Stack components, broadcast together, on a new last axis."""
+    return np.stack(np.broadcast_arrays(*components), axis=-1, dtype=np.float64)
+
+
+def wrap(angle: ArrayLike) -> Array:
+    """Reduce an angle to [0, 2 pi)."""
+    reduced = np.mod(angle, TWO_PI)
+    # Rounding leaves an angle of zero a few ulp either side, and 359.99999999999994 deg helps no one.
+    return np.where(reduced > TWO_PI - 4e-15, 0.0, reduced)
