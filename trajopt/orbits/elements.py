@@ -17,7 +17,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajopt.orbits._arrays import Array, join, split_six, wrap
+from trajopt.orbits.arrays import Array, join, split_six, wrap
 
 __all__ = [
     "cartesian_to_classical",

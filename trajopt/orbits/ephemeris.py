@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajopt.orbits._arrays import Array
+from trajopt.orbits.arrays import Array
 from trajopt.orbits.bodies import AU_KM, BODIES
 
 __all__ = ["PLANETS", "axes_to_icrf", "moon_position_km", "planet_state", "sun_position_km"]
@@ -53,13 +53,13 @@ def sun_position_km(body_name: str, epoch: datetime, t_s: ArrayLike) -> Array:
         return np.zeros((*np.shape(t_s), 3))
     if body_name == "moon":
         return (sun_position_km("earth", epoch, t_s) - moon_position_km(epoch, t_s)) @ axes
-    return -AU_KM * np.asarray(_heliocentric(body_name, epoch, t_s)["p"]) @ axes
+    return np.asarray(-AU_KM * _heliocentric(body_name, epoch, t_s)["p"] @ axes)
 
 
 def moon_position_km(epoch: datetime, t_s: ArrayLike) -> Array:
     """The Moon seen from Earth, in the GCRF, with shape (..., 3)."""
     date = _julian_date(epoch, t_s, "the Moon", 1950, 2100)
-    return AU_KM * np.asarray(_erfa().moon98(*date)["p"])
+    return np.asarray(AU_KM * _erfa().moon98(*date)["p"])
 
 
 def planet_state(name: str, epoch: datetime, t_s: ArrayLike) -> Array:

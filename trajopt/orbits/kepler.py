@@ -23,7 +23,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajopt.orbits._arrays import TWO_PI, Array, join, split_six
+from trajopt.orbits.arrays import TWO_PI, Array, join, split_six
 
 __all__ = [
     "eccentric_to_mean",
@@ -37,6 +37,8 @@ __all__ = [
 
 _C3_SERIES = [(-1) ** order / math.factorial(2 * order + 3) for order in reversed(range(9))]
 _MOST_NEWTON_STEPS = 50
+# Below this eccentricity E - e sin E loses under one digit to cancellation.
+_PLAIN_ECCENTRICITY = 0.9
 
 
 def propagate_equinoctial(elements: ArrayLike, dt_s: ArrayLike, mu: float) -> Array:
@@ -74,6 +76,8 @@ def eccentric_to_mean(eccentric_anomaly: ArrayLike, e: ArrayLike) -> Array:
 def mean_to_eccentric(mean_anomaly: ArrayLike, e: ArrayLike) -> Array:
     """Solve Kepler's equation for E, D or F."""
     anomaly, e = _checked(mean_anomaly, e)
+    if np.all(e < _PLAIN_ECCENTRICITY):
+        return _solve_plain_ellipse(anomaly, e)
     return _solve(anomaly / _mean_scale(e), e) * _eccentric_scale(e)
 
 
@@ -131,8 +135,8 @@ def _to_true(s: Array, e: Array) -> Array:
 
 
 def _sine(angle: Array, e: Array) -> Array:
-    """sin on an ellipse, sinh on an open orbit."""
-    return np.where(e < 1, np.sin(angle), np.sinh(np.where(e < 1, 0.0, angle)))
+    """sin on an ellipse, sinh on a hyperbola."""
+    return np.where(e < 1, np.sin(angle), np.sinh(np.where(e > 1, angle, 0.0)))
 
 
 def _time(s: Array, e: Array) -> Array:
@@ -164,3 +168,16 @@ def _solve(tau: Array, e: Array) -> Array:
         if not np.any(np.abs(step) > 1e-10 * s):
             break
     return np.asarray(np.copysign(s, rest) + turns / scale)
+
+
+def _solve_plain_ellipse(mean_anomaly: Array, e: Array) -> Array:
+    """E from the mean anomaly: the method of `_solve` on the textbook equation, at a fraction of the cost."""
+    turns, rest = _split_turns(mean_anomaly)
+    goal = np.abs(rest)
+    anomaly = np.minimum(np.minimum(goal + e, goal / (1 - e)), np.pi)
+    for _ in range(_MOST_NEWTON_STEPS):
+        step = (anomaly - e * np.sin(anomaly) - goal) / (1 - e * np.cos(anomaly))
+        anomaly = anomaly - step
+        if not (step > 1e-9).any():
+            break
+    return np.asarray(np.copysign(anomaly, rest) + turns)

@@ -1,4 +1,4 @@
-"""Small array helpers that the orbit functions share."""
+"""Small array helpers that the orbit functions share. Not public."""
 
 from __future__ import annotations
 
