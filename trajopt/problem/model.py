@@ -1,12 +1,26 @@
-"""The typed problem: plain frozen objects, with the unit of every number in its name."""
+"""The typed problem: plain frozen objects, with the unit of every number in its name.
+
+Construction checks the values, and raises `InputError` with the key that a problem file would use. An orbit is
+checked when it joins a `Problem`, which knows its body and which end of the transfer it is.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, Protocol
 
+from trajopt.errors import InputError
+from trajopt.orbits.bodies import BODIES
+from trajopt.problem import limits
+from trajopt.problem.spelling import parse_choice
+
 Vector = tuple[float, float, float]
+
+GOALS: tuple[Literal["time", "fuel"], ...] = ("time", "fuel")
+THIRD_BODIES: tuple[Literal["sun", "moon"], ...] = ("sun", "moon")
+SHADOWS: tuple[Literal["cylinder", "umbra", "penumbra"], ...] = ("cylinder", "umbra", "penumbra")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +30,20 @@ class Body:
     mu_km3_s2: float
     radius_km: float
     name: str | None = None
+
+    def __post_init__(self) -> None:
+        _settle(
+            self,
+            mu_km3_s2=limits.positive(self.mu_km3_s2, "body.mu", "km^3/s^2"),
+            radius_km=limits.positive(self.radius_km, "body.radius", "km"),
+            name=None if self.name is None else parse_choice(self.name, BODIES, "body.name"),
+        )
+
+    @classmethod
+    def named(cls, name: str) -> Body:
+        """The Sun, the Moon or a planet, with its standard constants."""
+        constants = BODIES[parse_choice(name, BODIES, "body.name")]
+        return cls(mu_km3_s2=constants.mu_km3_s2, radius_km=constants.radius_km, name=name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +58,22 @@ class Spacecraft:
     exhaust_velocity_km_s: float
     dry_mass_kg: float | None = None
     solar_power: bool = False
+
+    def __post_init__(self) -> None:
+        _settle(
+            self,
+            mass_kg=limits.positive(self.mass_kg, "spacecraft.mass", "kg"),
+            thrust_n=limits.positive(self.thrust_n, "spacecraft.thrust", "N"),
+            exhaust_velocity_km_s=limits.exhaust_speed(
+                self.exhaust_velocity_km_s, "spacecraft.exhaust_velocity", "km/s"
+            ),
+            solar_power=limits.true_or_false(self.solar_power, "spacecraft.solar_power"),
+        )
+        if self.dry_mass_kg is not None:
+            _settle(self, dry_mass_kg=limits.positive(self.dry_mass_kg, "spacecraft.dry_mass", "kg"))
+            if self.dry_mass_kg >= self.mass_kg:
+                reason = f"must be less than the initial mass, {self.mass_kg:g} kg, to leave some propellant"
+                raise InputError(reason, "spacecraft.dry_mass")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +131,25 @@ class Objective:
     revolutions: int | None = None
     planar: bool = False
 
+    def __post_init__(self) -> None:
+        _settle(
+            self,
+            minimize=parse_choice(self.minimize, GOALS, "objective.minimize"),
+            planar=limits.true_or_false(self.planar, "objective.planar"),
+        )
+        if self.revolutions is not None:
+            _settle(
+                self, revolutions=limits.whole(self.revolutions, 0, limits.MAX_REVOLUTIONS, "objective.revolutions")
+            )
+        if self.duration_s is not None:
+            _settle(self, duration_s=limits.positive(self.duration_s, "objective.duration", "s"))
+            if self.minimize == "time":
+                reason = 'cannot be fixed while time is minimized; remove it, or set minimize = "fuel"'
+                raise InputError(reason, "objective.duration")
+        elif self.minimize == "fuel" and self.revolutions is None:
+            reason = "is missing; least fuel needs duration or revolutions, since a slower transfer always saves more"
+            raise InputError(reason, "objective.duration")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Forces:
@@ -94,6 +157,17 @@ class Forces:
 
     zonal: tuple[float, ...] = ()
     third_bodies: tuple[Literal["sun", "moon"], ...] = ()
+
+    def __post_init__(self) -> None:
+        zonal = _as_tuple(self.zonal)
+        if len(zonal) > 3:
+            raise InputError(f"takes [J2, J3, J4] or fewer, not {len(zonal)} values", "forces.zonal")
+        bodies = [parse_choice(name, THIRD_BODIES, "forces.third_bodies") for name in _as_tuple(self.third_bodies)]
+        if len(set(bodies)) < len(bodies):
+            raise InputError("names a body twice; give each once", "forces.third_bodies")
+        _settle(self, zonal=tuple(limits.finite(j, "forces.zonal") for j in zonal), third_bodies=tuple(bodies))
+        if any(abs(j) >= 1 for j in self.zonal):
+            raise InputError("takes coefficients smaller than 1; Earth's J2 is 1.08263e-3", "forces.zonal")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +177,14 @@ class CircularSun:
     longitude_rad: float
     obliquity_rad: float
     period_s: float
+
+    def __post_init__(self) -> None:
+        _settle(
+            self,
+            longitude_rad=limits.finite(self.longitude_rad, "sun.longitude"),
+            obliquity_rad=limits.finite(self.obliquity_rad, "sun.obliquity"),
+            period_s=limits.positive(self.period_s, "sun.period", "s"),
+        )
 
 
 @dataclass(frozen=True)
@@ -121,6 +203,21 @@ class SolverSettings:
     generations: int | None = None
     threads: int | None = None
 
+    def __post_init__(self) -> None:
+        _settle(
+            self,
+            seed=limits.whole(self.seed, 0, limits.MAX_SEED, "solver.seed"),
+            tolerance=limits.between(self.tolerance, *limits.TOLERANCE_RANGE, "solver.tolerance"),
+            time_limit_s=limits.positive(self.time_limit_s, "solver.time_limit", "s"),
+        )
+        for name, least, most in (
+            ("swarm_size", 2, limits.MAX_SWARM_SIZE),
+            ("generations", 1, limits.MAX_GENERATIONS),
+            ("threads", 1, limits.MAX_THREADS),
+        ):
+            if getattr(self, name) is not None:
+                _settle(self, **{name: limits.whole(getattr(self, name), least, most, f"solver.{name}")})
+
 
 class CustomPhysics(Protocol):
     """What a problem needs to know of `trajopt.custom.Physics`, without importing SymPy."""
@@ -135,7 +232,10 @@ class CustomPhysics(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """A transfer to find. `epoch` is UTC at t = 0; a `Planet` target always moves."""
+    """A transfer to find. `epoch` is UTC at t = 0; a `Planet` target always moves.
+
+    If the shadow or a force needs the Sun and `sun` is None, it becomes the `EphemerisSun` of the epoch.
+    """
 
     body: Body
     spacecraft: Spacecraft
@@ -150,3 +250,21 @@ class Problem:
     name: str = ""
     solver: SolverSettings = field(default_factory=SolverSettings)
     custom: CustomPhysics | None = None
+
+    def __post_init__(self) -> None:
+        from trajopt.problem import checks  # late, since the checks need these classes
+
+        checks.check_parts(self)
+        _settle(self, **checks.settled_fields(self))
+        checks.check_whole(self)
+
+
+def _settle(frozen: object, **values: object) -> None:
+    """Store checked values on a frozen object, so that every number is a plain float or int."""
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)
+
+
+def _as_tuple(values: object) -> tuple[object, ...]:
+    """A lone value stands for a sequence of one."""
+    return tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)

@@ -1,8 +1,13 @@
-"""Words for error messages: what the user wrote, and what they may have meant."""
+"""Users' words: matching them, quoting them in messages, and guessing what a wrong one meant."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from typing import TypeVar
+
+from trajopt.errors import InputError
+
+Word = TypeVar("Word", bound=str)
 
 _LONGEST_QUOTE = 60
 
@@ -31,3 +36,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     match = nearest(word, choices)
     return f'did you mean "{match}"?' if match else f"choose from {', '.join(choices)}"
+
+
+def parse_choice(value: object, choices: Collection[Word], key: str) -> Word:
+    """The one of `choices` that `value` spells, in any letter case."""
+    word = value.strip().lower() if isinstance(value, str) else ""
+    for choice in choices:
+        if choice == word:
+            return choice
+    raise InputError(f"cannot be {shown(value)}; {suggestion(word, choices)}", key)

@@ -1,0 +1,206 @@
+"""Checks that a problem's parts fit together. `Problem` runs them when it is built."""
+
+from __future__ import annotations
+
+import math
+from typing import get_args
+
+from trajopt.errors import InputError
+from trajopt.problem import limits
+from trajopt.problem.dates import parse_epoch
+from trajopt.problem.known_elements import PHASES, agree, known_elements
+from trajopt.problem.model import (
+    SHADOWS,
+    Body,
+    CircularSun,
+    EphemerisSun,
+    Forces,
+    Objective,
+    Orbit,
+    Planet,
+    Problem,
+    SolverSettings,
+    Spacecraft,
+)
+from trajopt.problem.orbit_checks import checked_orbit, free_elements, size_key
+from trajopt.problem.spelling import parse_choice
+
+_ADD_EPOCH = "add a line such as epoch = 2027-03-21 at the top of the file"
+_YEAR_S = 365.25 * 86400
+_YEARS_OF_EVERY_EPHEMERIS = (1950, 2100)
+
+
+def check_parts(problem: Problem) -> None:
+    """Each field holds the kind of object that it should."""
+    for name, kinds in {
+        "body": (Body,),
+        "spacecraft": (Spacecraft,),
+        "initial": get_args(Orbit),
+        "target": get_args(Orbit),
+        "objective": (Objective,),
+        "forces": (Forces,),
+        "sun": (CircularSun, EphemerisSun, type(None)),
+        "solver": (SolverSettings,),
+        "name": (str,),
+    }.items():
+        part = getattr(problem, name)
+        if not isinstance(part, kinds):
+            raise InputError(f"must be {' or '.join(kind.__name__ for kind in kinds)}, not {type(part).__name__}", name)
+    if len(problem.name) > limits.MAX_NAME_LENGTH:
+        raise InputError(f"is longer than the limit of {limits.MAX_NAME_LENGTH} characters; shorten it", "name")
+    if any("\ud800" <= character <= "\udfff" for character in problem.name):
+        raise InputError("holds bytes that are not text; write it in UTF-8", "name")
+
+
+def settled_fields(problem: Problem) -> dict[str, object]:
+    """The fields that are checked one by one, each in its standard form."""
+    sun = problem.sun
+    if sun is None and problem.epoch is not None and (problem.shadow or "sun" in problem.forces.third_bodies):
+        sun = EphemerisSun()
+    return {
+        "initial": checked_orbit(problem.initial, problem.body, "initial"),
+        "target": checked_orbit(problem.target, problem.body, "target"),
+        "moving_target": limits.true_or_false(problem.moving_target, "target.moving"),
+        "shadow": None if problem.shadow is None else parse_choice(problem.shadow, SHADOWS, "shadow.model"),
+        "epoch": None if problem.epoch is None else parse_epoch(problem.epoch, "epoch"),
+        "sun": sun,
+    }
+
+
+def check_whole(problem: Problem) -> None:
+    """The parts agree with each other, and there is a transfer to find."""
+    _check_planets(problem)
+    _check_third_bodies(problem)
+    _check_sunlight(problem)
+    _check_ephemeris_years(problem)
+    start, goal = (known_elements(orbit, problem.body.mu_km3_s2) for orbit in (problem.initial, problem.target))
+    _check_target(problem, goal)
+    if problem.objective.planar:
+        _check_one_plane(problem, start, goal)
+    if problem.custom is None:  # a user's force or target can make any of these worth solving
+        _check_there_is_a_transfer(problem, start, goal)
+        _check_revolution_limit(problem, start, goal)
+
+
+def _check_planets(problem: Problem) -> None:
+    for end, orbit in (("initial", problem.initial), ("target", problem.target)):
+        if isinstance(orbit, Planet):
+            if problem.body.name != "sun":
+                raise InputError('works only about the Sun; set name = "sun" under [body]', f"{end}.planet")
+            if problem.epoch is None:
+                raise InputError(f"is missing, and {end}.planet needs it; {_ADD_EPOCH}", "epoch")
+
+
+def _check_third_bodies(problem: Problem) -> None:
+    bodies, key = problem.forces.third_bodies, "forces.third_bodies"
+    if "moon" in bodies and problem.body.name != "earth":
+        raise InputError('"moon" is modelled only about Earth; remove it, or set name = "earth" under [body]', key)
+    if "sun" in bodies and problem.body.name == "sun":
+        raise InputError('the Sun is the central body already; remove "sun"', key)
+    if "sun" in bodies and problem.body.name is None:
+        raise InputError("the Sun's place is known only about a named body; add name under [body]", key)
+    if bodies and problem.epoch is None:
+        raise InputError(f"is missing, and {key} needs it; {_ADD_EPOCH}", "epoch")
+
+
+def _check_sunlight(problem: Problem) -> None:
+    if problem.body.name == "sun":
+        if problem.shadow is not None:
+            raise InputError("there are no eclipses about the Sun; remove the [shadow] table", "shadow.model")
+        if problem.sun is not None:
+            raise InputError("the Sun is the central body; remove the [sun] table", "sun.model")
+    elif problem.spacecraft.solar_power:
+        reason = 'is modelled only about the Sun; remove it, or set name = "sun" under [body]'
+        raise InputError(reason, "spacecraft.solar_power")
+    if problem.shadow is not None and problem.sun is None:
+        raise InputError(
+            f'is missing, and the shadow needs it; {_ADD_EPOCH}, or a [sun] with model = "circular"', "sun"
+        )
+    if isinstance(problem.sun, EphemerisSun):
+        if problem.body.name is None:
+            reason = 'the real Sun is known only about a named body; add name under [body], or use model = "circular"'
+            raise InputError(reason, "sun.model")
+        if problem.epoch is None:
+            raise InputError(f"is missing, and the ephemeris Sun needs it; {_ADD_EPOCH}", "epoch")
+
+
+def _check_ephemeris_years(problem: Problem) -> None:
+    if problem.epoch is None:
+        return
+    span_s = (0.0, problem.objective.duration_s or 0.0)
+    first, last = _YEARS_OF_EVERY_EPHEMERIS
+    if first < problem.epoch.year < last - span_s[1] / _YEAR_S:
+        return  # which spares the usual problem the import below
+    from trajopt.orbits import ephemeris
+
+    try:
+        for orbit, t_s in zip((problem.initial, problem.target), span_s, strict=True):
+            if isinstance(orbit, Planet):
+                ephemeris.planet_state(orbit.name, problem.epoch, t_s)
+        if problem.body.name and (isinstance(problem.sun, EphemerisSun) or "sun" in problem.forces.third_bodies):
+            ephemeris.sun_position_km(problem.body.name, problem.epoch, span_s)
+        if "moon" in problem.forces.third_bodies:
+            ephemeris.moon_position_km(problem.epoch, span_s)
+    except ValueError as error:
+        raise InputError(str(error), "epoch") from None
+
+
+def _check_target(problem: Problem, goal: dict[str, float]) -> None:
+    free = free_elements(problem.target)
+    if problem.moving_target and free:
+        reason = f"needs the target's whole state at t = 0; add {', '.join(free)} under [target]"
+        raise InputError(reason, "target.moving")
+    if problem.custom is not None and problem.custom.has_target:
+        return
+    if not goal and not isinstance(problem.target, Planet):
+        raise InputError('fixes nothing; give at least one element under [target], such as a = "42164 km"', "target")
+    size = size_key(problem.initial)
+    if size in free_elements(problem.initial) and size_key(problem.target) in free:
+        raise InputError("is free, and so is the target's size; fix the size of at least one end", f"initial.{size}")
+
+
+def _check_one_plane(problem: Problem, start: dict[str, float], goal: dict[str, float]) -> None:
+    # Perturbations turn the node without any thrust, so under them only the inclinations must match.
+    perturbed = problem.forces != Forces() or problem.custom is not None
+    plane = [name for name in (("i",) if perturbed else ("i", "raan", "h", "k")) if name in goal]
+    if isinstance(problem.target, Planet) or (isinstance(problem.initial, Planet) and plane):
+        raise InputError("cannot hold, since each planet has a plane of its own; remove planar", "objective.planar")
+    for name in plane:
+        if name in start and not agree(name, start[name], goal[name]):
+            reason = (
+                f"cannot hold, since the target's {name} puts it in another plane; remove planar, or match the planes"
+            )
+            raise InputError(reason, "objective.planar")
+
+
+def _check_there_is_a_transfer(problem: Problem, start: dict[str, float], goal: dict[str, float]) -> None:
+    free = free_elements(problem.initial)
+    if len(free) == 1 and free[0] in PHASES:
+        free = list(PHASES)
+    if isinstance(problem.target, Planet):
+        same = problem.initial == problem.target
+    else:
+        same = all(agree(name, start[name], goal[name]) if name in start else name in free for name in goal)
+    objective = problem.objective
+    fixed_point = not problem.moving_target and any(name in goal for name in PHASES)
+    coasting_drifts_off = objective.minimize == "fuel" and problem.forces != Forces()
+    must_come_round = fixed_point and (objective.duration_s is not None or bool(objective.revolutions))
+    if same and not coasting_drifts_off and not must_come_round:
+        raise InputError("is met at the start, so there is no transfer to find; change [target] or [initial]", "target")
+
+
+def _check_revolution_limit(problem: Problem, start: dict[str, float], goal: dict[str, float]) -> None:
+    """Refuse a flight that is far too long even if every revolution were as slow as that of the larger orbit."""
+    sizes = [known.get("a", 0.0) for known in (start, goal)]
+    if min(sizes) <= 0:
+        return
+    mu, craft = problem.body.mu_km3_s2, problem.spacecraft
+    limit_s = limits.MAX_REVOLUTIONS * math.tau * math.sqrt(max(sizes) ** 3 / mu)
+    beyond = f"more than the limit of {limits.MAX_REVOLUTIONS} revolutions"
+    if (problem.objective.duration_s or 0) > limit_s:
+        raise InputError(f"spans {beyond}; shorten it", "objective.duration")
+    spiral_km_s = abs(math.sqrt(mu / sizes[0]) - math.sqrt(mu / sizes[1]))
+    mean_mass_kg = craft.mass_kg / (1 + spiral_km_s / craft.exhaust_velocity_km_s)  # a lower bound
+    if spiral_km_s * 1e3 * mean_mass_kg / craft.thrust_n > limit_s:
+        reason = f"is so weak, {craft.thrust_n:g} N on {craft.mass_kg:g} kg, that the transfer needs {beyond}"
+        raise InputError(f"{reason}; check its unit, or raise it", "spacecraft.thrust")

@@ -1,0 +1,111 @@
+"""All that an orbit, whole or in part, says about its elements, so that two orbits of any form can be compared."""
+
+from __future__ import annotations
+
+import math
+
+from trajopt.problem.model import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
+
+ANGLES = ("raan", "argp", "true_anomaly", "true_longitude")
+PHASES = ("true_anomaly", "true_longitude")
+
+_SAME = 1e-10
+
+
+def known_elements(orbit: Orbit, mu: float) -> dict[str, float]:
+    """The elements that follow from what is given, by their keys in a file; none for a planet.
+
+    An angle that the orbit leaves undefined, such as the node of an equatorial orbit, is left out.
+    """
+    if isinstance(orbit, Planet):
+        return {}
+    if isinstance(orbit, CartesianState):
+        return _of_state(orbit, mu)
+    return _of_classical(orbit) if isinstance(orbit, ClassicalOrbit) else _of_equinoctial(orbit, mu)
+
+
+def agree(name: str, first: float, second: float) -> bool:
+    """Whether two values of an element are the same, to far within any tolerance of the solver."""
+    if name in ANGLES:
+        return abs(math.remainder(first - second, math.tau)) <= _SAME
+    return math.isclose(first, second, rel_tol=_SAME, abs_tol=0 if name in ("a", "p") else _SAME)
+
+
+def is_equatorial(inclination_rad: float | None) -> bool:
+    """Whether the node is undefined, in either direction of travel."""
+    return inclination_rad is not None and min(abs(inclination_rad), abs(inclination_rad - math.pi)) < 1e-14
+
+
+def _of_classical(orbit: ClassicalOrbit) -> dict[str, float]:
+    a, e, i = orbit.a_km, orbit.e, orbit.i_rad
+    raan, argp, anomaly = orbit.raan_rad, orbit.argp_rad, orbit.true_anomaly_rad
+    known = _given(a=a, e=e, i=i, raan=raan, argp=argp, true_anomaly=anomaly)
+    if a is not None and e is not None:
+        known["p"] = a * (1 - e) * (1 + e)
+    if i == 0:
+        known.update(h=0.0, k=0.0)
+    elif i is not None and raan is not None and not is_equatorial(i):
+        known.update(h=math.tan(i / 2) * math.cos(raan), k=math.tan(i / 2) * math.sin(raan))
+    if raan is not None and argp is not None:
+        # At i = 180 deg the node and the angles after it are measured in opposite senses.
+        apse = argp - raan if i and is_equatorial(i) and i > 1 else argp + raan
+        if e is not None:
+            known.update(f=e * math.cos(apse), g=e * math.sin(apse))
+        if anomaly is not None:
+            known["true_longitude"] = apse + anomaly
+    if e == 0:
+        known.update(f=0.0, g=0.0)
+    return _without_undefined_angles(known)
+
+
+def _of_equinoctial(orbit: EquinoctialOrbit, mu: float) -> dict[str, float]:
+    f, g, h, k, longitude = orbit.f, orbit.g, orbit.h, orbit.k, orbit.true_longitude_rad
+    known = _given(p=orbit.p_km, f=f, g=g, h=h, k=k, true_longitude=longitude)
+    if h is not None and k is not None:
+        known.update(i=2 * math.atan(math.hypot(h, k)), raan=math.atan2(k, h))
+    if f is not None and g is not None:
+        e, apse = math.hypot(f, g), math.atan2(g, f)
+        known["e"] = e
+        if "raan" in known:
+            known["argp"] = apse - known["raan"]
+        if longitude is not None:
+            known["true_anomaly"] = longitude - apse
+        if orbit.mean_motion_rad_s is not None:
+            known["p"] = math.cbrt(mu / orbit.mean_motion_rad_s**2) * abs(1 - e * e)
+        if "p" in known and e != 1:
+            known["a"] = known["p"] / (1 - e * e)
+    elif orbit.mean_motion_rad_s is not None:
+        known["a"] = math.cbrt(mu / orbit.mean_motion_rad_s**2)
+    return _without_undefined_angles(known)
+
+
+def _of_state(state: CartesianState, mu: float) -> dict[str, float]:
+    from trajopt.orbits.elements import cartesian_to_equinoctial  # late: only this form needs NumPy
+
+    (x, y, _), (vx, vy, _) = state.position_km, state.velocity_km_s
+    retrograde = x * vy < y * vx
+    elements = cartesian_to_equinoctial([*state.position_km, *state.velocity_km_s], mu, retrograde=retrograde)
+    p, f, g, h, k, longitude = map(float, elements)
+    e, tilt, apse, raan = math.hypot(f, g), 2 * math.atan(math.hypot(h, k)), math.atan2(g, f), math.atan2(k, h)
+    classical = ClassicalOrbit(
+        a_km=p / (1 - e * e) if e != 1 else None,
+        e=e,
+        i_rad=math.pi - tilt if retrograde else tilt,
+        raan_rad=raan,
+        argp_rad=apse + raan if retrograde else apse - raan,
+        true_anomaly_rad=longitude - apse,
+    )
+    return _of_classical(classical) | {"p": p}
+
+
+def _given(**elements: float | None) -> dict[str, float]:
+    return {name: value for name, value in elements.items() if value is not None}
+
+
+def _without_undefined_angles(known: dict[str, float]) -> dict[str, float]:
+    undefined = set()
+    if is_equatorial(known.get("i")):
+        undefined |= {"raan", "argp"} if "f" in known else {"raan"}
+    if known.get("e", 1.0) < _SAME:
+        undefined |= {"argp", "true_anomaly"} if "true_longitude" in known else {"argp"}
+    return {name: value for name, value in known.items() if name not in undefined}

@@ -1,0 +1,112 @@
+"""Changes to a problem file's tables, each written KEY=VALUE, as `--set` and sweeps give them."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from trajopt.errors import InputError
+from trajopt.problem.layout import ALTITUDES, CIRCULAR_SUN_KEYS, ELEMENTS, LAYOUT, ORBIT_KEYS, STATE, TABLES, TOP_KEYS
+from trajopt.problem.spelling import nearest, shown
+from trajopt.problem.table import Table, canonical_key
+
+__all__ = ["apply_overrides"]
+
+# Setting a key takes the place of the keys that say the same thing in another way.
+_ORBIT_RIVALS = {
+    **dict.fromkeys(ELEMENTS, ("planet",)),
+    **dict.fromkeys(ALTITUDES, ("planet", "a", "e")),
+    **dict.fromkeys(STATE, ("planet", *ELEMENTS, *ALTITUDES)),
+    "p": ("planet", "mean_motion"),
+    "mean_motion": ("planet", "p"),
+    "planet": (*ORBIT_KEYS, "moving"),
+}
+_RIVALS: dict[str, Mapping[str, Iterable[str]]] = {
+    "body": {"name": ("mu", "radius")},
+    "spacecraft": {
+        "thrust": ("acceleration", "power", "efficiency"),
+        "acceleration": ("thrust", "power", "efficiency"),
+        "power": ("thrust", "acceleration"),
+        "isp": ("exhaust_velocity",),
+        "exhaust_velocity": ("isp",),
+    },
+    "initial": _ORBIT_RIVALS,
+    "target": _ORBIT_RIVALS,
+}
+_EXAMPLE = '"spacecraft.thrust=0.3 N"'
+
+
+def apply_overrides(table: Mapping[str, Any], overrides: Iterable[str]) -> dict[str, Any]:
+    """A copy of a problem file's tables with each "KEY=VALUE" applied, in order.
+
+    VALUE is written as in the file, with or without quotes; an empty one removes the key or table.
+    A key displaces its rivals in the file, but never one that another override set: that conflict is the user's.
+    """
+    changed = _entries(table, "")
+    overridden: set[tuple[str, str]] = set()
+    for override in [overrides] if isinstance(overrides, str) else overrides:
+        path, name, text = _split(override)
+        if path and (text or path in changed):
+            changed[path] = _entries(changed.get(path, {}), path)
+        entries = changed.get(path, {}) if path else changed
+        if not text:
+            entries.pop(name, None)
+            if path and not entries:
+                changed.pop(path, None)
+            continue
+        value = _parsed(text, is_text=name == "name")
+        for rival in _displaced(path, name, value, entries):
+            if (path, rival) not in overridden:
+                entries.pop(rival, None)
+        entries[name] = value
+        overridden.add((path, name))
+    return changed
+
+
+def _entries(table: object, path: str) -> dict[str, Any]:
+    """A table's entries under their standard spellings."""
+    checked = Table(table, LAYOUT[path], path, LAYOUT)
+    return {name: checked[name] for name in checked.given(*LAYOUT[path])}
+
+
+def _split(override: str) -> tuple[str, str, str]:
+    """The table's name (empty at the top), the key's name and the value's text."""
+    key, equals, text = override.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{shown(override)} is not KEY=VALUE; write it as {_EXAMPLE}, quotes included", "--set")
+    path, _, name = (canonical_key(part) for part in key.rpartition("."))
+    if path in TABLES:
+        _entries({name: text}, path)
+    elif path or name not in TOP_KEYS:
+        full_keys = [f"{table}.{known}" for table, keys in TABLES.items() for known in keys]
+        homes = [full for full in full_keys if not path and full.endswith(f".{name}")]
+        match = '" or "'.join(homes) or nearest(canonical_key(key), [*TOP_KEYS, *full_keys])
+        advice = f'did you mean "{match}"?' if match else f"name the table and the key, as in {_EXAMPLE}"
+        raise InputError(f"unknown key; {advice}", shown(key.strip()).strip('"'))
+    return path, name, text.strip()
+
+
+def _parsed(text: str, *, is_text: bool) -> object:
+    if is_text and not text.startswith(('"', "'")):
+        return text  # a name such as 2027 or [draft] is still a name
+    with suppress(ValueError, RecursionError):
+        document = tomllib.loads(f"value = {text}")
+        if len(document) == 1:
+            return document["value"]
+    if text.startswith("[") and text.endswith("]"):  # a shell eats the quotes of ["sun", "moon"]
+        return [item.strip() for item in text[1:-1].split(",")]
+    return text
+
+
+def _displaced(path: str, name: str, value: object, entries: Mapping[str, Any]) -> Iterable[str]:
+    word = str(value).strip().lower() if isinstance(value, str) else None
+    match path, name, word:
+        case "objective", "minimize", "time":
+            return ("duration",)
+        case "sun", "model", "ephemeris":
+            return CIRCULAR_SUN_KEYS
+        case "body", "name", _ if word == str(entries.get("name", word)).strip().lower():
+            return ()  # the same body, or a name for a nameless one: its constants stand
+    return _RIVALS.get(path, {}).get(name, ())

@@ -1,0 +1,178 @@
+"""From the tables of a problem file to the typed problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from trajopt.errors import InputError
+from trajopt.orbits.bodies import G0_KM_S2
+from trajopt.problem import limits
+from trajopt.problem.dates import parse_epoch
+from trajopt.problem.layout import CIRCULAR_SUN_KEYS, FORMAT, LAYOUT, TABLES, TOP_KEYS
+from trajopt.problem.model import (
+    GOALS,
+    SHADOWS,
+    THIRD_BODIES,
+    Body,
+    CircularSun,
+    CustomPhysics,
+    EphemerisSun,
+    Forces,
+    Objective,
+    Problem,
+    SolverSettings,
+    Spacecraft,
+)
+from trajopt.problem.numerals import parse_number
+from trajopt.problem.orbit_table import read_orbit
+from trajopt.problem.spelling import parse_choice, shown
+from trajopt.problem.table import Table, canonical_key
+from trajopt.problem.units import Dimension
+
+__all__ = ["problem_from_table", "read_body"]
+
+
+def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = None) -> Problem:
+    """The problem that a dictionary in the file's layout states. Raises InputError, naming the key, if it is unfit."""
+    _check_kind_of_file(table)
+    top = Table(table, TOP_KEYS, layout=LAYOUT)
+    # Unknown keys come first: a misspelt key explains a missing one better than the other way round.
+    parts = {name: top.table(name, keys) for name, keys in TABLES.items()}
+    for name in ("body", "spacecraft", "initial"):
+        top.table(name, TABLES[name], required=True)
+    body, target = read_body(parts["body"]), parts["target"]
+    moving = target.flag("moving")
+    if "planet" in target and "moving" in target and not moving:
+        raise InputError("cannot be false, since a planet always moves; remove it", "target.moving")
+    shadow = parts["shadow"].choice("model", (*SHADOWS, "none")) if "shadow" in top else "none"
+    return Problem(
+        name=top.text("name") if "name" in top else "",
+        epoch=parse_epoch(top["epoch"], "epoch") if "epoch" in top else None,
+        body=body,
+        spacecraft=_read_spacecraft(parts["spacecraft"]),
+        initial=read_orbit(parts["initial"], body, complete=True),
+        target=read_orbit(target, body, complete=moving),
+        moving_target=moving,
+        objective=_read_objective(parts["objective"]),
+        forces=_read_forces(parts["forces"]),
+        shadow=None if shadow == "none" else parse_choice(shadow, SHADOWS, "shadow.model"),
+        sun=_read_sun(parts["sun"]) if "sun" in top else None,
+        solver=_read_solver(parts["solver"]),
+        custom=custom,
+    )
+
+
+def read_body(table: Table) -> Body:
+    """The [body] table: a name, or mu and radius, which also override those of a named body."""
+    numbers: dict[str, Any] = {}
+    if "mu" in table:
+        numbers["mu_km3_s2"] = table.quantity("mu", Dimension.GRAVITATIONAL_PARAMETER)
+    if "radius" in table:
+        numbers["radius_km"] = table.quantity("radius", Dimension.LENGTH)
+    if "name" in table:
+        return replace(Body.named(table.text("name")), **numbers)
+    if len(numbers) < 2:
+        missing = "radius" if "mu" in table else "mu" if "radius" in table else "name"
+        raise InputError(
+            'is missing; give a name such as "earth" under [body], or both mu and radius', table.key(missing)
+        )
+    return Body(**numbers)
+
+
+def _check_kind_of_file(table: Mapping[str, Any]) -> None:
+    """Say what the file is before its keys are faulted one by one."""
+    if not isinstance(table, Mapping) or not table:
+        raise InputError("the problem is empty; `trajopt examples` lists problems to start from")
+    entries = {canonical_key(str(key)): value for key, value in table.items()}
+    if parse_number(entries.get("format", FORMAT), "format") != FORMAT:
+        reason = f"is {shown(entries['format'])}, but this version reads only format {FORMAT}; upgrade trajopt"
+        raise InputError(reason, "format")
+    if "chief" in entries and "spacecraft" not in entries:
+        raise InputError("belongs to a relative-motion file; run `trajopt relative` on it", "chief")
+
+
+def _read_spacecraft(table: Table) -> Spacecraft:
+    mass_kg = _positive(table, "mass", Dimension.MASS)
+    speed = table.one_of("isp", "exhaust_velocity")
+    dimension, to_km_s = (Dimension.TIME, G0_KM_S2) if speed == "isp" else (Dimension.SPEED, 1.0)
+    given = table.quantity(speed, dimension, allow_infinite=True)
+    exhaust_km_s = to_km_s * limits.exhaust_speed(given, table.key(speed), dimension.unit)
+    return Spacecraft(
+        mass_kg=mass_kg,
+        thrust_n=_read_thrust_n(table, mass_kg, exhaust_km_s),
+        exhaust_velocity_km_s=exhaust_km_s,
+        dry_mass_kg=table.quantity("dry_mass", Dimension.MASS) if "dry_mass" in table else None,
+        solar_power=table.flag("solar_power"),
+    )
+
+
+def _read_thrust_n(table: Table, mass_kg: float, exhaust_km_s: float) -> float:
+    source = table.one_of("thrust", "acceleration", "power")
+    if source != "power" and "efficiency" in table:
+        raise InputError(f"goes only with power; remove it, or give power instead of {source}", table.key("efficiency"))
+    if source == "thrust":
+        return _positive(table, "thrust", Dimension.FORCE)
+    if source == "acceleration":
+        return _positive(table, "acceleration", Dimension.ACCELERATION) * 1e3 * mass_kg
+    if math.isinf(exhaust_km_s):
+        raise InputError("gives no thrust at an infinite exhaust speed; give thrust instead", table.key("power"))
+    # The jet's power, thrust times exhaust speed over two, is the efficient share of the electric power.
+    return 2 * _read_efficiency(table) * _positive(table, "power", Dimension.POWER) / (exhaust_km_s * 1e3)
+
+
+def _read_efficiency(table: Table) -> float:
+    value, key = table["efficiency"], table.key("efficiency")
+    if isinstance(value, str) and value.strip().endswith("%"):
+        efficiency = parse_number(value.strip().removesuffix("%"), key) / 100
+    else:
+        efficiency = parse_number(value, key)
+    if not 0 < efficiency <= 1:
+        raise InputError(f'must be above 0 and at most 1, as in 0.65 or "65 %", not {shown(value)}', key)
+    return efficiency
+
+
+def _read_objective(table: Table) -> Objective:
+    return Objective(
+        minimize=table.choice("minimize", GOALS) if "minimize" in table else "time",
+        duration_s=table.quantity("duration", Dimension.TIME) if "duration" in table else None,
+        revolutions=table.integer("revolutions") if "revolutions" in table else None,
+        planar=table.flag("planar"),
+    )
+
+
+def _read_forces(table: Table) -> Forces:
+    zonal, bodies = (table.items(name) if name in table else [] for name in ("zonal", "third_bodies"))
+    return Forces(
+        zonal=tuple(parse_number(value, "forces.zonal") for value in zonal),
+        third_bodies=tuple(parse_choice(name, THIRD_BODIES, "forces.third_bodies") for name in bodies),
+    )
+
+
+def _read_sun(table: Table) -> CircularSun | EphemerisSun:
+    if "model" in table and table.choice("model", ("ephemeris", "circular")) == "circular":
+        return CircularSun(
+            longitude_rad=table.quantity("longitude", Dimension.ANGLE),
+            obliquity_rad=table.quantity("obliquity", Dimension.ANGLE),
+            period_s=table.quantity("period", Dimension.TIME),
+        )
+    if extra := table.given(*CIRCULAR_SUN_KEYS):
+        raise InputError('goes only with model = "circular"; set that, or remove this key', table.key(extra[0]))
+    return EphemerisSun()
+
+
+def _read_solver(table: Table) -> SolverSettings:
+    settings: dict[str, Any] = {
+        name: table.integer(name) for name in table.given("seed", "swarm_size", "generations", "threads")
+    }
+    if "tolerance" in table:
+        settings["tolerance"] = table.number("tolerance")
+    if "time_limit" in table:
+        settings["time_limit_s"] = table.quantity("time_limit", Dimension.TIME)
+    return SolverSettings(**settings)
+
+
+def _positive(table: Table, name: str, dimension: Dimension) -> float:
+    return limits.positive(table.quantity(name, dimension), table.key(name), dimension.unit)

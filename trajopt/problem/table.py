@@ -1,0 +1,154 @@
+"""One table of a TOML file, read key by key, with errors that name the key and the fix."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+from trajopt.errors import InputError
+from trajopt.problem.numerals import parse_number
+from trajopt.problem.spelling import Word, nearest, parse_choice, shown, suggestion
+from trajopt.problem.units import Dimension, parse_quantity
+
+__all__ = ["Table", "canonical_key"]
+
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+# What other tools and books call our keys. These are too unlike them for a match by spelling.
+_OTHER_NAMES = {
+    "semi_major_axis": "a", "semimajor_axis": "a", "sma": "a", "eccentricity": "e", "ecc": "e",
+    "inclination": "i", "inc": "i", "node": "raan", "aop": "argp", "argument_of_periapsis": "argp",
+    "argument_of_perigee": "argp", "nu": "true_anomaly", "ta": "true_anomaly", "semi_latus_rectum": "p",
+    "l": "true_longitude", "n": "mean_motion", "r": "position", "v": "velocity", "gm": "mu",
+    "specific_impulse": "isp", "tof": "duration", "time_of_flight": "duration", "j2": "zonal",
+    "final": "target", "eclipse": "shadow", "date": "epoch",
+}  # fmt: skip
+
+
+def canonical_key(key: str) -> str:
+    """A key in the spelling of the manual: "True-Anomaly" is "true_anomaly"."""
+    return re.sub(r"[-\s]+", "_", key.strip().lower())
+
+
+class Table:
+    """A table whose keys are all among `known`. `path` is its name in messages, empty for the top of the file.
+
+    The readers raise InputError if the key is absent: test `"key" in table` first where it is optional.
+    `layout` maps the file's tables to their keys, so that a key under the wrong heading can be pointed home.
+    """
+
+    def __init__(
+        self, entries: object, known: Collection[str], path: str = "", layout: Mapping[str, Sequence[str]] | None = None
+    ) -> None:
+        if not isinstance(entries, Mapping):
+            raise InputError(f"must be a table: a line [{path}], then its keys below", path or None)
+        self.path = path
+        self._layout = layout or {}
+        self._entries: dict[str, object] = {}
+        for written, value in entries.items():
+            name = canonical_key(str(written))
+            if name not in known:
+                raise InputError(f"unknown key; {self._advice(name, known)}", self.key(shown(written).strip('"')))
+            if name in self._entries:
+                raise InputError("is given twice, in different spellings; keep one", self.key(name))
+            self._entries[name] = value
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._entries
+
+    def __getitem__(self, name: str) -> object:
+        if name not in self._entries:
+            raise InputError(f"is missing; add it {_place(self.path)}", self.key(name))
+        return self._entries[name]
+
+    def key(self, name: str) -> str:
+        """The full name of a key, as in "spacecraft.thrust"."""
+        return f"{self.path}.{name}" if self.path else name
+
+    def given(self, *names: str) -> list[str]:
+        """Those of the keys that are present."""
+        return [name for name in names if name in self._entries]
+
+    def one_of(self, *names: str) -> str:
+        """The single one of these rival keys that is present."""
+        given = self.given(*names)
+        if len(given) > 1:
+            raise InputError(f"conflicts with {self.key(given[0])}; keep one of the two", self.key(given[1]))
+        if not given:
+            raise InputError(f"is missing; add one of {', '.join(names)} {_place(self.path)}", self.key(names[0]))
+        return given[0]
+
+    def table(self, name: str, known: Collection[str], *, required: bool = False) -> Table:
+        """A table inside this one; empty if it is left out and not required."""
+        if required and name not in self:
+            raise InputError(f"is missing; add a [{self.key(name)}] table", self.key(name))
+        return Table(self._entries.get(name, {}), known, self.key(name), self._layout)
+
+    def says(self, name: str, word: str) -> bool:
+        """Whether the key is present and its value is this word."""
+        value = self._entries.get(name)
+        return isinstance(value, str) and value.strip().lower() == word
+
+    def quantity(self, name: str, dimension: Dimension, *, allow_infinite: bool = False) -> float:
+        """A quantity, in `dimension.unit`."""
+        return parse_quantity(self[name], dimension, self.key(name), allow_infinite=allow_infinite)
+
+    def vector(self, name: str, dimension: Dimension) -> tuple[float, float, float]:
+        """Three quantities, in `dimension.unit`."""
+        items = self.items(name)
+        if len(items) != 3:
+            example = ", ".join(f'"{size} {dimension.customary_unit}"' for size in (1, 2, 3))
+            raise InputError(f"takes three components, not {len(items)}, as in [{example}]", self.key(name))
+        x, y, z = (parse_quantity(item, dimension, self.key(name)) for item in items)
+        return x, y, z
+
+    def number(self, name: str) -> float:
+        """A finite number with no unit."""
+        return parse_number(self[name], self.key(name))
+
+    def integer(self, name: str) -> int:
+        """A whole number."""
+        value = self[name]
+        if isinstance(value, int) and not isinstance(value, bool):
+            return value
+        number = self.number(name)
+        if not number.is_integer():
+            raise InputError(f"takes a whole number, not {shown(value)}", self.key(name))
+        return int(number)
+
+    def flag(self, name: str) -> bool:
+        """True or false; false if it is left out."""
+        value = self._entries.get(name, False)
+        flag = _FLAGS.get(value.strip().lower()) if isinstance(value, str) else value
+        if not isinstance(flag, bool):
+            raise InputError(f"takes true or false, not {shown(value)}", self.key(name))
+        return flag
+
+    def text(self, name: str) -> str:
+        """Text, exactly as written."""
+        value = self[name]
+        if not isinstance(value, str):
+            raise InputError(f"takes text in quotes, not {shown(value)}", self.key(name))
+        return value
+
+    def choice(self, name: str, choices: Collection[Word]) -> Word:
+        """One of some words, in any letter case."""
+        return parse_choice(self[name], choices, self.key(name))
+
+    def items(self, name: str) -> list[object]:
+        """A list; a lone value stands for a list of one."""
+        value = self[name]
+        return list(value) if isinstance(value, list | tuple) else [value]
+
+    def _advice(self, name: str, known: Collection[str]) -> str:
+        homes = [_place(path) for path, keys in self._layout.items() if name in keys]
+        if homes:
+            return f"it belongs {' or '.join(homes)}"
+        if name == "mean_anomaly" and "true_anomaly" in known:
+            return 'convert it to a true anomaly, and give that as "true_anomaly"'
+        others = {other: ours for other, ours in _OTHER_NAMES.items() if ours in known}
+        match = nearest(name, [*known, *others])
+        return f'did you mean "{others.get(match, match)}"?' if match else suggestion(name, known)
+
+
+def _place(path: str) -> str:
+    return f"under [{path}]" if path else "at the top of the file, above the first table"

@@ -1,0 +1,98 @@
+"""From the typed problem back to the tables of a problem file."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from trajopt.problem.layout import CLASSICAL, EQUINOCTIAL, FORMAT
+from trajopt.problem.model import CartesianState, CircularSun, ClassicalOrbit, EphemerisSun, Orbit, Planet, Problem
+from trajopt.problem.orbit_checks import free_elements
+from trajopt.problem.units import Dimension, format_quantity
+
+__all__ = ["problem_to_table"]
+
+
+def problem_to_table(problem: Problem) -> dict[str, Any]:
+    """The problem in the file's own layout, safe for JSON. Reading it back gives every float bit for bit.
+
+    `custom` is left out: it is code, and no file holds code.
+    """
+    body, craft, objective, solver = problem.body, problem.spacecraft, problem.objective, problem.solver
+    return _present(
+        format=FORMAT,
+        name=problem.name,
+        epoch=problem.epoch and problem.epoch.isoformat().replace("+00:00", "Z"),
+        body=_present(
+            name=body.name,
+            mu=_quantity(body.mu_km3_s2, Dimension.GRAVITATIONAL_PARAMETER),
+            radius=_quantity(body.radius_km, Dimension.LENGTH),
+        ),
+        spacecraft=_present(
+            mass=_quantity(craft.mass_kg, Dimension.MASS),
+            thrust=_quantity(craft.thrust_n, Dimension.FORCE),
+            exhaust_velocity=_quantity(craft.exhaust_velocity_km_s, Dimension.SPEED),
+            dry_mass=_quantity(craft.dry_mass_kg, Dimension.MASS),
+            solar_power=craft.solar_power or None,
+        ),
+        initial=_orbit_table(problem.initial, spell_out_free=True),
+        target=_present(**_orbit_table(problem.target, spell_out_free=False), moving=problem.moving_target or None),
+        objective=_present(
+            minimize=objective.minimize,
+            duration=_quantity(objective.duration_s, Dimension.TIME),
+            revolutions=objective.revolutions,
+            planar=objective.planar or None,
+        ),
+        forces=_present(
+            zonal=list(problem.forces.zonal) or None, third_bodies=list(problem.forces.third_bodies) or None
+        )
+        or None,
+        shadow=problem.shadow and {"model": problem.shadow},
+        sun=problem.sun and _sun_table(problem.sun),
+        solver=_present(
+            seed=solver.seed,
+            tolerance=solver.tolerance,
+            time_limit=_quantity(solver.time_limit_s, Dimension.TIME),
+            swarm_size=solver.swarm_size,
+            generations=solver.generations,
+            threads=solver.threads,
+        ),
+    )
+
+
+def _orbit_table(orbit: Orbit, *, spell_out_free: bool) -> dict[str, Any]:
+    if isinstance(orbit, Planet):
+        return {"planet": orbit.name}
+    if isinstance(orbit, CartesianState):
+        return {
+            "position": [format_quantity(x, Dimension.LENGTH) for x in orbit.position_km],
+            "velocity": [format_quantity(v, Dimension.SPEED) for v in orbit.velocity_km_s],
+        }
+    free = free_elements(orbit)
+    table = {}
+    for key, (field, dimension) in (CLASSICAL if isinstance(orbit, ClassicalOrbit) else EQUINOCTIAL).items():
+        value = getattr(orbit, field)
+        if value is not None:
+            table[key] = value if dimension is None else format_quantity(value, dimension)
+        elif key in free and spell_out_free:
+            table[key] = "free"
+    return table or ({} if isinstance(orbit, ClassicalOrbit) else {"p": "free"})  # so that the form is kept
+
+
+def _sun_table(sun: CircularSun | EphemerisSun) -> dict[str, Any]:
+    if isinstance(sun, EphemerisSun):
+        return {"model": "ephemeris"}
+    return {
+        "model": "circular",
+        "longitude": format_quantity(sun.longitude_rad, Dimension.ANGLE),
+        "obliquity": format_quantity(sun.obliquity_rad, Dimension.ANGLE),
+        "period": format_quantity(sun.period_s, Dimension.TIME),
+    }
+
+
+def _quantity(size: float | None, dimension: Dimension) -> str | None:
+    return None if size is None else format_quantity(size, dimension)
+
+
+def _present(**entries: object) -> dict[str, Any]:
+    """TOML has no null, so an absent value is an absent key."""
+    return {key: value for key, value in entries.items() if value is not None}
