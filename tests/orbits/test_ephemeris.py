@@ -27,7 +27,7 @@ def angle_deg(first, second):
     return np.degrees(np.arctan2(norm(np.cross(first, second)), first @ second))
 
 
-# The tolerances are ERFA's stated worst errors; for Mars, 26 arcsec along its orbit and three times the RMS speed error.
+# ERFA's stated worst errors; for Mars, 26 arcsec along its orbit and three times the RMS speed error.
 @pytest.mark.parametrize(("planet", "km", "km_s"), [("earth", 11.2, 5e-6), ("mars", 28000, 6e-3)])
 def test_planets_against_horizons(planet, km, km_s):
     error = planet_state(planet, J2000, 0).reshape(2, 3) @ axes_to_icrf("sun").T - np.reshape(HORIZONS[planet], (2, 3))

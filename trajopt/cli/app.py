@@ -9,6 +9,8 @@ from typing import Annotated
 import typer
 
 _COMMANDS = [
+    "relative",
+    "convert",
     "examples",
 ]
 

@@ -1,0 +1,49 @@
+"""What the bounds come as."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from trajopt.orbits.arrays import wrap
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where the two craft are at a bound. `t_s` lies in the first period; quasi-periodic motion has none."""
+
+    chief_true_longitude_rad: float
+    deputy_eccentric_longitude_rad: float
+    t_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Range:
+    """The least and the most that a quantity takes, and one place of each."""
+
+    least: float
+    most: float
+    least_at: Place
+    most_at: Place
+
+
+@dataclass(frozen=True)
+class ComponentBounds:
+    """Bounds of the radial, along-track and cross-track components. They are not reached together."""
+
+    x_km: Range
+    y_km: Range
+    z_km: Range
+
+
+@dataclass(frozen=True)
+class Bounds(ComponentBounds):
+    """Bounds of the components, the distance, and the deputy's elevation over the chief's plane."""
+
+    distance_km: Range
+    elevation_deg: Range
+
+
+def place(chief_true_longitude: float, deputy_eccentric_longitude: float, t_s: float | None = None) -> Place:
+    """A place in plain floats, with its longitudes in [0, 2 pi)."""
+    chief, deputy = wrap([chief_true_longitude, deputy_eccentric_longitude]).tolist()
+    return Place(chief, deputy, None if t_s is None else float(t_s))
