@@ -1,0 +1,51 @@
+"""Choosing the closed form that suits a coast, and how far to look along it at a time."""
+
+from __future__ import annotations
+
+import math
+
+from trajopt.flight.driver.primitives import Job, compiled, run
+from trajopt.flight.job import ELLIPSE, HYPERBOLA, PARABOLA
+from trajopt.symbolic.layout import GIVEN, LANES, F, G, L
+
+
+@compiled
+def _conic(f: float, g: float, start: float, stop: float) -> int:
+    """The elliptic and hyperbolic forms cancel near e = 1, where the series is used as far as it converges fast."""
+    squared = f * f + g * g
+    if abs(squared - 1.0) < 0.1:
+        e = math.sqrt(squared)
+        first = start - math.atan2(g, f)
+        first -= 2 * math.pi * math.floor(first / (2 * math.pi) + 0.5)
+        widest = max(abs(first), abs(first + stop - start))
+        if widest < math.pi and abs(1.0 - e) / (1.0 + e) * math.tan(widest / 2) ** 2 < 0.1:
+            return PARABOLA
+    return ELLIPSE if squared < 1.0 else HYPERBOLA
+
+
+@compiled
+def coast_to(job: Job, lane: int, longitude: float, with_tangents: int) -> None:
+    """Set the lane of `probe` to where its point coasts to."""
+    y = job.point
+    final = y[GIVEN, lane]
+    y[GIVEN, lane] = longitude
+    conic = _conic(y[F, lane], y[G, lane], y[L, lane], longitude)
+    if with_tangents:
+        for tangent in range(1, LANES):
+            y[GIVEN, tangent] = 0.0
+    run(job, job.coast_all[conic] if with_tangents else job.coast_one[conic], y, job.probe, lane)
+    y[GIVEN, lane] = final
+
+
+@compiled
+def coast_stride(job: Job, lane: int, longitude: float) -> float:
+    """A span short enough to hold one extreme of an event function at most, and to stay short of an asymptote."""
+    f, g = job.point[F, lane], job.point[G, lane]
+    stride = 0.3 if job.switched else 0.7
+    if f * f + g * g < 0.1:
+        return stride
+    cosine, sine = math.cos(longitude), math.sin(longitude)
+    w = 1.0 + f * cosine + g * sine
+    if w < 1e-5:
+        return 0.0
+    return min(stride * min(1.0, math.sqrt(w)), 0.5 * w / abs(f * sine - g * cosine))

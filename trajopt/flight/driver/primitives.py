@@ -1,0 +1,110 @@
+"""What the driver needs that numba lacks: calls by address, and arithmetic on whole blocks of lanes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from trajopt.flight.emit import DOUBLE, FUSE, INT64, KERNEL, VECTOR, row_pointer, splat
+from trajopt.flight.job import JOB, STAGE_ROWS
+from trajopt.symbolic.layout import INTEGRATED, LANES
+
+Job = Any  # a record of dtype JOB
+Block = Any  # one of its arrays of rows by lanes
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The code allocates and raises nothing, so it runs without numba's or Python's runtime.
+OPTIONS = {"error_model": "numpy", "_nrt": False}
+
+
+def compiled(function: Function) -> Function:
+    return cast("Function", numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+
+
+def _pointer(context: Any, builder: ir.IRBuilder, kind: Any, value: ir.Value) -> ir.Value:
+    """An array's data, or an address, as a pointer to doubles."""
+    if isinstance(kind, numba.types.Array):
+        return builder.bitcast(context.make_array(kind)(context, builder, value).data, DOUBLE.as_pointer())
+    return builder.inttoptr(value, DOUBLE.as_pointer())
+
+
+@intrinsic
+def job_at(_typing: Any, address: Any) -> Any:
+    """The job that lives at an address."""
+    record = numba.from_dtype(JOB)
+    return record(address), lambda context, builder, _, args: builder.bitcast(args[0], context.get_value_type(record))
+
+
+@intrinsic
+def doubles(_typing: Any, address: Any) -> Any:
+    """The doubles that start at an address."""
+    signature = numba.types.CPointer(numba.float64)(address)
+    return signature, lambda context, builder, _, args: _pointer(context, builder, address, args[0])
+
+
+@intrinsic
+def _call(_typing: Any, kernel: Any, source: Any, result: Any, lane: Any, parameters: Any, tables: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
+        pointers = [_pointer(context, builder, signature.args[index], args[index]) for index in (1, 2, 4, 5)]
+        pointers[:2] = [builder.gep(pointer, [args[3]]) for pointer in pointers[:2]]
+        builder.call(builder.inttoptr(args[0], KERNEL.as_pointer()), pointers)
+
+    return numba.void(kernel, source, result, numba.int64, parameters, tables), generate
+
+
+@numba.njit(inline="always", **OPTIONS)
+def run(job: Job, kernel: int, source: Block, result: Block, lane: int) -> None:
+    """Call a kernel. One that works on a single flight is given its lane; the others are given 0."""
+    _call(kernel, source, result, lane, job.parameters, job.tables)
+
+
+@intrinsic
+def combine(_typing: Any, result: Any, base: Any, step: Any, stages: Any, weights: Any, count: Any) -> Any:
+    """result = base + step * (the first `count` stages, weighted), over the integrated rows of every lane."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
+        out, start, steps, blocks, factors = (_pointer(context, builder, signature.args[n], args[n]) for n in range(5))
+        sums = [cgutils.alloca_once(builder, VECTOR) for _ in range(INTEGRATED)]
+        for total in sums:
+            builder.store(ir.Constant(VECTOR, None), total)
+        with cgutils.for_range(builder, args[5]) as loop:
+            factor = builder.load(builder.gep(factors, [loop.index]))
+            with builder.if_then(builder.fcmp_ordered("!=", factor, DOUBLE(0.0))):
+                block = builder.gep(blocks, [builder.mul(loop.index, INT64(STAGE_ROWS * LANES))])
+                wide = splat(builder, factor)
+                for row, total in enumerate(sums):
+                    term = builder.fmul(wide, builder.load(row_pointer(builder, block, row), align=8), flags=FUSE)
+                    builder.store(builder.fadd(builder.load(total), term, flags=FUSE), total)
+        size = builder.load(row_pointer(builder, steps, 0), align=8)
+        for row, total in enumerate(sums):
+            change = builder.fmul(size, builder.load(total), flags=FUSE)
+            value = builder.fadd(builder.load(row_pointer(builder, start, row), align=8), change, flags=FUSE)
+            builder.store(value, row_pointer(builder, out, row), align=8)
+
+    return numba.void(result, base, step, stages, weights, numba.int64), generate
+
+
+def _row_loop(operation: Callable[[ir.IRBuilder, ir.Value, ir.Value, ir.Value], ir.Value]) -> Any:
+    """An intrinsic (result, source, lanes, rows) that sets each row of result to operation(it, source's, lanes)."""
+
+    def define(_typing: Any, result: Any, source: Any, lanes: Any, _rows: Any) -> Any:
+        def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
+            blocks = [row_pointer(builder, _pointer(context, builder, signature.args[n], args[n]), 0) for n in range(3)]
+            per_lane = builder.load(blocks[2], align=8)
+            with cgutils.for_range(builder, args[3]) as loop:
+                old, new = (builder.gep(block, [loop.index]) for block in blocks[:2])
+                value = operation(builder, builder.load(old, align=8), builder.load(new, align=8), per_lane)
+                builder.store(value, old, align=8)
+
+        return numba.void(result, source, lanes, numba.int64), generate
+
+    return intrinsic(define)
+
+
+copy_where = _row_loop(lambda b, old, new, mask: b.select(b.fcmp_ordered(">", mask, VECTOR(None)), new, old))
+add_scaled = _row_loop(lambda b, old, new, factor: b.fadd(old, b.fmul(new, factor, flags=FUSE), flags=FUSE))

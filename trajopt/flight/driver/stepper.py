@@ -1,0 +1,113 @@
+"""Dormand and Prince's method of order 8, with its error estimate and dense output, on all lanes at once."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.integrate import DOP853
+
+from trajopt.flight.driver.primitives import Block, Job, add_scaled, combine, compiled, copy_where, run
+from trajopt.flight.job import DENSE_TERMS, STAGE_ROWS, STAGES
+from trajopt.symbolic.layout import GIVEN, LAM_K, LAM_L, LAM_P, LANES, MASS, THROTTLE, TIME, F, L, P
+
+LAST = DOP853.n_stages  # the stage at the step's end, which is the next step's first
+
+_WEIGHTS = np.zeros((STAGES, STAGES))
+_WEIGHTS[:LAST, :LAST], _WEIGHTS[LAST, :LAST], _WEIGHTS[LAST + 1 :] = DOP853.A, DOP853.B, DOP853.A_EXTRA
+_HIGH_ERROR, _LOW_ERROR = np.array(DOP853.E5), np.array(DOP853.E3)
+_first, _last, _whole = np.eye(STAGES)[0], np.eye(STAGES)[LAST], _WEIGHTS[LAST]
+_DENSE = np.vstack([_whole, _first - _whole, 2 * _whole - _first - _last, DOP853.D])
+
+
+@compiled
+def rates(job: Job, point: Block, stage: int) -> None:
+    """Fill a stage with the rates at a point; in the averaged model, with their mean over a revolution."""
+    result = job.stages[stage]
+    if job.nodes == 0:
+        run(job, job.rates, point, result, 0)
+        return
+    copy_where(job.spare, point, job.ones, THROTTLE + 1)
+    copy_where(result, job.zeros, job.ones, STAGE_ROWS)
+    for lane in range(LANES):
+        job.dense_weights[lane] = 1.0 / job.nodes
+    for node in range(job.nodes):
+        for lane in range(1 if job.with_tangents else LANES):
+            job.spare[L, lane] = 2 * math.pi * (node + 0.5) / job.nodes
+        run(job, job.rates, job.spare, job.map_out, 0)
+        add_scaled(result, job.map_out, job.dense_weights, STAGE_ROWS)
+
+
+@compiled
+def _stages(job: Job, first: int, stop: int) -> None:
+    for stage in range(first, stop):
+        combine(job.probe, job.point, job.step, job.stages, _WEIGHTS[stage], stage)
+        rates(job, job.probe, stage)
+
+
+@compiled
+def take_step(job: Job) -> None:
+    """From `point` and its rates in stage 0, by `step`, to `ahead` and its rates."""
+    for lane in range(LANES):
+        job.probe[THROTTLE, lane] = job.ahead[THROTTLE, lane] = job.point[THROTTLE, lane]
+    _stages(job, 1, LAST)
+    combine(job.ahead, job.point, job.step, job.stages, _WEIGHTS[LAST], LAST)
+    for lane in range(1 if job.with_tangents else LANES):
+        job.ahead[L, lane] = job.point[L, lane] + job.step[lane]
+    rates(job, job.ahead, LAST)
+    job.dense_ready = 0
+    job.steps_taken += 1
+
+
+@compiled
+def estimate_error(job: Job) -> None:
+    """Each lane's error as a share of the tolerance."""
+    combine(job.high_error, job.zeros, job.step, job.stages, _HIGH_ERROR, LAST + 1)
+    combine(job.low_error, job.zeros, job.step, job.stages, _LOW_ERROR, LAST + 1)
+    y, high_error, low_error = job.point, job.high_error, job.low_error
+    for lane in range(1 if job.with_tangents else LANES):
+        costates = (y[LAM_P, lane] * y[P, lane]) ** 2 + 1e-200
+        for row in range(LAM_P + 1, LAM_K + 1):
+            costates += y[row, lane] ** 2
+        # An error in lam_L goes on feeding the other costates for as long as the flight lasts.
+        left = 1.0 + min(abs(y[GIVEN, lane] - y[L, lane]), 30.0)
+        per_costate = 1.0 / (costates + y[LAM_L, lane] ** 2)
+        high = low = 0.0
+        for row in range(LAM_L + 2):
+            weight = 1.0 if F <= row <= MASS else per_costate
+            if row == P:
+                weight = 1.0 / y[P, lane] ** 2
+            elif row == TIME:
+                weight = 1.0 / (job.stages[0, TIME, lane] * left + abs(y[TIME, lane])) ** 2
+            elif row == LAM_P:
+                weight *= y[P, lane] ** 2
+            elif row == LAM_L:
+                weight *= left**2
+            if row != L:
+                high += weight * high_error[row, lane] ** 2
+                low += weight * low_error[row, lane] ** 2
+        job.error[lane] = high / (job.tolerance * math.sqrt(high + 0.01 * low + 1e-300))
+
+
+@compiled
+def step_factor(error: float) -> float:
+    if not error < 1e6:
+        return 0.2
+    return min(5.0, max(0.2, 0.85 / math.sqrt(math.sqrt(math.sqrt(error + 1e-30)))))
+
+
+@compiled
+def interpolate(job: Job, lane: int, longitude: float) -> None:
+    """Set the lane of `probe` to its point within the step just taken."""
+    if not job.dense_ready:
+        _stages(job, LAST + 1, STAGES)
+        for term in range(DENSE_TERMS):
+            combine(job.dense[term], job.zeros, job.step, job.stages, _DENSE[term], STAGES)
+        job.dense_ready = 1
+    share = (longitude - job.point[L, lane]) / job.step[lane]
+    weight = 1.0
+    for term in range(DENSE_TERMS):
+        weight *= 1.0 - share if term % 2 else share
+        job.dense_weights[term] = weight
+    combine(job.probe, job.point, job.ones, job.dense, job.dense_weights, DENSE_TERMS)
+    job.probe[L, lane] = longitude

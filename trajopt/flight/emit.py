@@ -1,0 +1,157 @@
+"""Tapes as LLVM functions on SIMD vectors.
+
+The vectors are explicit, so nothing depends on what an auto-vectoriser makes of a loop.
+Every kernel is `void kernel(double *rows_in, double *rows_out, double *parameters, double *tables)`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+from llvmlite import ir
+
+from trajopt.symbolic.layout import LANES
+from trajopt.symbolic.tape import Instruction, Tape
+
+DOUBLE, INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+VECTOR = ir.VectorType(DOUBLE, LANES)
+KERNEL = ir.FunctionType(ir.VoidType(), [DOUBLE.as_pointer()] * 4)
+FUSE = ("contract",)  # the only liberty taken with IEEE arithmetic: NaN and infinity keep their meaning
+
+# Adding this rounds a double to a whole number and leaves that number in the low bits.
+_ROUNDER = 1.5 * 2.0**52
+# pi/2 in three parts; the first two are short enough that their products with a quadrant count are exact.
+_QUARTER_TURN = (1.57079632673412561417, 6.07710050630396597660e-11, 2.02226624879595063154e-21)
+_SINE_SERIES = [(-1) ** n / math.factorial(2 * n + 1) for n in range(8, 0, -1)]
+_COSINE_SERIES = [(-1) ** n / math.factorial(2 * n) for n in range(8, 0, -1)]
+
+
+def splat(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+    if isinstance(value.type, ir.VectorType):
+        return value
+    empty = ir.Constant(ir.VectorType(value.type, LANES), ir.Undefined)
+    first = builder.insert_element(empty, value, INT32(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(INT32, LANES), None))
+
+
+def row_pointer(builder: ir.IRBuilder, block: ir.Value, row: int) -> ir.Value:
+    return builder.bitcast(builder.gep(block, [INT64(row * LANES)]), VECTOR.as_pointer())
+
+
+def _like(kind: ir.Type, number: float) -> ir.Constant:
+    return ir.Constant(kind, [number] * LANES if isinstance(kind, ir.VectorType) else number)
+
+
+class _KernelWriter:
+    def __init__(self, module: ir.Module, name: str, tape: Tape) -> None:
+        function = ir.Function(module, KERNEL, name)
+        self.module, self.tape = module, tape
+        self.rows_in, self.rows_out, self.parameters, self.tables = function.args
+        self.builder = ir.IRBuilder(function.append_basic_block())
+        self.values: dict[int, ir.Value] = {}
+        self.circle: dict[int, tuple[ir.Value, ir.Value]] = {}
+
+    def write(self) -> None:
+        builder = self.builder
+        for index, instruction in self.tape.instructions.items():
+            self.values[index] = self._operation(instruction) if instruction.args else self._leaf(instruction)
+        # All stores follow all loads, so a kernel may write over its input.
+        for row, index in self.tape.outputs.items():
+            value = self.values[index]
+            if self.tape.mode == "single":
+                builder.store(value, builder.gep(self.rows_out, [INT64(row * LANES)]))
+                continue
+            if self.tape.mode == "tangents":
+                value = builder.insert_element(splat(builder, self.values[self.tape.tangents[row]]), value, INT32(0))
+            builder.store(splat(builder, value), row_pointer(builder, self.rows_out, row), align=8)
+        builder.ret_void()
+
+    def _leaf(self, instruction: Instruction) -> ir.Value:
+        builder = self.builder
+        if instruction.op == "constant":
+            return DOUBLE(instruction.value)
+        slot = int(instruction.value)
+        if instruction.op == "parameter":
+            return builder.load(builder.gep(self.parameters, [INT64(slot)]))
+        if instruction.op == "tangent" or self.tape.mode == "lanes":
+            return builder.load(row_pointer(builder, self.rows_in, slot), align=8)
+        return builder.load(builder.gep(self.rows_in, [INT64(slot * LANES)]))
+
+    def _operation(self, instruction: Instruction) -> ir.Value:
+        builder, op = self.builder, instruction.op
+        operands = [self.values[index] for index in instruction.args]
+        if op == "copy":
+            return operands[0]
+        if any(value.type == VECTOR for value in operands):
+            operands = [splat(builder, value) for value in operands]
+        first = operands[0]
+        if op in ("add", "mul"):
+            return (builder.fadd if op == "add" else builder.fmul)(*operands, flags=FUSE)
+        if op == "inv":
+            return builder.fdiv(_like(first.type, 1.0), first)
+        if op == "select":
+            return builder.select(builder.fcmp_ordered(">", first, _like(first.type, 0.0)), *operands[1:])
+        if op in ("sqrt", "floor"):
+            return self._call(f"llvm.{op}.{f'v{LANES}' if first.type == VECTOR else ''}f64", operands)
+        if op in ("sin", "cos"):
+            if instruction.args[0] not in self.circle:
+                self.circle[instruction.args[0]] = self._sine_and_cosine(first)
+            return self.circle[instruction.args[0]][op == "cos"]
+        if first.type != VECTOR:
+            return self._scalar(op, operands)
+        result = ir.Constant(VECTOR, ir.Undefined)
+        for lane in map(INT32, range(LANES)):
+            value = self._scalar(op, [builder.extract_element(operand, lane) for operand in operands])
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    def _scalar(self, op: str, operands: Sequence[ir.Value]) -> ir.Value:
+        if op != "lookup":
+            return self._call(op, operands)
+        first, offset = (self.builder.fptosi(operand, INT64) for operand in operands)
+        return self.builder.load(self.builder.gep(self.tables, [self.builder.add(first, offset)]))
+
+    def _call(self, name: str, operands: Sequence[ir.Value]) -> ir.Value:
+        if name not in self.module.globals:
+            kinds = [operand.type for operand in operands]
+            ir.Function(self.module, ir.FunctionType(kinds[0], kinds), name).attributes.add("readnone")
+        return self.builder.call(self.module.globals[name], operands)
+
+    def _sine_and_cosine(self, angle: ir.Value) -> tuple[ir.Value, ir.Value]:
+        """Both by Taylor series after Cody and Waite's reduction; the C library has no vector form."""
+        builder, kind = self.builder, angle.type
+        whole = ir.VectorType(INT64, LANES) if kind == VECTOR else INT64
+
+        def multiply_add(a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
+            return builder.fadd(builder.fmul(a, b, flags=FUSE), c, flags=FUSE)
+
+        shifted = multiply_add(angle, _like(kind, 2 / math.pi), _like(kind, _ROUNDER))
+        quadrants, bits = builder.fsub(shifted, _like(kind, _ROUNDER)), builder.bitcast(shifted, whole)
+        for part in _QUARTER_TURN:
+            angle = multiply_add(quadrants, _like(kind, -part), angle)
+        square = builder.fmul(angle, angle)
+
+        def series(coefficients: Sequence[float], lead: ir.Value) -> ir.Value:
+            total = _like(kind, coefficients[0])
+            for coefficient in coefficients[1:]:
+                total = multiply_add(total, square, _like(kind, coefficient))
+            return multiply_add(total, builder.fmul(square, lead), lead)
+
+        def has(bit: int, number: ir.Value) -> ir.Value:
+            return builder.icmp_unsigned("!=", builder.and_(number, _like(whole, bit)), _like(whole, 0))
+
+        sine, cosine = series(_SINE_SERIES, angle), series(_COSINE_SERIES, _like(kind, 1.0))
+        sine, cosine = builder.select(has(1, bits), cosine, sine), builder.select(has(1, bits), sine, cosine)
+        return (
+            builder.select(has(2, bits), builder.fneg(sine), sine),
+            builder.select(has(2, builder.add(bits, _like(whole, 1))), builder.fneg(cosine), cosine),
+        )
+
+
+def module_text(tapes: Mapping[str, Tape]) -> str:
+    """LLVM IR with one kernel for each tape, under the tape's name."""
+    module = ir.Module()
+    for name, tape in tapes.items():
+        _KernelWriter(module, name, tape).write()
+    return str(module)

@@ -1,0 +1,92 @@
+"""The record through which Python hands the compiled driver its task, its settings and its working memory."""
+
+from __future__ import annotations
+
+import enum
+
+import numpy as np
+
+from trajopt.symbolic.layout import EVENT_ROWS, INTEGRATED, LANES, POINT_ROWS, TANGENTS
+
+FLY, ADVANCE, EVALUATE = range(3)  # tasks
+ELLIPSE, HYPERBOLA, PARABOLA = range(3)
+CONIC_NAMES = ("ellipse", "hyperbola", "parabola")
+STAGE_ROWS = INTEGRATED + 1
+STAGES, DENSE_TERMS = 16, 7
+MAP_ROWS = 48  # the most rows that an evaluated kernel reads or writes
+
+
+class Outcome(enum.IntEnum):
+    """How a flight ended."""
+
+    ARRIVED = 0
+    UNDER_SURFACE = 1
+    OUT_OF_MASS = 2
+    ESCAPED = 3
+    OUT_OF_TIME = 4
+    STALLED = 5  # the longitude stopped rising, or the steps ran out
+    CHATTERED = 6
+    LOST_TOUCH = 7
+    LOG_FULL = 8
+
+
+class Mark(enum.IntEnum):
+    """What a row of a flight's log records. An event has two rows: BEFORE, then its own kind."""
+
+    STEP = 0
+    BEFORE = 1
+    ENTRY = 2
+    EXIT = 3
+    SWITCH = 4
+    TOUCH = 5
+
+
+# A log row is a point up to its throttle, then these.
+LOG_POINT = INTEGRATED + 1
+LOG_MARK, LOG_ZONE, LOG_INSIDE, LOG_XI, LOG_SLOPE, LOG_TIME_TANGENTS = range(LOG_POINT, LOG_POINT + 6)
+LOG_WIDTH = LOG_TIME_TANGENTS + TANGENTS
+NO_LOG, LOG_EVENTS, LOG_STEPS = range(3)
+
+# A touch row: its multiplier and its least psi, each with tangents, then where to expect it and on which zone.
+TOUCH_XI, TOUCH_PSI, TOUCH_LONGITUDE, TOUCH_ZONE = 0, LANES, 2 * LANES, 2 * LANES + 1
+TOUCH_WIDTH = 2 * LANES + 2
+TOUCH_WINDOW = 1.2  # rad each side of the expected longitude
+
+_BLOCKS = {
+    **dict.fromkeys(("point", "ahead", "probe", "zeros", "spare"), POINT_ROWS),
+    **dict.fromkeys(("events", "events_ahead", "events_probed"), EVENT_ROWS),
+    **dict.fromkeys(("high_error", "low_error"), STAGE_ROWS),
+    **dict.fromkeys(("map_in", "map_out"), MAP_ROWS),
+}
+_ADDRESSES = (
+    *("rates", "events_all", "events_one", "events_tangents", "jump", "kernel", "parameters", "tables"),
+    *("sources", "results", "outcomes", "touches", "log"),
+)
+_COUNTS = (
+    *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),
+    *("closed_coasts", "max_steps", "departure_zone", "arrival_zone", "touch_count", "next_touch"),
+    *("log_level", "log_capacity", "log_count", "next_flight", "stale", "dense_ready", "steps_taken"),
+)
+
+JOB = np.dtype(
+    [
+        *((name, "f8", (rows, LANES)) for name, rows in _BLOCKS.items()),
+        ("stages", "f8", (STAGES, STAGE_ROWS, LANES)),
+        ("dense", "f8", (DENSE_TERMS, STAGE_ROWS, LANES)),
+        *((name, "f8", (LANES,)) for name in ("step", "next_step", "ones", "error", "accepted", "dense_weights")),
+        *((name, "i8", (LANES,)) for name in ("flight", "inside", "blind", "steps", "crossings", "outcome")),
+        *((name, "i8", (len(CONIC_NAMES),)) for name in ("coast_one", "coast_all")),
+        *((name, "i8") for name in (*_ADDRESSES, *_COUNTS)),
+        *((name, "f8") for name in ("tolerance", "max_step", "floor", "horizon", "arrival_blind_from")),
+    ],
+    align=True,
+)
+
+
+def new_job() -> np.ndarray:
+    """A zeroed job on a cache line's boundary, so that no vector straddles two lines."""
+    memory = np.zeros(JOB.itemsize + 64, np.uint8)
+    offset = -memory.ctypes.data % 64
+    job = memory[offset : offset + JOB.itemsize].view(JOB)
+    job["ones"] = 1.0
+    return job

@@ -1,0 +1,86 @@
+"""The compiled libraries, each built on first use. SymPy and numba are imported only to build one."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+
+from trajopt.flight import cache as disk
+from trajopt.flight import machine
+from trajopt.symbolic.structure import EndShape, Structure, Variant
+from trajopt.symbolic.tape import Tape
+
+_DRIVER_SOURCES = ("flight/driver/*.py", "flight/job.py", "flight/emit.py", "flight/machine.py", "symbolic/layout.py")
+_KERNEL_SOURCES = ("symbolic/*.py", "flight/emit.py", "flight/machine.py")
+_listeners: list[Callable[[str], None]] = []
+
+
+@contextlib.contextmanager
+def announcing(listener: Callable[[str], None]) -> Iterator[None]:
+    """Tell `listener` of each compilation that starts within the block."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
+
+
+def _announce(what: str) -> None:
+    for listener in tuple(_listeners):
+        listener(f"{what}; it is kept for later runs")
+
+
+def _generated(name: str, what: str, derive: Callable[[], Mapping[str, Tape]]) -> machine.Library:
+    def build() -> bytes:
+        from trajopt.flight.emit import module_text
+
+        _announce(f"deriving and compiling {what}")
+        tapes = derive()
+        return machine.object_code(module_text(tapes), tapes)
+
+    return disk.library(name, _KERNEL_SOURCES, build)
+
+
+@cache
+def driver() -> Callable[[int], None]:
+    """The driver's one entry point. It takes a job's address, and other threads run while it does."""
+
+    def build() -> bytes:
+        _announce("compiling the integrator")
+        from trajopt.flight.driver.entry import module_text
+
+        return machine.object_code(module_text(), ["run_job"])
+
+    address = disk.library("driver", _DRIVER_SOURCES, build).address("run_job")
+    return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address)
+
+
+def coast() -> machine.Library:
+    def derive() -> Mapping[str, Tape]:
+        from trajopt.symbolic.coast import coast_tapes
+
+        return coast_tapes()
+
+    return _generated("coast", "the closed-form coast", derive)
+
+
+def flight(structure: Structure, variant: Variant) -> machine.Library:
+    def derive() -> Mapping[str, Tape]:
+        from trajopt.symbolic.dynamics import flight_tapes
+
+        return flight_tapes(structure, variant)
+
+    soft = variant.soft_zones or variant.throttle == "soft"
+    what = f"the {'averaged' if variant.averaged else 'smoothed' if soft else 'exact'} state and costate equations"
+    return _generated(f"flight {structure} {variant}", what, derive)
+
+
+def boundary(structure: Structure, variant: Variant, shape: EndShape, end: str) -> machine.Library:
+    def derive() -> Mapping[str, Tape]:
+        from trajopt.symbolic.boundary import boundary_tapes
+
+        return boundary_tapes(structure, variant, shape, end)
+
+    return _generated(f"{end} {structure} {variant} {shape}", f"the {end} boundary conditions", derive)

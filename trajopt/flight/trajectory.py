@@ -1,0 +1,108 @@
+"""One flight with every step kept, so that it can be read at any longitude or time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from trajopt.flight import job as jobs
+from trajopt.flight.flyer import NO_CONTACTS, Contacts, Flyer
+from trajopt.flight.job import Mark
+from trajopt.symbolic import layout
+from trajopt.symbolic.layout import GIVEN, LANES, POINT_ROWS, TIME, F, G, L, P
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The log's rows `first` to `last`, with one throttle and no jump, and the event that ends them, if any.
+
+    `zones` are the ones it lies in. `time_tangents` are its end time's derivatives by the seven initial costates.
+    """
+
+    first: int
+    last: int
+    thrusting: bool
+    zones: tuple[int, ...]
+    ended_by: Mark | None
+    zone: int
+    xi: float
+    time_tangents: np.ndarray
+
+
+class Trajectory:
+    """Points are rows in the order of `trajopt.symbolic.layout`, in canonical units."""
+
+    def __init__(self, flyer: Flyer, first_point: np.ndarray, contacts: Contacts = NO_CONTACTS) -> None:
+        start = np.zeros((POINT_ROWS, LANES))
+        start[:, 0] = first_point
+        start[layout.LAM_P : layout.LAM_MASS + 1, 1:] = np.eye(layout.TANGENTS)
+        self.flyer, self.flight = flyer, flyer.fly(start, contacts, log_level=jobs.LOG_STEPS)
+        self.outcome, log = self.flight.outcome, self.flight.log
+        self.nodes = np.zeros((len(log), POINT_ROWS))
+        self.nodes[:, : jobs.LOG_POINT] = log[:, : jobs.LOG_POINT]
+        self.duration = float(self.nodes[-1, TIME])
+
+        ends = np.flatnonzero(log[:-1, jobs.LOG_MARK] == Mark.BEFORE).tolist()
+        self.legs = []
+        for first, last in zip([0, *(end + 1 for end in ends)], [*ends, len(log) - 1], strict=True):
+            inside, final = int(log[first, jobs.LOG_INSIDE]), last == len(log) - 1
+            event = log[last if final else last + 1]
+            self.legs.append(
+                Leg(
+                    first,
+                    last,
+                    thrusting=bool(log[first, layout.THROTTLE]),
+                    zones=tuple(zone for zone in range(inside.bit_length()) if inside >> zone & 1),
+                    ended_by=None if final else Mark(int(event[jobs.LOG_MARK])),
+                    zone=-1 if final else int(event[jobs.LOG_ZONE]),
+                    xi=0.0 if final else float(event[jobs.LOG_XI]),
+                    time_tangents=event[jobs.LOG_TIME_TANGENTS :].copy(),
+                )
+            )
+
+    def _from_nodes(self, nodes: np.ndarray, longitudes: np.ndarray) -> np.ndarray:
+        points = self.nodes[nodes]
+        points[:, GIVEN] = longitudes
+        return self.flyer.advance(points)
+
+    def at_longitudes(self, longitudes: np.ndarray) -> np.ndarray:
+        """Points at the given longitudes; at an event, the one just after it."""
+        nodes = np.searchsorted(self.nodes[:, L], longitudes, side="right") - 1
+        return self._from_nodes(np.maximum(nodes, 0), longitudes)
+
+    def at_times(self, times: np.ndarray) -> np.ndarray:
+        """Points at times within the flight, by Newton's method on the longitude, kept in a bracket."""
+        nodes = np.maximum(np.searchsorted(self.nodes[:, TIME], times, side="right") - 1, 0)
+        low, high = self.nodes[nodes, L], self.nodes[np.minimum(nodes + 1, len(self.nodes) - 1), L]
+        longitudes = np.clip(np.interp(times, self.nodes[:, TIME], self.nodes[:, L]), low, high)
+        points, pending = np.empty((len(times), POINT_ROWS)), np.arange(len(times))
+        for _ in range(100):
+            here = longitudes[pending]
+            found = points[pending] = self._from_nodes(nodes[pending], here)
+            late = found[:, TIME] - times[pending]
+            low[pending], high[pending] = np.where(late < 0, here, low[pending]), np.where(late > 0, here, high[pending])
+            step = late / self._time_per_radian(found)
+            within = (low[pending] <= here - step) & (here - step <= high[pending])
+            longitudes[pending] = np.where(within, here - step, (low[pending] + high[pending]) / 2)
+            pending = pending[np.abs(longitudes[pending] - here) > 4e-15 * (1 + np.abs(here))]
+            if not len(pending):
+                break
+        points[:, TIME] = times
+        return points
+
+    def _time_per_radian(self, points: np.ndarray) -> np.ndarray:
+        if self.flyer.variant.averaged:
+            return np.asarray((points[:, P] / (1 - points[:, F] ** 2 - points[:, G] ** 2)) ** 1.5)
+        return self.flyer.rates(points)[:, TIME]
+
+    def lowest_radius(self) -> float:
+        """The least distance from the centre, among the nodes and the periapsis passages."""
+        points = self.nodes
+        if self.flyer.variant.averaged:
+            return float(np.min(points[:, P] / (1 + np.hypot(points[:, F], points[:, G]))))
+        since_periapsis = (points[:, L] - np.arctan2(points[:, G], points[:, F])) % math.tau
+        passed = np.flatnonzero(since_periapsis[1:] < np.diff(points[:, L])) + 1
+        points = np.vstack([points, self.at_longitudes(points[passed, L] - since_periapsis[passed])])
+        return float(np.min(points[:, P] / (1 + points[:, F] * np.cos(points[:, L]) + points[:, G] * np.sin(points[:, L]))))

@@ -1,0 +1,133 @@
+"""The programs that a flight runs, all derived from one Hamiltonian: rates, event functions and jumps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy
+
+from trajopt.symbolic import kinematics as kin
+from trajopt.symbolic import layout
+from trajopt.symbolic.graph import Node
+from trajopt.symbolic.hamiltonian import Hamiltonian, hamiltonian, primer_of
+from trajopt.symbolic.layout import LAM_L, LAM_MASS, LAM_P, MASS, TIME, L
+from trajopt.symbolic.program import Outputs, Program
+from trajopt.symbolic.structure import Structure, Variant
+from trajopt.symbolic.tape import Tape
+from trajopt.symbolic.zones import Zone
+
+STATE_ROWS = range(MASS + 1)
+COSTATE_ROWS = range(LAM_P, LAM_MASS + 1)
+
+
+def rates_in_time(program: Program, value: Node, point: Sequence[Node]) -> Outputs:
+    """Hamilton's equations: dx/dt = dH/dlam and dlam/dt = -dH/dx."""
+    slopes = program.gradient(value, [point[row] for row in (*COSTATE_ROWS, *STATE_ROWS)])
+    rates = dict(zip(STATE_ROWS, slopes, strict=False)) | {TIME: program.one}
+    return rates | {row: -slope for row, slope in zip(COSTATE_ROWS, slopes[len(STATE_ROWS) :], strict=True)}
+
+
+def _acceleration(program: Program, value: Node) -> Node:
+    """The rate of delta-v. The thrust in use is the Hamiltonian's derivative by its price."""
+    return program.gradient(value, [program.parameter["price"]])[0] / program.rows[MASS]
+
+
+def _rates_in_longitude(program: Program, model: Hamiltonian) -> Outputs:
+    value = program.at(program.rows)(model.value)
+    rates = rates_in_time(program, value, program.rows) | {layout.DELTA_V: _acceleration(program, value)}
+    return {row: rate / rates[L] for row, rate in rates.items()} | {L: program.one}
+
+
+def _averaged_integrand(program: Program, model: Hamiltonian) -> Outputs:
+    """Hamilton's equations of K = (H + lam_t) dt/dL, whose mean over L is the averaged model.
+
+    L is the independent variable, so time is a state; its costate lam_t takes the row of lam_L.
+    """
+    point = program.rows
+    translate = program.at(point, {kin.COSTATES[L]: program.zero})
+    value = (translate(model.value) + point[LAM_L]) * translate(1 / kin.longitude_rate)
+    states = [TIME if row == L else row for row in STATE_ROWS]
+    slopes = program.gradient(value, [point[row] for row in (*COSTATE_ROWS, *states)])
+    rates = dict(zip(states, slopes, strict=False)) | {L: program.one, layout.AVERAGED_HAMILTONIAN: value}
+    rates[layout.DELTA_V] = _acceleration(program, value)
+    return rates | {row: -slope for row, slope in zip(COSTATE_ROWS, slopes[len(states) :], strict=True)}
+
+
+def _events(program: Program, model: Hamiltonian, variant: Variant, rates: Outputs) -> Outputs:
+    translate = program.at(program.rows)
+    watched = {0: translate(model.switching)} if variant.throttle == "switched" else {}
+    if not variant.soft_zones:
+        watched |= {index: translate(zone.psi) for index, zone in enumerate(model.zones, 1)}
+    flow = [(program.rows[row], rate) for row, rate in rates.items()]
+    slopes = program.differentials(list(watched.values()), flow)
+    outputs = {2 * index: value for index, value in watched.items()}
+    return outputs | {2 * index + 1: slope for index, slope in zip(watched, slopes, strict=True)}
+
+
+def zone_geometry(program: Program, model: Hamiltonian, zone: Zone, point: Sequence[Node]) -> tuple[list[Node], Node]:
+    """The gradient of psi by the states and time, and D, its rate of change in time on a coast."""
+    translate = program.at(point)
+    gradient = program.gradient(translate(zone.psi), point[: TIME + 1])
+    coasting = program.gradient(translate(model.drift), point[LAM_P : LAM_MASS + 1])
+    return gradient, program.dot(gradient, [*coasting, program.one])
+
+
+def _leaving_multiplier(program: Program, model: Hamiltonian, gradient: list[Node], rate: Node) -> Node:
+    """The root of -xi D = u S(lam - xi grad psi) with the smallest size, from the equation squared."""
+    translate = program.at(program.rows)
+    thrust, kappa = translate(model.thrust), program.parameter["inverse_exhaust"]
+    reach = thrust / program.rows[MASS]
+    primer = [translate(part) * reach for part in model.primer]
+    turned = program.at(program.rows, dict(zip(kin.COSTATES, gradient, strict=False)))
+    turn = [turned(part) * reach for part in primer_of(sympy.Matrix(kin.COSTATES))]
+    net_rate = rate - thrust * kappa * gradient[MASS]
+    offset = thrust * (kappa * program.rows[LAM_MASS] - program.parameter["price"])
+
+    a = net_rate**2 - program.dot(turn, turn)
+    half_b = net_rate * offset + program.dot(primer, turn)
+    c = offset**2 - program.dot(primer, primer)
+    root = (half_b**2 - a * c).sqrt()
+    far = -(half_b + half_b.choose(root, -root))
+    small, large = c / far, far / a
+    return (-small * net_rate - offset).choose(small, large)
+
+
+def _jump(program: Program, model: Hamiltonian, variant: Variant) -> Outputs:
+    """lam+ = lam- - xi grad psi on the zone that row ZONE names, with xi chosen as row CROSSING says."""
+    point = program.rows
+    translate = program.at(point)
+    gain = translate(model.gain)
+    options = []
+    for zone in model.zones:
+        gradient, rate = zone_geometry(program, model, zone, point)
+        leaving = -gain / rate
+        if not zone.position_only and variant.throttle != "soft":
+            leaving = _leaving_multiplier(program, model, gradient, rate)
+        slope = rate / translate(kin.longitude_rate)
+        # Damping takes xi smoothly to zero on a grazing pass, where it is otherwise unbounded.
+        undamped = slope**4 / (slope**4 + program.parameter["damping"] ** 4)
+        xi = program.pick(point[layout.CROSSING], [gain / rate * undamped, leaving * undamped, point[layout.GIVEN]])
+        options.append([*(point[LAM_P + row] - xi * gradient[row] for row in STATE_ROWS), xi, slope])
+    chosen = [program.pick(point[layout.ZONE], column) for column in zip(*options, strict=True)]
+    return dict(zip((*COSTATE_ROWS, layout.GIVEN, layout.SLOPE), chosen, strict=True))
+
+
+def _observation(program: Program, model: Hamiltonian) -> Outputs:
+    wanted = [model.switching, *model.primer, model.value, model.thrust, *(zone.psi for zone in model.zones)]
+    return dict(enumerate(map(program.at(program.rows), wanted)))
+
+
+def flight_tapes(structure: Structure, variant: Variant) -> dict[str, Tape]:
+    """Every kernel of one model, named "<job>_<mode>"."""
+    program, model = Program(structure), hamiltonian(structure, variant)
+    rates = _averaged_integrand(program, model) if variant.averaged else _rates_in_longitude(program, model)
+    tapes = {f"rates_{mode}": program.tape(rates, mode) for mode in ("lanes", "tangents")}
+    tapes["observe_lanes"] = program.tape(_observation(program, model), "lanes")
+    if variant.averaged:
+        return tapes
+    if events := _events(program, model, variant, rates):
+        tapes |= {f"events_{mode}": program.tape(events, mode) for mode in ("lanes", "single", "tangents")}
+    if model.zones and not variant.soft_zones:
+        jump = _jump(program, model, variant)
+        tapes |= {f"jump_{mode}": program.tape(jump, mode) for mode in ("single", "tangents")}
+    return tapes

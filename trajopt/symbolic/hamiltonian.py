@@ -1,0 +1,79 @@
+"""The Hamiltonian, minimised over the thrust direction, of the exact model and of its soft variants.
+
+The fuel cost is the impulse, a running cost of `price` per unit of thrust, so lam_m(tf) = 0 for both objectives
+and an engine without mass flow needs no special case. `price` is 0 for minimum time and 1 for minimum fuel.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Matrix, sqrt
+
+from trajopt.symbolic import kinematics as kin
+from trajopt.symbolic.forces import full_thrust, perturbation
+from trajopt.symbolic.kinematics import parameter
+from trajopt.symbolic.structure import Structure, Variant
+from trajopt.symbolic.zones import Zone, zones
+
+
+@dataclass(frozen=True)
+class Hamiltonian:
+    """H = `drift` - throttle * `gain`; the thrust points along `primer`."""
+
+    drift: sympy.Expr
+    gain: sympy.Expr
+    thrust: sympy.Expr
+    switching: sympy.Expr
+    primer: Matrix
+    zones: list[Zone]
+
+    @property
+    def value(self) -> sympy.Expr:
+        return self.drift - kin.throttle * self.gain
+
+
+def _project(covector: Matrix) -> Matrix:
+    """B^T covector less Gauss's common factor, with z taken out of the normal part so that it is multiplied once."""
+    parts = kin.GAUSS_CORE.T * covector
+    return Matrix([parts[0], parts[1], sympy.collect(parts[2], [kin.z, kin.s2], exact=True)])
+
+
+def primer_of(covector: Matrix) -> Matrix:
+    """-B^T covector, over the axes that the engine may use."""
+    parts = _project(covector)
+    return -kin.GAUSS_FACTOR * Matrix([parts[0], parts[1], parts[2] * parameter["normal"]])
+
+
+def _light(zone: Zone) -> sympy.Expr:
+    """A smooth step from 1 - depth inside the zone to 1 outside. Its tails fall as the fourth power."""
+    step = zone.angle / sqrt(zone.angle**2 + parameter["zone_width"] ** 2)
+    return 1 - parameter["zone_depth"] * (2 - step * (3 - step**2)) / 4
+
+
+def _guard_cost() -> sympy.Expr:
+    """A running cost that rises steeply as the periapsis sinks through the guard's band."""
+    periapsis = kin.p / (1 + sqrt(kin.f**2 + kin.g**2 + 1e-8))
+    depth = (parameter["guard_radius"] - periapsis) / parameter["guard_width"]
+    return parameter["energy_scale"] * ((depth + sqrt(depth**2 + 1)) / 2) ** 4
+
+
+def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
+    costates = Matrix(kin.COSTATES)
+    parts = _project(costates)
+    # The tiny term keeps the derivatives finite where the primer vanishes.
+    length = kin.GAUSS_FACTOR * sqrt(parts[0] ** 2 + parts[1] ** 2 + parameter["normal"] * parts[2] ** 2 + 1e-200)
+    switching = length / kin.m + kin.lam_m * parameter["inverse_exhaust"] - parameter["price"]
+    thrust, all_zones = full_thrust(structure), zones(structure)
+
+    gain = thrust * switching
+    if variant.throttle == "soft":
+        gain = thrust * (switching + sqrt(switching**2 + parameter["throttle_width"] ** 2)) / 2
+    if variant.soft_zones:
+        gain *= sympy.Mul(*map(_light, all_zones))
+
+    drift = costates[5] * kin.longitude_rate + kin.GAUSS_FACTOR * parts.dot(perturbation(structure))
+    if structure.guarded:
+        drift += _guard_cost()
+    return Hamiltonian(drift, gain, thrust, switching, primer_of(costates), all_zones)

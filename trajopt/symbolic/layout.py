@@ -1,0 +1,66 @@
+"""Names for the slots of the arrays that kernels read and write.
+
+A kernel works on a block of rows by `LANES` doubles. Each lane is either a flight of its own, or lane 0 is one
+flight and the others are its derivatives.
+"""
+
+LANES = 8
+TANGENTS = LANES - 1
+
+# A point of a flight: elements, mass ratio, time and costates, then what a kernel is told beside them.
+P, F, G, H, K, L, MASS, TIME = range(8)
+LAM_P, LAM_F, LAM_G, LAM_H, LAM_K, LAM_L, LAM_MASS = range(8, 15)
+DELTA_V = 15
+INTEGRATED = 16
+THROTTLE = 16
+GIVEN = 17  # the longitude to fly to, a jump's multiplier, or the averaged Hamiltonian on arrival
+ZONE = 18
+CROSSING = 19
+SLOPE = 20
+POINT_ROWS = 21
+
+AVERAGED_HAMILTONIAN = 16  # the row after the rates
+
+# What row CROSSING tells the jump kernel.
+ENTERING, LEAVING, TOUCHING = range(3)
+
+# Event function 0 is the switching function and 1 + j is zone j; each has a value row, then a slope row.
+MAX_ZONES = 31
+EVENT_ROWS = 2 * (1 + MAX_ZONES)
+
+# The unknowns at departure. The first five slots hold a multiplier for each fixed element, then the free elements.
+SLOW_SLOTS = 5
+ENERGY_SLOT, MASS_SLOT, PHASE_SLOT = 5, 6, 7
+DEPARTURE_SLOTS = 8
+
+# The departure kernel writes a point, then these.
+DEPARTURE_SLOPE, DEPARTURE_PHASE, DEPARTURE_SHARE, DEPARTURE_MISS = range(POINT_ROWS, POINT_ROWS + 4)
+DEPARTURE_ROWS = POINT_ROWS + 4
+
+# The arrival kernel's first five rows hold a miss for each constraint; the next five hold transversality.
+TRANSVERSALITY = 5
+ARRIVAL_MASS, ARRIVAL_SLOPE, ARRIVAL_PHASE, ARRIVAL_ENERGY, ARRIVAL_TIME = range(10, 15)
+ARRIVAL_SHARE, ARRIVAL_COST = 15, 16
+ARRIVAL_ROWS = 17
+
+# How an end's longitude is held: at a number, by the orbit's own phase constraint, or on the edge of zone j.
+PINNED, PHASED, ON_ZONE = 0, 1, 2
+
+# The observation kernel.
+SWITCHING, PRIMER_RADIAL, PRIMER_TRANSVERSE, PRIMER_NORMAL, HAMILTONIAN, THRUST, FIRST_ZONE = range(7)
+
+# Tables of time are piecewise polynomials with this many coefficients a piece.
+TABLE_ORDER = 6
+TABLE_WIDTHS = {"sun": 3, "moon": 3, "target": 6}
+
+PARAMETER_NAMES = (
+    *("thrust", "inverse_exhaust", "price", "normal", "flip", "radius", "J2", "J3", "J4"),
+    *("sun_mu", "moon_mu", "sun_radius", "au", "sun_longitude", "sun_rate", "sun_cos_tilt", "sun_sin_tilt"),
+    *("throttle_width", "zone_width", "zone_depth", "damping", "guard_radius", "guard_width"),
+    *("distance_unit", "time_unit", "mass_unit", "energy_scale", "departure_hold", "arrival_hold", "energy_given"),
+    *(f"{end}_{index}" for end in ("chart", "initial", "target") for index in range(6)),
+    *(f"{table}_{part}" for table in TABLE_WIDTHS for part in ("start", "pieces_per_time", "last_piece")),
+    *(f"zone_scale_{index}" for index in range(MAX_ZONES)),
+    *(f"equation_scale_{index}" for index in range(SLOW_SLOTS)),
+)
+PARAMETER = {name: index for index, name in enumerate(PARAMETER_NAMES)}  # a user's own parameters follow these

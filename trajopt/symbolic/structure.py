@@ -1,0 +1,53 @@
+"""Everything about a problem that changes the generated code. Numbers are left to run time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from trajopt.symbolic.user import UserTerms
+
+
+@dataclass(frozen=True, kw_only=True)
+class Structure:
+    """Which terms the Hamiltonian has. Its `repr` names its kernels in the cache."""
+
+    zonal_count: int = 0
+    third_bodies: tuple[str, ...] = ()
+    shadow: str | None = None
+    sun: Literal["centre", "circular", "table"] | None = None
+    solar_power: bool = False
+    guarded: bool = False  # a running cost keeps the periapsis up
+    user_fingerprint: str = ""
+    user: UserTerms | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def zone_count(self) -> int:
+        return (self.shadow is not None) + (len(self.user.zones) if self.user else 0)
+
+    @property
+    def is_keplerian(self) -> bool:
+        """Whether a coast has the closed form."""
+        return not (self.zonal_count or self.third_bodies or self.guarded or (self.user and self.user.accelerations))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """The exact model, or one of the softer ones that lead the search to it."""
+
+    throttle: Literal["full", "switched", "soft"]
+    soft_zones: bool = False
+    averaged: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndShape:
+    """The kinds of constraint at one end of the transfer; `trajopt.symbolic.constraints` defines each."""
+
+    constraints: tuple[str, ...]
+    phase: Literal["longitude", "anomaly", "latitude"] | None
+    moving: bool = False
+    # At departure only: the chart, and which of its five slow elements the solver chooses.
+    classical: bool = False
+    free: tuple[int, ...] = ()

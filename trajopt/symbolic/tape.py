@@ -1,0 +1,26 @@
+"""A straight-line program: what the symbolic layer hands to the compiler."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Mode = Literal["lanes", "single", "tangents"]
+
+
+class Instruction(NamedTuple):
+    """One operation on earlier instructions. `value` is a constant, or the slot that an input is read from."""
+
+    op: str
+    args: tuple[int, ...] = ()
+    value: float = 0.0
+
+
+@dataclass(frozen=True)
+class Tape:
+    """`outputs` maps a row to the instruction that gives it; `tangents` does so for the row's derivatives."""
+
+    mode: Mode
+    instructions: dict[int, Instruction]
+    outputs: dict[int, int]
+    tangents: dict[int, int]

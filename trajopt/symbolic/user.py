@@ -1,0 +1,85 @@
+"""A user's own physics: the symbols it is written in, in km, s, kg and rad, and its canonical form."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Matrix
+
+from trajopt.symbolic import kinematics as kin
+from trajopt.symbolic.graph import Graph
+from trajopt.symbolic.kinematics import parameter
+
+_LENGTH, _TIME, _MASS = (parameter[name] for name in ("distance_unit", "time_unit", "mass_unit"))
+_SPEED = _LENGTH / _TIME
+
+
+def _meanings(sun: Matrix) -> dict[str, sympy.Expr]:
+    eccentricity = sympy.sqrt(kin.f**2 + kin.g**2)
+    e_cos, e_sin = kin.w - 1, kin.f * sympy.sin(kin.L) - kin.g * sympy.cos(kin.L)
+    return {
+        **{"p": kin.p * _LENGTH, "f": kin.f, "g": kin.g, "h": kin.h, "k": kin.k, "L": kin.L},
+        **dict(zip(("x", "y", "z"), kin.position * _LENGTH, strict=True)),
+        **dict(zip(("vx", "vy", "vz"), kin.velocity * _SPEED, strict=True)),
+        **dict(zip(("sun_x", "sun_y", "sun_z"), sun * _LENGTH, strict=True)),
+        **{"r": kin.radius * _LENGTH, "m": kin.m * _MASS, "t": kin.t * _TIME},
+        "v": sympy.sqrt((kin.w**2 + e_sin**2) / kin.p) * _SPEED,
+        "v_radial": e_sin / sympy.sqrt(kin.p) * _SPEED,
+        "v_transverse": kin.w / sympy.sqrt(kin.p) * _SPEED,
+        "a": kin.p / (1 - kin.f**2 - kin.g**2) * _LENGTH,
+        "e": eccentricity,
+        "energy": (kin.f**2 + kin.g**2 - 1) / (2 * kin.p) * _SPEED**2,
+        "true_anomaly": sympy.atan2(e_sin, e_cos, evaluate=False),
+        **{"mu": _LENGTH * _SPEED**2, "body_radius": parameter["radius"] * _LENGTH},
+    }
+
+
+SYMBOLS = {name: sympy.Symbol(name, real=True) for name in _meanings(sympy.zeros(3, 1))}
+SUN_SYMBOLS = frozenset(SYMBOLS[name] for name in ("sun_x", "sun_y", "sun_z"))
+
+
+def check_compiles(expression: sympy.Expr) -> None:
+    """Raise `UnsupportedExpressionError`, naming the culprit, unless the expression has a compiled form."""
+    graph = Graph()
+    graph.translator({symbol: graph.leaf("input", 0) for symbol in expression.free_symbols})(expression)
+
+
+@dataclass(frozen=True)
+class UserTerms:
+    """Checked expressions in `SYMBOLS` and `parameters`. Each acceleration is (frame, three parts)."""
+
+    accelerations: tuple[tuple[str, tuple[sympy.Expr, ...]], ...]
+    thrust: sympy.Expr
+    zones: tuple[sympy.Expr, ...]
+    target: tuple[sympy.Expr, ...]
+    parameters: tuple[sympy.Symbol, ...]
+
+    @property
+    def fingerprint(self) -> str:
+        return str(sympy.srepr((self.accelerations, self.thrust, self.zones, self.target, self.parameters)))
+
+    @property
+    def slots(self) -> list[sympy.Symbol]:
+        """Stand-ins for the parameters, under names that no built-in symbol has."""
+        return [sympy.Symbol(f"user_{symbol.name}", real=True) for symbol in self.parameters]
+
+    def _canonical(self, expression: sympy.Expr, sun: Matrix) -> sympy.Expr:
+        meanings = {SYMBOLS[name]: meaning for name, meaning in _meanings(sun).items()}
+        return expression.xreplace(meanings | dict(zip(self.parameters, self.slots, strict=True)))
+
+    def perturbation(self, sun: Matrix) -> Matrix:
+        total = sympy.zeros(3, 1)
+        for frame, parts in self.accelerations:
+            vector = Matrix([self._canonical(part, sun) for part in parts]) * _TIME / _SPEED
+            total += kin.to_orbit_frame(vector) if frame == "inertial" else vector
+        return total
+
+    def thrust_factor(self, sun: Matrix) -> sympy.Expr:
+        return self._canonical(self.thrust, sun)
+
+    def zone_functions(self, sun: Matrix) -> list[sympy.Expr]:
+        return [self._canonical(psi, sun) for psi in self.zones]
+
+    def target_equations(self, sun: Matrix) -> list[sympy.Expr]:
+        return [self._canonical(equation, sun) for equation in self.target]

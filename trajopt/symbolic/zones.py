@@ -1,0 +1,50 @@
+"""Regions where thrust is off, each as a function psi that is negative inside."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Matrix, sqrt
+
+from trajopt.symbolic import kinematics as kin
+from trajopt.symbolic.forces import sun_position
+from trajopt.symbolic.kinematics import parameter
+from trajopt.symbolic.structure import Structure
+
+
+@dataclass(frozen=True)
+class Zone:
+    """`angle` has the sign of `psi`, and near the edge is about the angle from it; the soft models fade by it."""
+
+    psi: sympy.Expr
+    angle: sympy.Expr
+    position_only: bool
+
+
+def shadow(model: str, sun: Matrix) -> Zone:
+    """The cosine of the shadow's half-angle less that of the angle between the body's centre and the Sun's."""
+    body_sine = parameter["radius"] / kin.radius
+    # The floor keeps psi a number under the surface, where the flight reports its own outcome.
+    body_cosine = sqrt(sympy.Max(1 - body_sine**2, 1e-12, evaluate=False))
+    if model == "cylinder":
+        psi = kin.radial.dot(sun) / sqrt(sun.dot(sun)) + body_cosine
+    else:
+        height = kin.radial.dot(sun)
+        distance = sqrt(sun.dot(sun) + kin.radius * (kin.radius - 2 * height))
+        sun_sine = parameter["sun_radius"] / distance
+        edge = body_cosine * sqrt(1 - sun_sine**2) + (1 if model == "umbra" else -1) * body_sine * sun_sine
+        if model == "umbra":  # past the cone's tip there is none
+            edge = sympy.Piecewise((edge, sympy.Gt(body_sine, sun_sine, evaluate=False)), (2 - edge, True), evaluate=False)
+        psi = (height - kin.radius) / distance + edge
+    return Zone(psi, psi / body_sine, position_only=True)
+
+
+def zones(structure: Structure) -> list[Zone]:
+    """The shadow, if there is one, then the user's zones."""
+    sun = sun_position(structure)
+    found = [shadow(structure.shadow, sun)] if structure.shadow else []
+    for psi in structure.user.zone_functions(sun) if structure.user else ():
+        scaled = psi * parameter[f"zone_scale_{len(found)}"]
+        found.append(Zone(scaled, scaled, position_only=False))
+    return found
