@@ -39,6 +39,8 @@ def path_figure(analysis: Analysis) -> Figure:
     axes.plot(x, y, np.full_like(z, floor), color="0.75", linewidth=width / 2, zorder=0)
     axes.set_zlim(floor, ceiling)
     axes.set(**{f"{name[0]}label": f"{LABELS[name]} ({unit})" for name in _AXES})
+    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+        axis.labelpad = 10
     axes.locator_params(nbins=5)
     axes.set_box_aspect(None, zoom=0.9)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
