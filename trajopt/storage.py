@@ -79,7 +79,6 @@ def staged_folder(
     other commands make from a result (such as "report.html"): they retire with the result that they describe.
     A second writer to the same folder waits for the first.
     """
-    check_writable_folder(folder)
     destination = Path(folder)
     workspace = destination / _WORKSPACE
     staging = workspace / "staging"
@@ -92,6 +91,7 @@ def staged_folder(
             finally:
                 shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
+        check_writable_folder(folder)  # if the path itself is at fault, that is bad input
         raise TrajoptError(f"could not write the result in {folder}: {error}") from error
 
 

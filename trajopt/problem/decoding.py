@@ -28,6 +28,7 @@ _STRAIGHT_QUOTES = str.maketrans("\u201c\u201d\u201e\u00ab\u00bb\u2018\u2019", '
 # no-break space, degree, squared, cubed and micro.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _UNIT_SIGNS = {0xDC00 + byte: chr(byte) for byte in b"\xa0\xb0\xb2\xb3\xb5"}
+_IN_A_CODE_PAGE = "is in a code page that the file does not name; save the file as UTF-8"
 _ASSIGNMENT = re.compile(r"(?P<key>\s*[\w.-]+\s*=\s*)(?P<value>[^#]*?)\s*(?:#.*)?")
 
 
@@ -46,7 +47,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
         return parse_toml(_decoded(data))
     except InputError as error:
-        raise InputError(f"{path}: {error.reason}", error.key) from None
+        raise InputError(f"{path}: {error}") if error.key is None else error from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -84,6 +85,8 @@ def _decoded(data: bytes) -> str:
 
 def _mended(line: str) -> str:
     """One step towards valid TOML: plain signs first, then quotes around a bare value. Unchanged if neither helps."""
+    if re.fullmatch(r"\s*```\w*\s*", line):  # copied along with an example from a web page
+        return ""
     plainer = plain_signs(line).translate(_STRAIGHT_QUOTES)
     if plainer != line:
         return plainer
@@ -95,6 +98,8 @@ def _mended(line: str) -> str:
 
 def _explained(error: tomllib.TOMLDecodeError, number: int, line: str) -> str:
     cause = str(error).partition(" (at ")[0]
+    if _STRAY_BYTE.search(line.partition("#")[0]):
+        return f"line {number} {_IN_A_CODE_PAGE}"
     if cause.startswith(("Cannot overwrite", "Cannot declare")):
         fix = "this is given twice; keep one"
     elif "[" in line and re.search(r"[0-9],[0-9]", line):
@@ -118,6 +123,6 @@ def _without_stray_bytes(value: object, key: str, depth: int = 0) -> object:
         text = value if key.lower() == "name" else value.translate(_UNIT_SIGNS)
         if _STRAY_BYTE.search(text):
             legible = shown(_STRAY_BYTE.sub("?", value))
-            raise InputError(f"{legible} is in a code page that the file does not name; save the file as UTF-8", key)
+            raise InputError(f"{legible} {_IN_A_CODE_PAGE}", key)
         return text
     return value

@@ -13,6 +13,7 @@ _PLAIN_SIGNS = str.maketrans(
         "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{FIGURE SPACE}\N{IDEOGRAPHIC SPACE}", " "
     )
     | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{LEFT-TO-RIGHT MARK}", "")
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # the full-width forms of East Asian keyboards
     | {"\N{INFINITY}": "inf"}
 )
 _NUMBER = re.compile(
@@ -26,7 +27,7 @@ _LONGEST_TEXT = 200
 
 
 def plain_signs(text: str) -> str:
-    """The text with the dashes and spaces of word processors made plain."""
+    """The text with the dashes, spaces and wide letters of word processors made plain."""
     return text.translate(_PLAIN_SIGNS)
 
 

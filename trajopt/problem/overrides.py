@@ -9,7 +9,7 @@ from typing import Any
 
 from trajopt.errors import InputError
 from trajopt.problem.layout import ALTITUDES, CIRCULAR_SUN_KEYS, ELEMENTS, LAYOUT, ORBIT_KEYS, STATE, TABLES, TOP_KEYS
-from trajopt.problem.spelling import nearest, shown
+from trajopt.problem.spelling import as_word, nearest, shown
 from trajopt.problem.table import Table, canonical_key
 
 __all__ = ["apply_overrides"]
@@ -101,12 +101,12 @@ def _parsed(text: str, *, is_text: bool) -> object:
 
 
 def _displaced(path: str, name: str, value: object, entries: Mapping[str, Any]) -> Iterable[str]:
-    word = str(value).strip().lower() if isinstance(value, str) else None
+    word = as_word(value)
     match path, name, word:
         case "objective", "minimize", "time":
             return ("duration",)
         case "sun", "model", "ephemeris":
             return CIRCULAR_SUN_KEYS
-        case "body", "name", _ if word == str(entries.get("name", word)).strip().lower():
+        case "body", "name", _ if word == as_word(entries.get("name", word)):
             return ()  # the same body, or a name for a nameless one: its constants stand
     return _RIVALS.get(path, {}).get(name, ())

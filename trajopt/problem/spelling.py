@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from typing import TypeVar
+from unicodedata import normalize
 
 from trajopt.errors import InputError
 
@@ -38,9 +39,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f'did you mean "{match}"?' if match else f"choose from {', '.join(choices)}"
 
 
+def as_word(value: object) -> str:
+    """Text in plain lower-case letters, to compare with a known word; empty for anything but text."""
+    return normalize("NFKC", value).strip().lower() if isinstance(value, str) else ""
+
+
 def parse_choice(value: object, choices: Collection[Word], key: str) -> Word:
     """The one of `choices` that `value` spells, in any letter case."""
-    word = value.strip().lower() if isinstance(value, str) else ""
+    word = as_word(value)
     for choice in choices:
         if choice == word:
             return choice

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from trajopt.errors import InputError
 from trajopt.problem.numerals import parse_number
-from trajopt.problem.spelling import Word, nearest, parse_choice, shown, suggestion
+from trajopt.problem.spelling import Word, as_word, nearest, parse_choice, shown, suggestion
 from trajopt.problem.units import Dimension, parse_quantity
 
 __all__ = ["Table", "canonical_key"]
@@ -26,7 +26,7 @@ _OTHER_NAMES = {
 
 def canonical_key(key: str) -> str:
     """A key in the spelling of the manual: "True-Anomaly" is "true_anomaly"."""
-    return re.sub(r"[-\s]+", "_", key.strip().lower())
+    return re.sub(r"[-\s]+", "_", as_word(key))
 
 
 class Table:
@@ -85,8 +85,7 @@ class Table:
 
     def says(self, name: str, word: str) -> bool:
         """Whether the key is present and its value is this word."""
-        value = self._entries.get(name)
-        return isinstance(value, str) and value.strip().lower() == word
+        return as_word(self._entries.get(name)) == word
 
     def quantity(self, name: str, dimension: Dimension, *, allow_infinite: bool = False) -> float:
         """A quantity, in `dimension.unit`."""
@@ -118,7 +117,7 @@ class Table:
     def flag(self, name: str) -> bool:
         """True or false; false if it is left out."""
         value = self._entries.get(name, False)
-        flag = _FLAGS.get(value.strip().lower()) if isinstance(value, str) else value
+        flag = _FLAGS.get(as_word(value), value)
         if not isinstance(flag, bool):
             raise InputError(f"takes true or false, not {shown(value)}", self.key(name))
         return flag
