@@ -4,6 +4,7 @@ import itertools
 import os
 import shutil
 import threading
+from functools import partial
 
 import pytest
 
@@ -34,13 +35,13 @@ def contents(folder):
 
 def before_each_change(monkeypatch, action):
     """Call `action` before every system call that renames or removes something."""
+
+    def watched(call, *arguments, **options):
+        action()
+        return call(*arguments, **options)
+
     for name in ("replace", "rename", "unlink"):
-
-        def watched(*arguments, call=getattr(os, name), **options):
-            action()
-            return call(*arguments, **options)
-
-        monkeypatch.setattr(os, name, watched)
+        monkeypatch.setattr(os, name, partial(watched, getattr(os, name)))
 
 
 @pytest.fixture
@@ -128,6 +129,8 @@ def test_unwritable_places_are_found_up_front(folder, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
     with pytest.raises(InputError, match=r"--out: .*notes\.txt is not a folder"):
         check_writable_folder(folder / "notes.txt" / "deeper")
+    with pytest.raises(InputError, match="--out"):
+        publish(folder / "notes.txt", NEW)
     with pytest.raises(InputError, match="--oem"):
         check_writable_file(folder, "--oem")
 

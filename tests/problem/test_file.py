@@ -86,7 +86,9 @@ def test_shipped_problems_cite_a_source_set_no_solver_and_round_trip(path):
         ['initial={p="free", f=0, g=0, h=0, k=0.1, true_longitude="1 rad"}'],
         ["body.name=sun", "shadow=", "initial.planet=earth", "target.planet=mars", "spacecraft.solar_power=yes"],
         [
-            'solver={seed=9007199254740993, tolerance=3e-10, time_limit="1.1 h", swarm_size=50, generations=9, threads=1}'
+            'solver={seed=9007199254740993, tolerance=3e-10, time_limit="1.1 h", swarm_size=50}',
+            "solver.generations=9",
+            "solver.threads=1",
         ],
     ],
 )
