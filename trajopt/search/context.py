@@ -1,0 +1,82 @@
+"""What every stage of one search shares: the model, its scales, the clock, the threads and the progress report."""
+
+from __future__ import annotations
+
+import copy
+import os
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from trajopt.flight.model import Model
+from trajopt.search.estimate import Estimate
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Progress = Callable[[str], None]
+
+# Shorter flights spend most of their time in Python, where threads only get in each other's way.
+_LEAST_SPAN_FOR_THREADS = 40.0
+
+
+class OutOfTimeError(Exception):
+    """The search's time limit is spent, or it was interrupted."""
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Crew:
+    """The clock and the threads. Work is split the same way for any number of threads, so answers do not depend on it."""
+
+    def __init__(self, time_limit_s: float, threads: int | None, progress: Progress | None) -> None:
+        self.threads = threads or core_count()
+        self.report: Progress = progress or (lambda _: None)
+        self._deadline = time.monotonic() + time_limit_s
+        self._pool = ThreadPoolExecutor(self.threads, "trajopt") if self.threads > 1 else None
+        self._busy = False
+
+    def check_clock(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTimeError
+
+    def allow(self, seconds: float) -> None:
+        self._deadline += seconds
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item], *, heavy: bool = True) -> list[Result]:
+        items = list(items)
+        if self._pool is None or self._busy or not heavy or len(items) < 2:
+            return [function(item) for item in items]
+        self._busy = True  # tasks that map in their turn do so in their own thread
+        try:
+            return list(self._pool.map(function, items))
+        finally:
+            self._busy = False
+
+    def close(self) -> None:
+        self._deadline = -np.inf  # ends any task that an interrupt left running
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+
+class Context:
+    def __init__(self, model: Model, estimate: Estimate, crew: Crew) -> None:
+        has_phase = model.arrival.shape.phase is not None
+        scale = (estimate.delta_v + (1.0 if has_phase else 0.2)) / estimate.duration
+        self.model, self.estimate, self.crew = model.with_parameters(energy_scale=scale), estimate, crew
+        self.fuel, self.has_zones = model.minimises_fuel, model.structure.zone_count > 0
+        self.free_departure, self.free_arrival = model.departure.shape.phase is None, not has_phase
+        self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
+
+    def lasting(self, duration: float) -> Context:
+        """The same search for another fixed duration."""
+        other = copy.copy(self)
+        other.duration = duration
+        return other
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        return self.crew.map(function, items, heavy=self.estimate.span > _LEAST_SPAN_FOR_THREADS)

@@ -1,0 +1,124 @@
+"""Rough sizes of a transfer, from Edelbaum's formula. They set ranges and scales, never an answer."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from trajopt.flight import kernels
+from trajopt.flight.flyer import Flyer
+from trajopt.flight.model import Model
+from trajopt.symbolic import layout
+from trajopt.symbolic.layout import LANES, POINT_ROWS, SLOW_SLOTS, F, G, H, K, P
+
+# How far the search ranges over a free initial element, by its place in the chart.
+_CLASSICAL_RANGES = ((-1.0, 1.0), (0.01, 0.8), (0.01, 2.0), (0.0, math.tau), (0.0, math.tau))
+_EQUINOCTIAL_RANGES = ((-1.0, 1.0), (-0.6, 0.6), (-0.6, 0.6), (-1.0, 1.0), (-1.0, 1.0))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Canonical units. A span is a change in true longitude; the best one likely lies within `span_range`."""
+
+    delta_v: float
+    duration: float
+    span: float
+    span_range: tuple[float, float]
+    duty: float  # the share of the flight spent thrusting
+    closed: bool  # both orbits are ellipses, so averaging makes sense
+    horizon: float
+
+
+def free_element_ranges(model: Model) -> list[tuple[float, float]]:
+    shape = model.departure.shape
+    return [(_CLASSICAL_RANGES if shape.classical else _EQUINOCTIAL_RANGES)[index] for index in shape.free]
+
+
+def _sample_departures(flyer: Flyer) -> np.ndarray:
+    model = flyer.model
+    ranges = np.array(free_element_ranges(model)).reshape(-1, 2)
+    shares = (0.1 + np.arange(7 if len(ranges) else 1)[:, None] * np.sqrt([2, 3, 5, 7, 11])[: len(ranges)]) % 1
+    slots = np.zeros((len(shares), layout.DEPARTURE_SLOTS))
+    slots[:, SLOW_SLOTS - len(ranges) : SLOW_SLOTS] = ranges[:, 0] + shares * (ranges[:, 1] - ranges[:, 0])
+    kernel = kernels.boundary(model.structure, model.exact, model.departure.shape, "initial").address("lanes")
+    return flyer.evaluate(kernel, slots, POINT_ROWS)
+
+
+def _nearest_on_target(flyer: Flyer, first: np.ndarray) -> np.ndarray:
+    """A point near `first` that meets the target's constraints on the slow elements, by short Gauss-Newton steps."""
+    model = flyer.model
+    kernel = kernels.boundary(model.structure, model.exact, model.arrival.shape, "target").address("tangents")
+    block = np.zeros((POINT_ROWS, LANES))
+    block[:, 0], block[:SLOW_SLOTS, 1 : 1 + SLOW_SLOTS] = first, np.eye(SLOW_SLOTS)
+    block[F : K + 1, 0] += 1e-7  # off the circle and the equator, where e and i have no gradient
+    for _ in range(60):
+        block[P, 1 + P] = block[P, 0]
+        misses = flyer.call(kernel, block, layout.ARRIVAL_ROWS)[:SLOW_SLOTS]
+        if not (np.isfinite(misses).all() and np.abs(misses[:, 0]).max() > 1e-4):
+            break
+        step = -np.linalg.lstsq(misses[:, 1 : 1 + SLOW_SLOTS], misses[:, 0], rcond=1e-9)[0]
+        step *= min(1.0, 0.5 / (np.abs(step).max() + 1e-30))
+        block[P, 0] *= math.exp(step[P])
+        block[F : K + 1, 0] += step[F:]
+    return block[:, 0]
+
+
+def _speed(point: np.ndarray) -> float:
+    """The circular speed of the same energy; for an open orbit, less the speed at infinity."""
+    inverse_a = (1 - point[F] ** 2 - point[G] ** 2) / point[P]
+    return math.copysign(math.sqrt(abs(inverse_a)), inverse_a)
+
+
+def _pole(point: np.ndarray) -> np.ndarray:
+    h, k = point[H], point[K]
+    return np.asarray(np.array([2 * k, -2 * h, 1 - h * h - k * k]) / (1 + h * h + k * k))
+
+
+def _delta_v(first: np.ndarray, last: np.ndarray) -> float:
+    speeds = _speed(first), _speed(last)
+    tilt = 2 * math.asin(min(1.0, float(np.linalg.norm(_pole(first) - _pole(last))) / 2))
+    edelbaum_squared = speeds[0] ** 2 + speeds[1] ** 2 - 2 * math.prod(speeds) * math.cos(min(math.pi, tilt * math.pi / 2))
+    reshaping = 0.65 * max(0.0, min(speeds)) * math.hypot(first[F] - last[F], first[G] - last[G])
+    return math.sqrt(max(0.0, edelbaum_squared) + reshaping**2)
+
+
+def estimate(model: Model) -> Estimate:
+    flyer, objective = Flyer(model, model.exact), model.problem.objective
+    pairs = [(first, _nearest_on_target(flyer, first)) for first in _sample_departures(flyer)]
+    first, last = min(pairs, key=lambda pair: _delta_v(*pair))
+    delta_v = max(_delta_v(first, last), 1e-4)
+    thrusts = flyer.observe(np.array([first, last]))[:, layout.THRUST]
+    thrust = float(np.mean(thrusts)) if np.all(thrusts > 0) else model["thrust"]
+    burnt = delta_v * model["inverse_exhaust"]
+    burn_time = delta_v / thrust * (-math.expm1(-burnt) / burnt if burnt else 1.0)
+
+    slow, fast = sorted(max(_speed(point), 0.0) for point in (first, last))
+    eccentricity = max(math.hypot(point[F], point[G]) for point in (first, last))
+    fast = max(fast, 0.2)
+    mean_motion = (fast + slow) * (fast**2 + slow**2) / 4  # of v^3, with v changing evenly
+    has_phase = model.arrival.shape.phase is not None
+    margin = 0.5 + 3 * min(eccentricity, 1.0)
+    if (duration := model.duration) is not None:
+        span = duration * mean_motion
+        span_range = (0.4 * duration * slow**3 - margin, 1.3 * duration * fast**3 + margin)
+    else:
+        duration = burn_time * (1.25 if model.structure.zone_count else 1.0)
+        span = duration * mean_motion
+        span_range = (0.25 * span, 2 * span + (1.6 if has_phase else 0.8) * math.tau)
+    if objective.revolutions is not None:
+        span_range = (math.tau * objective.revolutions, math.tau * (objective.revolutions + 1))
+        span = sum(span_range) / 2
+        if model.minimises_fuel and model.duration is None:
+            duration = span / mean_motion
+    longest = max(duration, span_range[1] / mean_motion) + math.tau / max(slow, 0.3 * fast) ** 3
+    return Estimate(
+        delta_v=delta_v,
+        duration=duration,
+        span=span,
+        span_range=(max(span_range[0], min(0.05, 0.2 * span)), span_range[1]),
+        duty=min(1.0, burn_time / duration),
+        closed=eccentricity < 0.96,
+        horizon=3 * (model.duration or longest),
+    )

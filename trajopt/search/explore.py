@@ -1,0 +1,161 @@
+"""Finding candidates: swarms supply starts, shooting takes them to the soft model's solutions, and scans fan out."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from trajopt.search.context import Context
+from trajopt.search.continuation import walk_to_level
+from trajopt.search.formulation import FINAL_LONGITUDE, Formulation, Hold, Level
+from trajopt.search.newton import attempt, converge, is_converged
+from trajopt.search.scan import Candidate, scan
+from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
+from trajopt.search.shooting import Shooter, Shot
+from trajopt.symbolic.layout import PHASE_SLOT
+
+_SCAN_REACH = 1.3 * math.tau
+
+
+class Explorer:
+    """`candidates` gathers what is found, at the `fine` level. `hits` holds the best cost that each start led to."""
+
+    def __init__(self, context: Context, rng: np.random.Generator) -> None:
+        self.context, self.rng, self.settings = context, rng, context.model.problem.solver
+        # The soft throttle never falls under a quarter of its width squared, which must be small beside the duty.
+        width = 0.6 * math.sqrt(context.estimate.duty) if context.fuel else 0.0
+        self.coarse = Level(1e-7, width, 0.15 * context.has_zones)
+        self.fine = Level(1e-9, width / 6, 0.05 * context.has_zones)
+        self.candidates: list[Candidate] = []
+        self.hits: list[float] = []
+        self.nearest: Shot | None = None
+        self._curves: list[tuple[np.ndarray, np.ndarray, float]] = []
+
+    @property
+    def best_cost(self) -> float:
+        return min((candidate.cost for candidate in self.candidates), default=math.inf)
+
+    def _solutions(self, formulation: Formulation, span_range: tuple[float, float], effort: int, count: int) -> list[Shot]:
+        """One swarm, then shooting from its best places. Larger efforts use larger swarms."""
+        box = SearchBox(self.context, formulation.at(tolerance=1e-4 if formulation.level.nodes else 1e-5), span_range)
+        size, generations = self.settings.swarm_size or 48 * effort, self.settings.generations or 14 + 4 * effort
+        starts = swarm_starts(box, self.rng, size, generations, count)
+        shooter = Shooter(self.context, formulation, steps_per_radian=80)
+        heavy = formulation.level.nodes > 0 or self.context.estimate.span > 40
+        tries = self.context.crew.map(lambda start: attempt(shooter, start, flights=80, patience=20), starts, heavy=heavy)
+        shots = [shot for shot in tries if shot]
+        self.nearest = min(filter(None, [self.nearest, *shots]), key=lambda shot: shot.size, default=None)
+        return sorted(filter(is_converged, shots), key=lambda shot: shot.cost)
+
+    def averaged_solutions(self, effort: int) -> list[Shot]:
+        """The distinct solutions of the averaged model, best first."""
+        context, has_zones = self.context, self.context.has_zones
+        counted = context.model.problem.objective.revolutions is not None
+        formulation = Formulation(replace(self.coarse, nodes=48 if has_zones else 32), arrival=Hold.PINNED if counted else Hold.FREE)
+        distinct: list[Shot] = []
+        for shot in self._solutions(formulation, context.estimate.span_range, effort, 4 + 2 * effort):
+            if not distinct or shot.cost > distinct[-1].cost * (1 + 1e-4):
+                distinct.append(shot)
+        level = replace(self.fine, tolerance=1e-8, nodes=128 if has_zones else 64)
+        near_best = [shot for shot in distinct[:3] if shot.cost < 1.03 * distinct[0].cost]
+        return sorted((shot for shot, _ in context.crew.map(lambda shot: walk_to_level(shot, level), near_best)), key=lambda shot: shot.cost)
+
+    def _osculating(self, averaged: Shot) -> Shot | None:
+        """A solution of the soft model near an averaged one."""
+        level = replace(averaged.formulation.level, nodes=0, tolerance=self.fine.tolerance)
+        for first_level in (level, self.coarse):
+            for shift in (0.0, 2.0, -2.0, 4.5, 8.0):
+                unknowns = averaged.unknowns.copy()
+                unknowns[FINAL_LONGITUDE] += shift
+                if found := converge(self.context, Formulation(first_level, arrival=Hold.LOOSE), unknowns, flights=40, radius=0.2, patience=12):
+                    return found
+        return None
+
+    def explore_averaged(self, effort: int) -> None:
+        self.context.crew.report("searching the averaged model")
+        for averaged in self.averaged_solutions(effort):
+            if averaged.cost < 1.004 * self.best_cost and (shot := self._osculating(averaged)):
+                self.fan_out(shot)
+
+    def explore_directly(self, effort: int) -> None:
+        context, span_range = self.context, self.context.estimate.span_range
+        context.crew.report("flying the swarm")
+        anchored = arrival_anchor(context) is not None
+        arrival = Hold.LOOSE if context.free_arrival else Hold.PINNED if anchored else Hold.PHASED
+        if self.candidates and not context.fuel:  # a quicker transfer cannot be much longer
+            longest = min(self.candidates, key=lambda item: item.cost).unknowns
+            span_range = (span_range[0], min(span_range[1], max(span_range[0], longest[FINAL_LONGITUDE] - self._first_longitude(longest)) * 1.3 + math.pi))
+        turns = (span_range[1] - span_range[0]) / math.tau
+        count = 4 + 2 * effort + (min(12, round(turns)) if not context.free_arrival else 0)
+        for shot in self._solutions(Formulation(self.coarse, arrival=arrival), span_range, effort, count):
+            if shot.cost < 1.5 * self.best_cost:
+                self.fan_out(shot)
+
+    def _first_longitude(self, unknowns: np.ndarray) -> float:
+        shot = Shooter(self.context, Formulation(self.coarse)).shoot(unknowns)
+        return shot.longitude("departure") if shot else 0.0
+
+    def _known_curve(self, shot: Shot) -> float | None:
+        """The best cost on the curve already followed that the shot lies on, if there is one."""
+        for unknowns, costs, best in self._curves:
+            steps = np.diff(unknowns, axis=0)
+            shares = np.clip(np.einsum("ij,ij->i", shot.unknowns - unknowns[:-1], steps) / (np.sum(steps**2, axis=1) + 1e-30), 0, 1)
+            apart = np.abs(unknowns[:-1] + shares[:, None] * steps - shot.unknowns).max(axis=1)
+            if np.any((apart < 0.04 * max(1, np.abs(shot.unknowns[:PHASE_SLOT]).max())) & (np.abs(costs[:-1] + shares * np.diff(costs) - shot.cost) < 5e-3 * shot.cost)):
+                return best
+        return None
+
+    def _remember(self, path: list[Shot], best: float) -> None:
+        path = path if len(path) > 1 else path * 2
+        self._curves.append((np.array([shot.unknowns for shot in path]), np.array([shot.cost for shot in path]), best))
+
+    def _add(self, marks: list[Candidate]) -> None:
+        for mark in sorted(marks, key=lambda item: item.cost):
+            if not any(mark.is_like(known) for known in self.candidates):
+                self.candidates.append(mark)
+
+    def fan_out(self, start: Shot) -> None:
+        """Add the candidates on the curves through a solution of a soft model."""
+        context = self.context
+        if (known := self._known_curve(start)) is not None:
+            self.hits.append(known)
+            return
+        shot = start
+        if start.formulation.level != self.fine:
+            shot, _ = walk_to_level(start, self.fine)
+        if (known := self._known_curve(shot)) is not None:
+            self.hits.append(known)
+            return
+        if start.formulation.arrival != Hold.LOOSE and not context.free_departure:
+            marks, path = [Candidate.of(shot)], [shot]
+        else:
+            context.crew.report("searching revolutions and phases")
+            marks, path = scan(shot, "arrival", _SCAN_REACH, self.best_cost)
+            if not marks and (context.free_arrival or start.formulation.arrival != Hold.LOOSE):
+                marks = [Candidate.of(min(path or [shot], key=lambda item: item.cost))]
+            if context.free_departure and marks and min(mark.cost for mark in marks) < 1.1 * self.best_cost:
+                marks = self._over_departures(marks)
+        best = min((mark.cost for mark in marks), default=math.inf)
+        self._remember(path or [shot], best)
+        self._remember([start], best)
+        self.hits.append(best)
+        self._add(marks)
+
+    def _over_departures(self, marks: list[Candidate]) -> list[Candidate]:
+        """Scan the departure and the arrival in turn, each from the other's best candidates."""
+        found, fresh = list(marks), marks
+        for side in ("departure", "arrival", "departure", "arrival"):
+            best = min(mark.cost for mark in found)
+            starts, fresh = sorted(fresh, key=lambda item: item.cost)[:2], []
+            for mark in starts:
+                if mark.cost < 1.01 * best and (shot := converge(self.context, mark.formulation, mark.unknowns, radius=0.1)):
+                    scanned = scan(shot, side, math.tau * 0.8, best)[0]
+                    fresh += [item for item in scanned if not any(item.is_like(known) for known in (*found, *fresh))]
+            found += fresh
+        return found
+
+    @property
+    def is_confident(self) -> bool:
+        return bool(self.candidates)

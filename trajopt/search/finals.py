@@ -1,0 +1,85 @@
+"""The finalists: the best candidates are sharpened and judged, and the best verdict is kept."""
+
+from __future__ import annotations
+
+from trajopt.search.context import Context
+from trajopt.search.extremal import Extremal
+from trajopt.search.scan import Candidate
+from trajopt.search.sharpen import sharpen
+from trajopt.search.shooting import Shot
+from trajopt.search.verdict import judge
+
+# An extremal is preferred to a merely feasible transfer that is cheaper by less than this share.
+_PREMIUM = 3e-4
+_MOST_TRIED = 8
+
+
+def _rank(extremal: Extremal) -> tuple[bool, float]:
+    if extremal.status == "failed":
+        return True, extremal.boundary_error
+    return False, extremal.cost * (1 + _PREMIUM * (extremal.status == "feasible"))
+
+
+class Finals:
+    """`soft` holds the finalists that never reached the exact model."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.judged: list[tuple[Extremal, Shot]] = []
+        self.soft: list[Shot] = []
+        self._tried: list[Candidate] = []
+
+    @property
+    def best(self) -> Extremal | None:
+        return self.judged[0][0] if self.judged else None
+
+    @property
+    def best_shot(self) -> Shot:
+        return self.judged[0][1]
+
+    @property
+    def has_transfer(self) -> bool:
+        return self.best is not None and self.best.status != "failed"
+
+    def enter(self, shot: Shot | None, verdict: Extremal | None = None) -> None:
+        if shot is not None and shot.formulation.level.obeys_exact_model:
+            self.judged = sorted([*self.judged, (verdict or judge(shot), shot)], key=lambda pair: _rank(pair[0]))
+        elif shot is not None:
+            self.soft.append(shot)
+
+    def _sharpened(self, candidate: Candidate) -> tuple[Shot | None, Extremal | None]:
+        shot = sharpen(self.context, candidate)
+        return shot, judge(shot) if shot and shot.formulation.level.obeys_exact_model else None
+
+    def _margin(self) -> float:
+        """How far behind a candidate may be and still win, since soft edges bias each a little differently."""
+        context = self.context
+        per_revolution = 6.3 / max(context.estimate.span, 6.3)
+        return 2e-5 + per_revolution * (0.1 if context.fuel else 0.03 if context.has_zones else 0.01)
+
+    def sharpen_best(self, candidates: list[Candidate], at_a_time: int = 2) -> None:
+        """Work down the candidates while one may beat the best extremal so far."""
+        ranked, tried = sorted(candidates, key=lambda item: item.cost), 0
+        bias = None  # the least ratio of an extremal's cost to its candidate's
+        while tried < _MOST_TRIED and (waiting := [item for item in ranked if not any(item.is_like(old) for old in self._tried)]):
+            settled = self.best is not None and self.best.status == "optimal"
+            reference = ranked[0].cost if bias is None or not self.best else max(ranked[0].cost, self.best.cost / bias)
+            margin = self._margin() if settled or not tried else 0.002 + 3 * self._margin() if self.has_transfer else 1.0
+            batch = [item for item in waiting[:at_a_time] if item.cost <= reference * (1 + margin)]
+            if not batch or (settled and tried >= _MOST_TRIED // 2):
+                break
+            self.context.crew.report("sharpening to the exact model")
+            self._tried += batch
+            tried += len(batch)
+            for candidate, (shot, verdict) in zip(batch, self.context.map(self._sharpened, batch), strict=True):
+                self.enter(shot, verdict)
+                if verdict and verdict.status != "failed":
+                    bias = min(bias or verdict.cost / candidate.cost, verdict.cost / candidate.cost)
+
+    def others(self) -> tuple[Extremal, ...]:
+        """The distinct extremals met beside the best."""
+        kept: list[Extremal] = []
+        for extremal, _ in self.judged:
+            if not kept or (extremal.status == "optimal" and all(abs(extremal.cost / old.cost - 1) > 1e-8 for old in kept)):
+                kept.append(extremal)
+        return tuple(kept[1:])

@@ -1,0 +1,80 @@
+"""What is being solved at one moment of the search: how soft the model is, and how each end is held."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from trajopt.flight.flyer import FINEST_TOLERANCE
+from trajopt.symbolic.layout import DEPARTURE_SLOTS
+from trajopt.symbolic.structure import Variant
+
+# The unknowns are the departure kernel's slots, then these.
+FINAL_LONGITUDE = DEPARTURE_SLOTS
+FIRST_TOUCH = FINAL_LONGITUDE + 1
+
+Side = Literal["departure", "arrival"]
+
+
+@dataclass(frozen=True)
+class Level:
+    """A rung of the ladder to the exact model. A width of 0 is a sharp edge; `nodes` above 0 averages."""
+
+    tolerance: float = FINEST_TOLERANCE
+    throttle_width: float = 0.0
+    zone_width: float = 0.0
+    damping: float = 0.0
+    nodes: int = 0
+
+    @property
+    def obeys_exact_model(self) -> bool:
+        """Whether its flights are real transfers. Damping changes the steering, but not the physics."""
+        return not (self.throttle_width or self.zone_width or self.nodes)
+
+    @property
+    def goal(self) -> float:
+        """The residual that is worth solving for at this integration tolerance."""
+        return min(1e3 * self.tolerance, 1e-5)
+
+    def variant(self, *, fuel: bool) -> Variant:
+        throttle: Any = "full" if not fuel else "soft" if self.throttle_width else "switched"
+        return Variant(throttle=throttle, soft_zones=self.zone_width > 0, averaged=self.nodes > 0)
+
+
+class Hold(enum.Enum):
+    """What settles an end's longitude."""
+
+    PINNED = "it is not an unknown"
+    LOOSE = "it is an unknown with no equation, so the solutions form a curve"
+    FREE = "the cost is stationary in it"
+    PHASED = "the orbit's own phase constraint"
+    EDGE = "the end lies on a zone's edge"
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """`touches` holds the zone and the expected longitude of each touch. An end's zone counts only with EDGE."""
+
+    level: Level
+    departure: Hold = Hold.PINNED
+    arrival: Hold = Hold.PINNED
+    departure_zone: int = -1
+    arrival_zone: int = -1
+    touches: tuple[tuple[int, float], ...] = ()
+    boundary_only: bool = False  # ask only for a transfer, not for an extremal
+
+    def hold(self, side: Side) -> Hold:
+        return self.departure if side == "departure" else self.arrival
+
+    def holding(self, side: Side, hold: Hold, zone: int = -1) -> Formulation:
+        if side == "departure":
+            return replace(self, departure=hold, departure_zone=zone)
+        return replace(self, arrival=hold, arrival_zone=zone)
+
+    def at(self, **changes: Any) -> Formulation:
+        return replace(self, level=replace(self.level, **changes))
+
+    @property
+    def pinned(self) -> Formulation:
+        return self.holding("departure", Hold.PINNED).holding("arrival", Hold.PINNED)

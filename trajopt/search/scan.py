@@ -1,0 +1,130 @@
+"""The search over revolutions and phases.
+
+With one end's longitude left loose, the solutions form a curve, and along it the cost has about two local minima a
+revolution. The scan follows that curve by its arc length, through folds, and marks where it meets the end's condition.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from trajopt.search.formulation import FINAL_LONGITUDE, Formulation, Hold, Side
+from trajopt.search.newton import improve, is_converged
+from trajopt.search.shooting import Shooter, Shot
+from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
+
+_LONGEST_STRIDE = 0.55  # rad
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A point of a curve where the end's condition holds, interpolated between two solutions."""
+
+    formulation: Formulation
+    unknowns: np.ndarray
+    cost: float
+
+    @staticmethod
+    def of(shot: Shot) -> Candidate:
+        return Candidate(shot.formulation.pinned, shot.unknowns, shot.cost)
+
+    def is_like(self, other: Candidate) -> bool:
+        apart = np.abs(self.unknowns - other.unknowns)
+        return bool(apart[FINAL_LONGITUDE] < 0.3 and apart[PHASE_SLOT] < 0.3 and abs(self.cost / other.cost - 1) < 1e-4)
+
+
+def _tangent(shot: Shot, heading: np.ndarray) -> np.ndarray | None:
+    """The direction along the curve that is nearest to `heading`."""
+    tangent = heading - np.linalg.lstsq(shot.jacobian, shot.jacobian @ heading, rcond=1e-9)[0]
+    length = float(np.linalg.norm(tangent))
+    return tangent / length if length > 1e-9 else None
+
+
+def follow(start: Shot, side: Side, direction: float, stride: float = _LONGEST_STRIDE) -> Iterator[Shot]:
+    """Solutions along the curve from `start`, whose `side` is loose, until the curve is lost."""
+    shooter, shot = start.shooter, start
+    column = int(np.flatnonzero(shooter.active == (PHASE_SLOT if side == "departure" else FINAL_LONGITUDE))[0])
+    tangent = _tangent(shot, direction * np.eye(len(shooter.active))[column])
+    length, bend = 0.08, np.zeros(len(shooter.active))
+    while tangent is not None and length > 2e-4:
+        length = min(length, 0.5, stride / (abs(tangent[column]) * shooter.scales[column] + 1e-12))
+        predicted = shooter.moved(shot.unknowns, length * tangent + length**2 / 2 * bend)
+        first = shooter.shoot(predicted)
+        found = first and improve(first, 10 * shooter.formulation.level.goal, 6, 0.5 * length, 4)
+        ahead = _tangent(found, tangent) if found and found.error <= 10 * shooter.formulation.level.goal else None
+        if found is None or ahead is None or ahead @ tangent < 0.6:
+            length, bend = 0.4 * length, 0.5 * bend
+            continue
+        if not is_converged(found):
+            return
+        drift = float(np.linalg.norm((found.unknowns - predicted)[shooter.active] / shooter.scales)) / length
+        shot, tangent, bend = found, ahead, (ahead - tangent) / length
+        length *= 1.6 if drift < 0.06 else 1.0 if drift < 0.2 else 0.7
+        yield shot
+
+
+def _between(before: Shot, after: Shot, share: float, cost: float) -> Candidate:
+    return Candidate(before.formulation.pinned, before.unknowns + share * (after.unknowns - before.unknowns), cost)
+
+
+def mark_between(before: Shot, after: Shot, side: Side) -> Candidate | None:
+    """The local minimum of the cost, or the target's phase, that lies between two neighbours on a curve."""
+    if side == "arrival" and not before.shooter.context.free_arrival:
+        first, second = before.figures[ARRIVAL_PHASE], after.figures[ARRIVAL_PHASE]
+        if (first > 0) == (second > 0) or abs(first - second) > math.pi:
+            return None
+        share = first / (first - second)
+        return _between(before, after, share, before.cost + share * (after.cost - before.cost))
+    first, second = before.slope(side), after.slope(side)
+    if (first > 0) == (second > 0) or (second - first) * (after.longitude(side) - before.longitude(side)) < 0:
+        return None
+    return _between(before, after, first / (first - second), min(before.cost, after.cost))
+
+
+def _within_revolutions(shot: Shot) -> bool:
+    revolutions = shot.shooter.context.model.problem.objective.revolutions
+    return revolutions is None or revolutions <= shot.span / math.tau < revolutions + 1
+
+
+def _at_bound(inside: Shot, outside: Shot, side: Side) -> Candidate | None:
+    """Where the curve leaves the revolution count asked for, if the cost is still falling there."""
+    if outside.cost > inside.cost or (side == "arrival" and not inside.shooter.context.free_arrival):
+        return None
+    turns = math.floor(inside.span / math.tau)
+    bound = math.tau * (turns + 1 - 1e-9 if outside.span > inside.span else turns + 1e-9)
+    share = (bound - inside.span) / (outside.span - inside.span)
+    return _between(inside, outside, share, inside.cost + share * (outside.cost - inside.cost))
+
+
+def _scan_one_way(start: Shot, side: Side, direction: float, reach: float, best: float) -> tuple[list[Candidate], list[Shot]]:
+    context, marks, path = start.shooter.context, [], [start]
+    lowest, last_gain = start.cost, start.longitude(side)
+    needs_marks = side == "arrival" and not context.free_arrival
+    for shot in follow(start, side, direction):
+        before, was_within, is_within = path[-1], _within_revolutions(path[-1]), _within_revolutions(shot)
+        path.append(shot)
+        found = [mark_between(before, shot, side) if was_within or is_within else None]
+        if was_within != is_within:
+            found.append(_at_bound(*((before, shot) if was_within else (shot, before)), side))
+        marks += filter(None, found)
+        if shot.cost < lowest * (1 - 2e-6):
+            lowest, last_gain = shot.cost, shot.longitude(side)
+        gone = abs(shot.longitude(side) - last_gain)
+        hopeless = shot.cost > 1.3 * min(best, lowest) and gone > 1.0 and (marks or not needs_marks)
+        if (was_within and not is_within) or gone > reach or hopeless or len(path) > 600:
+            break
+    return marks, path
+
+
+def scan(start: Shot, side: Side, reach: float, best: float = math.inf) -> tuple[list[Candidate], list[Shot]]:
+    """The candidates and solutions met both ways from `start`, up to `reach` rad past the last fall in the cost."""
+    context = start.shooter.context
+    loose = Shooter(context, start.formulation.pinned.holding(side, Hold.LOOSE)).shoot(start.unknowns)
+    if loose is None:
+        return [], []
+    ways = context.map(lambda direction: _scan_one_way(loose, side, direction, reach, best), (-1.0, 1.0))
+    return ways[0][0] + ways[1][0], ways[0][1][::-1] + ways[1][1][1:]

@@ -1,0 +1,86 @@
+"""Judging a shot: which conditions it meets, by name, and so what it may be called."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from trajopt.flight.flyer import Flyer
+from trajopt.flight.job import Outcome
+from trajopt.flight.trajectory import Trajectory
+from trajopt.search import shooting
+from trajopt.search.extremal import BOUNDARY_CONDITIONS, Extremal, Status
+from trajopt.search.formulation import FIRST_TOUCH, Hold
+from trajopt.search.release import corner_shares, is_on_bound
+from trajopt.search.shooting import Shot
+from trajopt.symbolic import layout
+from trajopt.symbolic.layout import SLOW_SLOTS, TRANSVERSALITY
+
+def _path_residuals(shot: Shot) -> dict[str, float]:
+    """What a shot's own flight was allowed to ignore: the surface, and the zones at its contacts."""
+    flyer, contacts = shot.shooter.flyer, shot.shooter.contacts(shot.unknowns)
+    level, radius = shot.formulation.level, flyer.model["radius"]
+    path = Trajectory(Flyer(flyer.model, flyer.variant, level.tolerance, floor=0.1, nodes=level.nodes), shot.first_point, contacts)
+    found = {"surface": max(0.0, 1 - path.lowest_radius() / radius) if path.outcome == Outcome.ARRIVED else 1.0}
+    if flyer.model.structure.zone_count and level.obeys_exact_model:
+        psi = flyer.observe(path.nodes[path.nodes[:, layout.THROTTLE] > 0])[:, layout.FIRST_ZONE :]
+        found["thrust_in_zone"] = max(0.0, -float(psi.min(initial=0.0)))
+    return found
+
+
+def residuals_of(shot: Shot) -> dict[str, float]:
+    context, formulation, sizes = shot.shooter.context, shot.formulation, np.abs(shot.figures)
+    model, bounded = context.model, is_on_bound(shot)
+    found = {"initial_orbit": math.sqrt(sizes[shooting.DEPARTURE_MISS]), "target_orbit": sizes[:SLOW_SLOTS].max()}
+    if not (context.free_arrival or formulation.level.nodes):
+        found["target_phase"] = sizes[layout.ARRIVAL_PHASE]
+    if model.duration:
+        found["duration"] = sizes[layout.ARRIVAL_TIME]
+    elif context.fuel:
+        found["final_hamiltonian"] = sizes[layout.ARRIVAL_ENERGY]
+    else:
+        found["hamiltonian_sign"] = float(not shot.is_minimising)
+    if (revolutions := model.problem.objective.revolutions) is not None:
+        found["revolutions"] = abs(math.floor(shot.span / math.tau) - revolutions)
+    found["transversality"] = sizes[TRANSVERSALITY : TRANSVERSALITY + SLOW_SLOTS].max()
+    found["mass_costate"] = sizes[layout.ARRIVAL_MASS]
+    if context.free_departure and not formulation.level.nodes:
+        on_edge = formulation.departure == Hold.EDGE
+        found["departure_phase"] = sizes[shooting.DEPARTURE_PHASE if on_edge else shooting.DEPARTURE_SLOPE]
+        if bounded and not on_edge:  # the whole span may still slide
+            both = (shot.first_point[layout.LAM_L] - shot.flight.end[layout.LAM_L, 0]) / model["energy_scale"]
+            found["departure_phase"] = abs(both) if context.free_arrival else 0.0
+    if context.free_arrival and not bounded and not (formulation.level.nodes and revolutions is not None):
+        found["arrival_phase"] = sizes[layout.ARRIVAL_PHASE if formulation.arrival == Hold.EDGE else layout.ARRIVAL_SLOPE]
+    for side, share in corner_shares(shot).items():
+        found[f"{side}_corner"] = max(0.0, -share, share - 1)
+    if formulation.touches:
+        found["touch_distance"] = sizes[shooting.FIRST_TOUCH_PSI :].max()
+        found["touch_sign"] = float(shot.unknowns[FIRST_TOUCH:].max() > 0)
+    if context.has_zones and not formulation.level.nodes:
+        found["jump_damping"] = formulation.level.damping
+    if model.structure.guarded:
+        found["periapsis_guard"] = 1.0
+    return {name: float(value) for name, value in (found | _path_residuals(shot)).items()}
+
+
+def judge(shot: Shot) -> Extremal:
+    """The verdict on a shot of the exact model, or of the averaged one within that model."""
+    context, residuals = shot.shooter.context, residuals_of(shot)
+    tolerance = max(context.tolerance, 1e-6) if shot.formulation.level.nodes else context.tolerance
+    unmet = tuple(name for name, value in residuals.items() if not value <= tolerance)
+    status: Status = "failed" if set(unmet) & set(BOUNDARY_CONDITIONS) else "feasible" if unmet else "optimal"
+    contacts, model = shot.shooter.contacts(shot.unknowns), shot.shooter.flyer.model
+    scale = abs(shot.figures[layout.ARRIVAL_ENERGY]) * model["energy_scale"]
+    return Extremal(
+        model=model,
+        level=shot.formulation.level,
+        first_point=shot.first_point.copy(),
+        contacts=contacts,
+        cost_multiplier=1.0 if context.fuel else float(scale) or 1.0,
+        status=status,
+        cost=shot.cost,
+        residuals=residuals,
+        unmet=unmet,
+    )

@@ -1,0 +1,2 @@
+def warm_start(explorer, finals, guess):
+    pass
