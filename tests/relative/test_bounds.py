@@ -149,6 +149,21 @@ def test_close_pass_between_samples_is_found(gap):
     assert found.elevation_deg.most == pytest.approx(90, abs=1e-11 / gap)
 
 
+def test_two_crossings_of_a_slender_ellipse_within_one_step():
+    chief, deputy = orbit(1.69, 0.999998, argp=2.568, height=5.8e-5), orbit(0.834, 0.797, argp=2.937)
+    found = bounds(formation_of(chief, deputy))
+    assert found.elevation_deg.least == pytest.approx(-90, abs=1e-7)
+    assert found.distance_km.least == pytest.approx(5.8e-5, abs=1e-13)
+
+
+def test_chief_that_turns_right_round_between_even_steps_of_eccentric_anomaly():
+    """At its periapsis the chief sweeps through every direction while the deputy, 2 from the focus, stands still."""
+    chief, deputy = orbit(e=1 - 1e-6, anomaly=np.pi), orbit(2, anomaly=np.pi + 0.3)
+    found = bounds(formation_of(chief, deputy, (1, 1)))
+    assert pair(found.y_km) == pytest.approx((-2, 2), abs=1e-9)
+    assert found.x_km.most == pytest.approx(2 - 1e-6 / np.cos(0.15) ** 2, abs=1e-8)
+
+
 @pytest.mark.parametrize("resonance", [None, (2, 3)])
 def test_crossing_orbits_in_one_inclined_plane_have_no_elevation(resonance):
     formation = formation_of(orbit(1, 0.3, 0.7, 2, 1, height=0.1), orbit(1.1, 0.4, 0.7, 2, 4, height=0.1), resonance)
@@ -156,10 +171,11 @@ def test_crossing_orbits_in_one_inclined_plane_have_no_elevation(resonance):
 
 
 @pytest.mark.parametrize("resonance", [None, (1, 1)])
-def test_one_orbit_for_both_craft(resonance):
-    craft = orbit(1, 0.5, 0.7, 2, 1, height=0.1)
+@pytest.mark.parametrize(("e", "rounding"), [(0.5, 1e-13), (1 - 1e-6, 1e-11), (1 - 1e-12, 1e-8)])
+def test_one_orbit_for_both_craft(resonance, e, rounding):
+    craft = orbit(1, e, 0.7, 2, 1, height=0.1)
     found = bounds(formation_of(craft, craft, resonance))
-    assert pair(found.distance_km) == pytest.approx((0, 0 if resonance else 2), abs=1e-13)
+    assert pair(found.distance_km) == pytest.approx((0, 0 if resonance else 2 * craft.a_km), abs=rounding)
     assert pair(found.elevation_deg) == (0, 0)
 
 

@@ -14,6 +14,8 @@ Angles come back in [0, 2 pi). A state that the wanted set cannot hold raises `V
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -39,7 +41,7 @@ _NOISE = 1e-14
 # How near, in rad, the inclination may come to the pole at which h and k are infinite.
 _POLE_MARGIN = 1e-12
 
-_Axis = tuple[Array, Array, Array]
+_Number = TypeVar("_Number", float, Array)
 
 
 def cartesian_to_equinoctial(state: ArrayLike, mu: float, *, retrograde: bool = False) -> Array:
@@ -128,7 +130,7 @@ def _cartesian_to_equinoctial(state: ArrayLike, mu: float, sense: Array) -> Arra
     _refuse_pole(np.sqrt(divisor / (2 * momentum)), sense)
     h, k = -hy / divisor, hx / divisor
 
-    (fx, fy, fz), (gx, gy, gz) = _plane_axes(h, k, sense)
+    (fx, fy, fz), (gx, gy, gz) = plane_axes(h, k, sense)
     radius = np.sqrt(x * x + y * y + z * z)
     cos_l, sin_l = (x * fx + y * fy + z * fz) / radius, (x * gx + y * gy + z * gz) / radius
     p = momentum * momentum / mu
@@ -145,7 +147,7 @@ def _equinoctial_to_cartesian(elements: ArrayLike, mu: float, sense: Array) -> A
     radius, speed = p / p_over_radius, np.sqrt(mu / p)
     along_f, along_g = radius * cos_l, radius * sin_l
     rate_f, rate_g = -speed * (g + sin_l), speed * (f + cos_l)
-    axes = list(zip(*_plane_axes(h, k, sense), strict=True))
+    axes = list(zip(*plane_axes(h, k, sense), strict=True))
     return join(
         *(along_f * f_axis + along_g * g_axis for f_axis, g_axis in axes),
         *(rate_f * f_axis + rate_g * g_axis for f_axis, g_axis in axes),
@@ -177,8 +179,8 @@ def _equinoctial_to_classical(elements: ArrayLike, sense: Array) -> Array:
     return join(a, e, inclination, wrap(raan), wrap(apse - sense * raan), wrap(longitude - apse))
 
 
-def _plane_axes(h: Array, k: Array, sense: Array) -> tuple[_Axis, _Axis]:
-    """Inertial unit vectors towards L = 0 and L = 90 deg."""
+def plane_axes(h: _Number, k: _Number, sense: _Number) -> tuple[tuple[_Number, ...], tuple[_Number, ...]]:
+    """Inertial unit vectors towards L = 0 and L = 90 deg. Shared within trajopt, but not public."""
     scale = 1 / (1 + h * h + k * k)
     difference, product = (h * h - k * k) * scale, 2 * h * k * scale
     return (

@@ -78,8 +78,8 @@ def _history_times(formation: Formation, duration_s: float | None) -> Array:
     times = np.linspace(0, duration_s, _ROWS_PER_REVOLUTION * math.ceil(duration_s / faster - 1e-9) + 1)
     for orbit in orbits:
         # Even times alone would cut the corner at the periapsis of an eccentric orbit.
-        if orbit.e > 0.3:
-            times = np.union1d(times, orbit._even_times_s(duration_s, _ROWS_PER_REVOLUTION))
+        if orbit._is_slender:
+            times = np.union1d(times, orbit._sample_times_s(duration_s, _ROWS_PER_REVOLUTION))
     return times
 
 
@@ -112,7 +112,7 @@ def _holding_range(orbit: DisplacedOrbit, mu: float) -> tuple[float, float]:
         size = np.linalg.norm(orbit.holding_acceleration_km_s2(t_s, mu), axis=-1)
         return np.array([-size, size])
 
-    grid = orbit._even_times_s(orbit.period_s, _ROWS_PER_REVOLUTION)
+    grid = orbit._sample_times_s(orbit.period_s, _ROWS_PER_REVOLUTION)
     noise = 1e-14 * mu / (orbit.p_km / (1 + orbit.e)) ** 2
     _, best = maximise(scores, grid, scores(grid), orbit.period_s, np.full(2, noise))
     least, most = (float(size) if size > noise else 0.0 for size in np.abs(best))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trajopt.orbits.arrays import Array
-from trajopt.relative.track import ComplexArray
+from trajopt.orbits.arrays import Array, ComplexArray
 
 _MOST_NEWTON_STEPS = 100
 

@@ -7,8 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from trajopt.orbits.arrays import Array
-from trajopt.relative.track import ComplexArray
+from trajopt.orbits.arrays import Array, ComplexArray
 
 # Functions here take n points and return one row of n values for each of several quantities.
 Rows = Callable[[Array], Array]
@@ -29,10 +28,14 @@ def stationary_angles(series: ComplexArray) -> Array:
 def root_angles(series: ComplexArray) -> Array:
     """Angles that include every zero of such a function, and spares: rounding moves roots off the unit circle."""
     # Outer terms vanish for circular or coplanar orbits.
-    sizes = np.abs(series)
-    while len(series) > 1 and max(sizes[0], sizes[-1]) <= 1e-14 * sizes.max():
+    sizes = np.abs(series).tolist()
+    while len(series) > 1 and sizes[-1] <= 1e-14 * max(sizes):
         series, sizes = series[1:-1], sizes[1:-1]
-    return np.append(np.angle(np.roots(series[::-1])), 0.0)
+    if len(series) == 1:
+        return np.zeros(1)
+    companion = np.eye(len(series) - 1, k=-1, dtype=complex)
+    companion[0] = series[-2::-1] / -series[-1]
+    return np.asarray(np.angle(np.linalg.eigvals(companion)), dtype=np.float64)
 
 
 def squared_modulus(series: ComplexArray) -> ComplexArray:
@@ -42,9 +45,15 @@ def squared_modulus(series: ComplexArray) -> ComplexArray:
 
 def merged(first: Array, second: Array, period: float) -> Array:
     """The union of two sorted grids in one period, without pairs so close that rounding would decide their order."""
-    finest = min(np.diff(first).min(), np.diff(second).min())
     grid = np.sort(np.concatenate([first, second]))
-    return np.asarray(grid[np.diff(grid, append=grid[0] + period) > 0.1 * finest])
+    padded = np.concatenate([[grid[-1] - period], grid, grid[:2] + period])
+    gaps = padded[1:] - padded[:-1]
+    return np.asarray(grid[gaps[1:-1] > 0.05 * np.minimum(gaps[:-2], gaps[2:])])
+
+
+def length_tolerance(samples: Array, size: float) -> float:
+    """How exactly to find a length: 1e-12 of the formation's extent, unless rounding in orbits of `size` is more."""
+    return max(1e-12 * float(np.abs(samples).max()), 2e-15 * size)
 
 
 def resolve(sample: Rows, grid: Array, period: float, *, components: int, floor: float) -> tuple[Array, Array]:
@@ -54,14 +63,16 @@ def resolve(sample: Rows, grid: Array, period: float, *, components: int, floor:
     the extremes of its direction. Lengths below `floor` are not followed.
     """
     values = sample(grid)
+    # A pass takes a few thousand points, but rounding noise above the floor would split every interval for ever.
+    most_points = 2 * grid.size + 50_000
     while True:
         vector = values[:components]
-        following = np.roll(vector, -1, axis=1)
+        following = np.concatenate([vector[:, 1:], vector[:, :1]], axis=1)
         shorter = np.minimum((vector**2).sum(axis=0), (following**2).sum(axis=0))
-        steps = np.diff(grid, append=grid[0] + period)
+        steps = np.concatenate([grid[1:], grid[:1] + period]) - grid
         coarse = ((following - vector) ** 2).sum(axis=0) > _MOST_TURN**2 * np.maximum(shorter, floor**2)
         (split,) = np.nonzero(coarse & (steps > 1e-13 * period))
-        if not split.size:
+        if not split.size or grid.size + split.size * _SPLIT.size > most_points:
             return grid, values
         points, before = (grid[split, None] + steps[split, None] * _SPLIT).ravel(), np.repeat(split + 1, _SPLIT.size)
         grid, values = np.insert(grid, before, points), np.insert(values, before, sample(points), axis=1)

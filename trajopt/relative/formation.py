@@ -69,11 +69,10 @@ class Formation:
         self, chief_true_longitude_rad: ArrayLike, deputy_eccentric_longitude_rad: ArrayLike
     ) -> Array:
         """The relative position for any pair of longitudes, which broadcast together, with shape (..., 3)."""
-        chief, turn = self.chief, np.exp(-1j * np.asarray(chief_true_longitude_rad, dtype=np.float64))
+        turn = np.exp(-1j * np.asarray(chief_true_longitude_rad, dtype=np.float64))
         in_plane, height = self._track.at(np.asarray(deputy_eccentric_longitude_rad, dtype=np.float64))
         rotated = in_plane * turn
-        radius = chief.p_km / (1 + (complex(chief.f, chief.g) * turn).real)
-        return join(rotated.real - radius, rotated.imag, height)
+        return join(rotated.real - self.chief._radius_towards_km(turn), rotated.imag, height)
 
     @cached_property
     def _track(self) -> DeputyTrack:

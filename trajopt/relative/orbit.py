@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -10,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trajopt.errors import InputError
-from trajopt.orbits.arrays import Array, join
-from trajopt.orbits.elements import equinoctial_to_cartesian
-from trajopt.orbits.kepler import mean_to_eccentric, true_to_mean
+from trajopt.orbits.arrays import Array, ComplexArray, join
+from trajopt.orbits.elements import plane_axes
+from trajopt.orbits.kepler import mean_to_eccentric, true_to_eccentric, true_to_mean
+from trajopt.relative.extremes import merged
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,8 +85,7 @@ class DisplacedOrbit:
     @cached_property
     def _axes(self) -> Array:
         """The matrix from the orbit's equinoctial axes to the inertial ones."""
-        # On the unit circle at L = 0, the position is the x axis and the velocity the y axis.
-        x1, x2, x3, y1, y2, y3 = equinoctial_to_cartesian([1, 0, 0, self.h, self.k, 0], 1, retrograde=self.retrograde)
+        (x1, x2, x3), (y1, y2, y3) = plane_axes(self.h, self.k, -1.0 if self.retrograde else 1.0)
         return np.array([(x1, x2, x3), (y1, y2, y3), (x2 * y3 - x3 * y2, x3 * y1 - x1 * y3, x1 * y2 - x2 * y1)]).T
 
     @cached_property
@@ -98,6 +99,11 @@ class DisplacedOrbit:
                 [-a * f, -a * g, self.displacement_km],
             ]
         )
+
+    @property
+    def _is_slender(self) -> bool:
+        """Whether K and L run at such different rates that even steps in one leave gaps in the other."""
+        return self.e > 0.5
 
     @property
     def _beta(self) -> float:
@@ -127,11 +133,17 @@ class DisplacedOrbit:
         half_anomaly = (eccentric_longitude - self._periapsis_longitude) / 2
         return np.asarray(self.a_km * (1 - self.e + 2 * self.e * np.sin(half_anomaly) ** 2))
 
-    def _even_times_s(self, duration_s: float, steps_per_revolution: int) -> Array:
-        """The times in [0, duration) at which K takes even steps: dense where the craft is fast."""
-        start, step = self._mean_anomaly_at_start, math.tau / steps_per_revolution
-        end = start + self.mean_motion_rad_s * duration_s
-        # E is within 1 rad of the mean anomaly.
-        anomaly = step * np.arange(math.floor((start - 1) / step), math.ceil((end + 1) / step))
-        times = (anomaly - self.e * np.sin(anomaly) - start) / self.mean_motion_rad_s
+    def _radius_towards_km(self, turn: ComplexArray) -> Array:
+        """p/(1 + f cos L + g sin L) from exp(-i L), in a form that keeps its digits at a slender apoapsis."""
+        twice_half_cosine = np.abs(1 + turn * cmath.exp(1j * self._periapsis_longitude))
+        return np.asarray(self.p_km / (1 - self.e + self.e / 2 * twice_half_cosine**2))
+
+    def _sample_times_s(self, duration_s: float, steps_per_revolution: int) -> Array:
+        """Times in [0, duration) that follow the craft closely: even steps in K, and on a slender ellipse in L too."""
+        turn = np.linspace(-math.pi, math.pi, steps_per_revolution, endpoint=False)
+        if self._is_slender:
+            turn = merged(turn, true_to_eccentric(turn, self.e), math.tau)
+        start = self._mean_anomaly_at_start
+        revolutions = np.arange(math.ceil(duration_s / self.period_s) + 1)[:, None]
+        times = (turn - self.e * np.sin(turn) - start + math.tau * revolutions).ravel() / self.mean_motion_rad_s
         return np.asarray(times[(times >= 0) & (times < duration_s)])

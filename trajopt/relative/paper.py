@@ -15,13 +15,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trajopt.errors import InputError
-from trajopt.orbits.arrays import Array
+from trajopt.orbits.arrays import Array, ComplexArray
 from trajopt.relative.extremes import squared_modulus, stationary_angles
 from trajopt.relative.formation import Formation
 from trajopt.relative.quasi_periodic import along_track, cross_track
 from trajopt.relative.ranges import ComponentBounds, Range, place
 from trajopt.relative.resonant import places_at
-from trajopt.relative.track import ComplexArray
 
 _DOUBTFUL_ECCENTRICITY = 0.1
 _HARMONICS = np.arange(4)

@@ -11,16 +11,22 @@ import math
 
 import numpy as np
 
-from trajopt.orbits.arrays import Array
+from trajopt.orbits.arrays import Array, ComplexArray
 from trajopt.relative import elevation
 from trajopt.relative.ellipse import nearest_and_farthest
-from trajopt.relative.extremes import maximise, merged, resolve, root_angles, squared_modulus, stationary_angles
+from trajopt.relative.extremes import (
+    length_tolerance,
+    maximise,
+    merged,
+    resolve,
+    root_angles,
+    squared_modulus,
+    stationary_angles,
+)
 from trajopt.relative.formation import Formation
 from trajopt.relative.ranges import Bounds, Place, Range, place
-from trajopt.relative.track import ComplexArray
 
 _GRID = np.linspace(0, math.tau, 256, endpoint=False)
-_TOLERANCE = 1e-14
 
 
 def quasi_periodic_bounds(formation: Formation) -> Bounds:
@@ -52,7 +58,7 @@ def _radial(formation: Formation) -> Range:
 
     def mean_and_wave(longitude: Array) -> tuple[Array, ComplexArray]:
         turn = np.exp(-1j * longitude)
-        radius = chief.p_km / (1 + (complex(chief.f, chief.g) * turn).real)
+        radius = chief._radius_towards_km(turn)
         return (track.centre * turn).real - radius, track.forward * turn + (track.backward * turn).conj()
 
     def scores(longitude: Array) -> Array:
@@ -61,8 +67,11 @@ def _radial(formation: Formation) -> Range:
         return np.array([swing - mean, swing + mean])
 
     # Even steps in L alone would stride over the apoapsis of a slender ellipse.
-    grid = merged(_GRID, np.sort(chief._true_longitude(_GRID) % math.tau), math.tau)
-    at, best = maximise(scores, grid, scores(grid), math.tau, np.full(2, _TOLERANCE * formation._size_km))
+    grid = _GRID
+    if chief._is_slender:
+        grid = merged(grid, np.sort(chief._true_longitude(grid) % math.tau), math.tau)
+    values = scores(grid)
+    at, best = maximise(scores, grid, values, math.tau, np.full(2, length_tolerance(values, formation._size_km)))
     top = -np.angle(mean_and_wave(at)[1])
     return Range(float(-best[0]), float(best[1]), place(at[0], top[0] + math.pi), place(at[1], top[1]))
 
@@ -78,11 +87,17 @@ def _sight_line(formation: Formation) -> tuple[Range, Range]:
         down, up = np.maximum(near_down, far_down), np.maximum(near_up, far_up)
         return np.array([-np.hypot(near, height), np.hypot(far, height), down, up])
 
-    overhead = view.overhead_passes()
-    tolerance = np.repeat([_TOLERANCE * formation._size_km, elevation.TOLERANCE_RAD], 2)
+    grid, overhead = _GRID, {}
+    if (crossings := view.crossings()).size:
+        # Two crossings of a slender ellipse can fall within one step, each with an extreme of its own. The view is
+        # the same from both, so only a sample half-way shows that it swings between them.
+        with_halves = (crossings[:, None] + crossings) / 2
+        grid = merged(grid, np.unique(with_halves.round(6)), math.tau)
+        overhead = view.overhead_passes(crossings)
+    grid, samples = resolve(view.sample, grid, math.tau, components=2, floor=contact)
+    tolerance = np.repeat([length_tolerance(samples, formation._size_km), elevation.TOLERANCE_RAD], 2)
     # Nothing beats a pass straight below or above, so there is no need to search.
     tolerance[[row for row, side in ((2, -1), (3, 1)) if side in overhead]] = np.inf
-    grid, samples = resolve(view.sample, _GRID, math.tau, components=2, floor=contact)
     at, best = maximise(lambda k: score(*view.sample(k)), grid, score(*samples), math.tau, tolerance)
     for row, side in ((2, -1), (3, 1)):
         if side in overhead:
@@ -115,20 +130,23 @@ class _ViewOfChiefEllipse:
         chief = np.where(chief_is_near, *nearest_and_farthest(self._point(longitude)[0], self.a, self.b))
         return list(map(place, np.angle((chief - self.focus) / self.turn), longitude))
 
-    def overhead_passes(self) -> dict[int, float]:
-        """A K at which w crosses the ellipse, for each sign that z has at a crossing."""
+    def crossings(self) -> Array:
+        """The K at which w crosses the ellipse."""
         series = self.track.series(self.focus / self.turn) * self.turn
         mirrored = series[::-1].conj()
         # Stretched so that the ellipse is the unit circle.
         level = squared_modulus((series + mirrored) / (2 * self.a) + (series - mirrored) / (2 * self.b))
         level[2] -= 1
-        candidates = root_angles(level)
-        point, height = self._point(candidates)
-        # Half the level times a bounds the planar distance, which must be too small to tilt the line of sight.
-        upright = (np.abs(self._level(point)) * self.a < elevation.TOLERANCE_RAD * np.abs(height)) & (
-            np.abs(height) > self.contact
-        )
-        return {1 if z > 0 else -1: float(k) for k, z in zip(candidates[upright], height[upright], strict=True)}
+        candidates = root_angles(level) % math.tau
+        return np.asarray(candidates[np.abs(self._level(self._point(candidates)[0])) < 1e-6])
+
+    def overhead_passes(self, crossings: Array) -> dict[int, float]:
+        """One of the crossings for each sign that z has at them."""
+        point, height = self._point(crossings)
+        # The level times a bounds the planar distance, which must be too small to tilt the line of sight.
+        upright = np.abs(self._level(point)) * self.a < elevation.TOLERANCE_RAD * np.abs(height)
+        passes = zip(crossings[upright].tolist(), height[upright].tolist(), strict=True)
+        return {1 if z > 0 else -1: longitude for longitude, z in passes if abs(z) > self.contact}
 
     def _point(self, longitude: Array) -> tuple[ComplexArray, Array]:
         w, height = self.track.at(longitude)

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-
-from trajopt.orbits.arrays import wrap
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,6 @@ class Bounds(ComponentBounds):
 
 
 def place(chief_true_longitude: float, deputy_eccentric_longitude: float, t_s: float | None = None) -> Place:
-    """A place in plain floats, with its longitudes in [0, 2 pi)."""
-    chief, deputy = wrap([chief_true_longitude, deputy_eccentric_longitude]).tolist()
+    """A place in plain floats, with its longitudes from 0 to 2 pi."""
+    chief, deputy = float(chief_true_longitude) % math.tau, float(deputy_eccentric_longitude) % math.tau
     return Place(chief, deputy, None if t_s is None else float(t_s))

@@ -10,7 +10,7 @@ import numpy as np
 from trajopt.errors import InputError
 from trajopt.orbits.arrays import Array
 from trajopt.relative import elevation
-from trajopt.relative.extremes import maximise, merged, resolve
+from trajopt.relative.extremes import length_tolerance, maximise, merged, resolve
 from trajopt.relative.formation import Formation
 from trajopt.relative.quasi_periodic import cross_track
 from trajopt.relative.ranges import Bounds, Place, Range, place
@@ -19,7 +19,6 @@ from trajopt.relative.ranges import Bounds, Place, Range, place
 MOST_REVOLUTIONS = 10_000
 
 _STEPS_PER_REVOLUTION = 128
-_TOLERANCE = 1e-14
 
 
 def resonant_bounds(formation: Formation, resonance: tuple[int, int]) -> Bounds:
@@ -36,10 +35,10 @@ def resonant_bounds(formation: Formation, resonance: tuple[int, int]) -> Bounds:
         distance = np.hypot(planar, z)
         return np.array([-x, x, -y, y, -distance, distance, *elevation.elevation_scores(z, planar, contact)])
 
-    chief_times, deputy_times = (orbit._even_times_s(period, _STEPS_PER_REVOLUTION) for orbit in (chief, deputy))
+    chief_times, deputy_times = (orbit._sample_times_s(period, _STEPS_PER_REVOLUTION) for orbit in (chief, deputy))
     even = merged(chief_times, deputy_times, period)
     grid, samples = resolve(sample, even, period, components=3, floor=contact)
-    tolerance = np.repeat([_TOLERANCE * formation._size_km, elevation.TOLERANCE_RAD], [6, 2])
+    tolerance = np.repeat([length_tolerance(samples, formation._size_km), elevation.TOLERANCE_RAD], [6, 2])
     times, best = maximise(lambda t_s: score(*sample(t_s)), grid, score(*samples), period, tolerance)
 
     # The deputy goes right round its ellipse, so z has its closed form in every kind of motion.

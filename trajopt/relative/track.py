@@ -6,12 +6,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from trajopt.orbits.arrays import Array
+from trajopt.orbits.arrays import Array, ComplexArray
 from trajopt.relative.orbit import DisplacedOrbit
-
-ComplexArray = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
