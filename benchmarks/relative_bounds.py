@@ -54,7 +54,7 @@ def brute_force(formation: relative.Formation, samples: int, stop_rad: float) ->
     """The least value of each cost, by sampling and polishing."""
     size, step = formation.chief.a_km, math.tau / samples
     if formation.resonance is None:
-        grid: Array = step * np.indices((samples, samples)).reshape(2, -1)
+        grid = step * np.indices((samples, samples), dtype=np.float64).reshape(2, -1)
 
         def on_torus(longitudes: Array) -> Array:
             return costs(formation.position_at_longitudes_km(*longitudes), size)
@@ -66,7 +66,7 @@ def brute_force(formation: relative.Formation, samples: int, stop_rad: float) ->
 
         sampled = on_torus(grid)
     else:
-        grid = step * np.arange(samples * max(formation.resonance))
+        grid = step * np.arange(samples * max(formation.resonance), dtype=np.float64)
         rate = max(formation.chief.mean_motion_rad_s, formation.deputy.mean_motion_rad_s)
 
         def in_time(phase: Array) -> Array:

@@ -50,7 +50,8 @@ def main(folder: Path = ROOT / "results" / "relative") -> None:
         "# Relative motion: our values beside the published ones",
         (
             'The paper is Wang, Mengali, Quarta and Yuan, "Analysis of Relative Motion in Non-Keplerian Orbits '
-            'via Modified Equinoctial Elements".\nThe chief is Earth; the deputy is held on a circle 0.02 au above the ecliptic. '
+            'via Modified Equinoctial Elements".\n'
+            "The chief is Earth; the deputy is held on a circle 0.02 au above the ecliptic. "
             "Each pair is least, most.\n`python results/relative_motion.py` rebuilds this folder."
         ),
         *table_2(quasi_periodic),
