@@ -1,0 +1,65 @@
+"""Low-thrust transfers of least time or fuel, with exact eclipses and switching times, from no guess.
+
+    problem = trajopt.load("problems/eclipse-spiral.toml")
+    solution = trajopt.solve(problem)
+    solution.save("out")
+
+Each name is imported on first use, so `import trajopt` costs nothing.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from trajopt.api import NoTransferError as NoTransferError
+    from trajopt.api import solve as solve
+    from trajopt.errors import InputError as InputError
+    from trajopt.errors import TrajoptError as TrajoptError
+    from trajopt.problem.file import load as load
+    from trajopt.problem.model import Body as Body
+    from trajopt.problem.model import CartesianState as CartesianState
+    from trajopt.problem.model import CircularSun as CircularSun
+    from trajopt.problem.model import ClassicalOrbit as ClassicalOrbit
+    from trajopt.problem.model import EphemerisSun as EphemerisSun
+    from trajopt.problem.model import EquinoctialOrbit as EquinoctialOrbit
+    from trajopt.problem.model import Forces as Forces
+    from trajopt.problem.model import Objective as Objective
+    from trajopt.problem.model import Planet as Planet
+    from trajopt.problem.model import Problem as Problem
+    from trajopt.problem.model import SolverSettings as SolverSettings
+    from trajopt.problem.model import Spacecraft as Spacecraft
+    from trajopt.results.arcs import Arc as Arc
+    from trajopt.results.folder import load_solution as load_solution
+    from trajopt.results.sample import Sample as Sample
+    from trajopt.results.solution import Solution as Solution
+
+# Each public name needs a line above, for type checkers, and a place here.
+_EXPORTS = {
+    "api": ("NoTransferError", "solve"),
+    "errors": ("InputError", "TrajoptError"),
+    "problem.file": ("load",),
+    "problem.model": (
+        *("Body", "CartesianState", "CircularSun", "ClassicalOrbit", "EphemerisSun", "EquinoctialOrbit", "Forces"),
+        *("Objective", "Planet", "Problem", "SolverSettings", "Spacecraft"),
+    ),
+    "results.arcs": ("Arc",),
+    "results.folder": ("load_solution",),
+    "results.sample": ("Sample",),
+    "results.solution": ("Solution",),
+}
+_SUBMODULES = ("orbits", "relative")
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name
+    __all__ = [*sorted(_HOMES)]
+
+    def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return _import_module(f"{__name__}.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted([*_HOMES, *_SUBMODULES])

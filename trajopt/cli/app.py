@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 _COMMANDS = [
+    "solve",
     "relative",
     "convert",
     "examples",

@@ -1,0 +1,1 @@
+"""What a search leaves behind: the solution, its files, its figures and its checks."""

@@ -1,0 +1,83 @@
+"""`trajopt.solve`: from a problem to a solution."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import get_args
+
+from trajopt.errors import InputError, TrajoptError
+from trajopt.problem import limits
+from trajopt.problem.model import Problem
+from trajopt.problem.spelling import parse_choice
+from trajopt.results.assembly import solution_of
+from trajopt.results.folder import load_solution
+from trajopt.results.solution import RecordedPhysics, Solution
+from trajopt.search.extremal import Extremal
+from trajopt.search.strategy import Method, find
+
+__all__ = ["NoTransferError", "solve"]
+
+
+class NoTransferError(TrajoptError):
+    """No transfer was found. The message says why.
+
+    `best` is the nearest attempt, with the status "failed", or None if no flight was completed. `minimum_time_s` is
+    given when the duration is too short, and `propellant_needed_kg` when the dry mass leaves too little.
+    """
+
+    def __init__(
+        self,
+        reason: str,
+        best: Solution | None = None,
+        minimum_time_s: float | None = None,
+        propellant_needed_kg: float | None = None,
+    ) -> None:
+        super().__init__(reason)
+        self.best = best
+        self.minimum_time_s = minimum_time_s
+        self.propellant_needed_kg = propellant_needed_kg
+
+
+def solve(
+    problem: Problem,
+    *,
+    seed: int | None = None,
+    method: Method = "shooting",
+    guess: Solution | str | os.PathLike[str] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Solution:
+    """Find the transfer of least time or fuel. No guess is needed, and the same seed gives the same answer.
+
+    `seed` overrides the problem's own. `method` is "shooting" (a swarm, then exact shooting), "swarm" (the swarm
+    alone) or "averaged" (a quick estimate in mean elements). `guess` is an earlier solution, or its folder, to start
+    from. `progress` is called with a line of text at each stage.
+
+    Raises NoTransferError, which holds the best attempt, if there is no transfer, and InputError for bad input.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("must be a Problem; read a file with trajopt.load(path)", "problem")
+    seed = problem.solver.seed if seed is None else limits.whole(seed, 0, limits.MAX_SEED, "seed")
+    method = parse_choice(method, get_args(Method), "method")
+    if guess is not None and method != "shooting":
+        raise InputError(f"the {method} method takes no guess; leave out one or the other", "guess")
+    start = None if guess is None else _starting_point(guess, problem)
+
+    findings = find(problem, seed=seed, method=method, guess=start, progress=progress)
+    best = None if findings.best is None else solution_of(findings, seed=seed, method=method)
+    if best is None or best.status == "failed":
+        reason = findings.failure or "no transfer reaches the target"
+        raise NoTransferError(reason, best, findings.minimum_time_s, findings.propellant_needed_kg)
+    return best
+
+
+def _starting_point(guess: Solution | str | os.PathLike[str], problem: Problem) -> Extremal:
+    if not isinstance(guess, Solution | str | os.PathLike):
+        raise InputError("must be a Solution or the path of a result folder", "guess")
+    try:
+        earlier = guess if isinstance(guess, Solution) else load_solution(guess)
+        if isinstance(earlier.problem.custom, RecordedPhysics) and not isinstance(guess, Solution):
+            earlier = load_solution(guess, problem.custom)
+        return earlier._extremal
+    except InputError as error:
+        raise InputError(str(error), "guess") from None

@@ -1,0 +1,89 @@
+"""`trajopt solve`: the main job."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from trajopt.cli.terminal import plain, show_warning
+from trajopt.errors import InputError
+
+if TYPE_CHECKING:
+    from trajopt.results.solution import Solution
+
+_OPTIONS = ("seed", "guess", "method")
+
+
+def solve(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The problem, a TOML file.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The result folder. An earlier result there is kept in DIR/previous/N."),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The search's random seed. The same seed gives the same answer.")
+    ] = None,
+    guess: Annotated[Path | None, typer.Option(metavar="DIR", help="An earlier result to start from.")] = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="shooting (a swarm, then exact shooting), swarm (the swarm alone) or averaged (a quick estimate).",
+        ),
+    ] = "shooting",
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help='Change a key, as in "spacecraft.thrust=0.3 N". Repeatable.'),
+    ] = None,
+    no_figures: Annotated[bool, typer.Option("--no-figures", help="Write only the summary and the tables.")] = False,
+) -> None:
+    """Find the transfer of least time or fuel.
+
+    Prints a summary, and with --out writes the tables and figures. If there is no transfer it says why, keeps the
+    best attempt marked as failed, and exits with 1.
+    """
+    from trajopt.problem.file import load
+    from trajopt.storage import check_writable_folder
+
+    problem = load(file, changes or ())
+    if out is not None:
+        check_writable_folder(out)
+
+    from trajopt import api  # after the checks, so that bad input is refused at once
+    from trajopt.cli.progress import progress_display
+
+    try:
+        with progress_display() as show:
+            solution = api.solve(problem, seed=seed, method=method, guess=guess, progress=show)  # type: ignore[arg-type]
+    except api.NoTransferError as error:
+        if error.best is not None:
+            _hand_over(error.best, out, figures=not no_figures)
+        elif out is not None:
+            show_warning(f"no flight was completed, so {out} is left as it was")
+        raise
+    except InputError as error:
+        raise (InputError(error.reason, f"--{error.key}") if error.key in _OPTIONS else error) from None
+    _hand_over(solution, out, figures=not no_figures)
+
+
+def _hand_over(solution: "Solution", out: Path | None, *, figures: bool) -> None:
+    try:
+        if out is not None:
+            solution.save(out)  # first, so that a closed pipe or an interrupt during the figures loses nothing
+    finally:
+        print(*_summary_lines(solution), sep="\n", flush=True)
+    for warning in solution.warnings:
+        show_warning(warning)
+    if out is not None:
+        print(f"\nWritten to {plain(str(out))}", flush=True)
+
+
+def _summary_lines(solution: "Solution") -> list[str]:
+    from trajopt.results.headlines import OTHERS_HEADING, headlines, other_extremals, status_in_words
+
+    lines = [plain(solution.problem.name)] if solution.problem.name else []
+    lines += [status_in_words(solution), "", *(f"  {label:17}{value}" for label, value in headlines(solution))]
+    if others := other_extremals(solution):
+        lines += ["", "Other extremals met"]
+        lines += ["  " + "".join(f"{cell:17}" for cell in row).rstrip() for row in (OTHERS_HEADING, *others)]
+    return lines

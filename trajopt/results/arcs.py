@@ -1,0 +1,93 @@
+"""The arcs of a transfer: stretches with one throttle and no costate jump."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal
+
+from trajopt.flight.job import Mark, Outcome
+from trajopt.flight.trajectory import Leg
+from trajopt.results.flown import Flown
+from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
+
+Kind = Literal["thrust", "coast", "eclipse"]
+Ending = Literal[
+    "shadow entry", "shadow exit", "zone entry", "zone exit", "switching function", "touch", "arrival", "stopped"
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arc:
+    """A "coast" is chosen; an "eclipse" is forced, by the shadow or by a no-thrust zone of the user's.
+
+    `zone` is the one whose edge ended the arc, or None; zone 0 is the shadow if there is one. `xi` is the multiplier
+    of the costate jump at the arc's end, lam+ = lam- - xi grad psi, and 0 where there is none.
+    """
+
+    index: int
+    kind: Kind
+    ended_by: Ending
+    zone: int | None
+    start_s: float
+    end_s: float
+    start_longitude_rad: float
+    end_longitude_rad: float
+    delta_v_km_s: float
+    propellant_kg: float
+    xi: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+def arcs_of(flown: Flown) -> tuple[Arc, ...]:
+    units, nodes, arcs = flown.model.units, flown.trajectory.nodes, []
+    for index, leg in enumerate(flown.legs):
+        start, end, final = nodes[leg.first].tolist(), nodes[leg.last].tolist(), index == len(flown.legs) - 1
+        on_edge = not final and leg.zone >= 0
+        arcs.append(
+            Arc(
+                index=index,
+                kind="thrust" if leg.thrusting else "eclipse" if leg.zones else "coast",
+                ended_by=_last_ending(flown) if final else _ending(flown, leg),
+                zone=leg.zone if on_edge else None,
+                start_s=start[TIME] * units.time_s,
+                end_s=end[TIME] * units.time_s,
+                start_longitude_rad=start[L],
+                end_longitude_rad=end[L],
+                delta_v_km_s=(end[DELTA_V] - start[DELTA_V]) * units.speed_km_s,
+                propellant_kg=(start[MASS] - end[MASS]) * units.mass_kg,
+                xi=leg.xi * flown.scale * _psi_scale(flown, leg.zone) if on_edge else 0.0,
+            )
+        )
+    return tuple(arcs)
+
+
+def spells(arcs: Iterable[Arc], kind: Kind) -> list[tuple[float, float]]:
+    """The start and end times of each unbroken run of arcs of a kind: a touch does not part a burn."""
+    runs = [list(run) for found, run in groupby(arcs, lambda arc: arc.kind) if found == kind]
+    return [(run[0].start_s, run[-1].end_s) for run in runs]
+
+
+def _is_shadow(flown: Flown, zone: int) -> bool:
+    return zone == 0 and flown.model.problem.shadow is not None
+
+
+def _psi_scale(flown: Flown, zone: int) -> float:
+    """The kernels rescale a user's psi; the published xi goes with psi as the user wrote it."""
+    return 1.0 if _is_shadow(flown, zone) else flown.model[f"zone_scale_{zone}"]
+
+
+def _ending(flown: Flown, leg: Leg) -> Ending:
+    if leg.ended_by == Mark.ENTRY:
+        return "shadow entry" if _is_shadow(flown, leg.zone) else "zone entry"
+    if leg.ended_by == Mark.EXIT:
+        return "shadow exit" if _is_shadow(flown, leg.zone) else "zone exit"
+    return "touch" if leg.ended_by == Mark.TOUCH else "switching function"
+
+
+def _last_ending(flown: Flown) -> Ending:
+    return "arrival" if flown.trajectory.outcome == Outcome.ARRIVED else "stopped"

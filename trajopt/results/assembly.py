@@ -1,0 +1,64 @@
+"""From what the search found to a `Solution`."""
+
+from __future__ import annotations
+
+import math
+from importlib.metadata import version
+
+from trajopt.results.arcs import arcs_of, spells
+from trajopt.results.columns import table_of
+from trajopt.results.flown import Flown
+from trajopt.results.solution import Alternative, Solution
+from trajopt.search.extremal import Extremal, Findings
+from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
+
+
+def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
+    """The best flight of `findings`, which must have one. If they hold a failure it is marked "failed"."""
+    best = findings.best
+    assert best is not None
+    flown = Flown(best)
+    problem, units, nodes = flown.model.problem, flown.model.units, flown.trajectory.nodes
+    arcs, failed = arcs_of(flown), findings.failure is not None or best.status == "failed"
+    end = nodes[flown.legs[-1].last if flown.legs else -1].tolist()
+    solution = Solution(
+        problem=problem,
+        status="failed" if failed else "averaged" if flown.averaged else best.status,
+        averaged=flown.averaged,
+        time_of_flight_s=end[TIME] * units.time_s,
+        final_mass_kg=end[MASS] * units.mass_kg,
+        propellant_kg=(1 - end[MASS]) * units.mass_kg,
+        delta_v_km_s=end[DELTA_V] * units.speed_km_s,
+        revolutions=float(end[L] - nodes[0, L]) / math.tau,
+        eclipses=None if flown.averaged else len(spells(arcs, "eclipse")),
+        thrust_arcs=None if flown.averaged else len(spells(arcs, "thrust")),
+        lowest_altitude_km=flown.trajectory.lowest_radius() * units.length_km - problem.body.radius_km,
+        residuals=dict(best.residuals),
+        unmet=best.unmet,
+        failure=findings.failure,
+        notes=findings.notes,
+        others=tuple(map(_alternative, findings.others)),
+        seed=seed,
+        method=method,
+        version=version("trajopt-indirect"),
+        units=units,
+        turned_axes=flown.model.turned,
+        costates_of=flown.costates_of,
+        initial_costates=flown.costates(nodes[:1])[0],
+        arcs=arcs,
+        table=table_of(flown),
+        _record=best.flight_record(),
+    )
+    vars(solution).update(_extremal=best, _flown=flown)  # fill the caches: there is no need to fly it again
+    return solution
+
+
+def _alternative(extremal: Extremal) -> Alternative:
+    units, end = extremal.model.units, extremal.trajectory().nodes[-1].tolist()
+    return Alternative(
+        status=extremal.status,
+        revolutions=extremal.revolutions,
+        time_of_flight_s=end[TIME] * units.time_s,
+        final_mass_kg=end[MASS] * units.mass_kg,
+        delta_v_km_s=end[DELTA_V] * units.speed_km_s,
+    )

@@ -1,0 +1,78 @@
+"""Tables of numbers and of arcs as CSV. Floats are written so that they read back bit for bit."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from typing import get_args
+
+import numpy as np
+
+from trajopt.results.arcs import Arc, Ending, Kind
+from trajopt.results.columns import WHOLE_COLUMNS
+
+_ARC_COLUMNS = tuple("arc" if item.name == "index" else item.name for item in fields(Arc))
+_ARC_NUMBERS = _ARC_COLUMNS[_ARC_COLUMNS.index("start_s") :]
+
+
+def table_text(table: Mapping[str, np.ndarray]) -> str:
+    """Columns of numbers, or of text that needs no quoting, under a line of their names."""
+    row = ",".join(["%s"] * len(table)) + "\n"
+    rows = zip(*(column.tolist() for column in table.values()), strict=True)
+    return ",".join(table) + "\n" + "".join([row % values for values in rows])
+
+
+def parse_table(text: str, names: Sequence[str]) -> dict[str, np.ndarray]:
+    """The named columns. A fault raises ValueError."""
+    heading, _, body = text.partition("\n")
+    found = heading.strip().split(",")
+    _require_columns(found, names)
+    if not body.strip():
+        raise ValueError("it has no rows")
+    columns = np.loadtxt(body.splitlines(), delimiter=",", comments=None, usecols=[*map(found.index, names)], ndmin=2).T
+    table = dict(zip(names, columns, strict=True))
+    for name, column in table.items():
+        if not (np.isfinite(column) | (np.isinf(column) & (name == "a_km"))).all():  # a parabola's a is infinite
+            raise ValueError(f"the column {name} holds a value that is not finite")
+    # A column edited to hold fractions stays as it is, for `verify` to find.
+    whole = {name: table[name] for name in WHOLE_COLUMNS if name in table}
+    return table | {name: column.astype(int) for name, column in whole.items() if _is_whole(column)}
+
+
+def arcs_text(arcs: Iterable[Arc]) -> str:
+    rows = (["" if value is None else str(value) for value in vars(arc).values()] for arc in arcs)
+    return "".join(",".join(row) + "\n" for row in (_ARC_COLUMNS, *rows))
+
+
+def parse_arcs(text: str) -> tuple[Arc, ...]:
+    """A fault raises ValueError."""
+    reader = csv.DictReader(io.StringIO(text, newline=None), restval="")
+    try:
+        _require_columns(reader.fieldnames or (), _ARC_COLUMNS)
+        return tuple(map(_arc, reader))
+    except csv.Error as error:
+        raise ValueError(str(error)) from None
+
+
+def _arc(row: Mapping[str, str]) -> Arc:
+    kind = next((kind for kind in get_args(Kind) if kind == row["kind"]), None)
+    ending = next((ending for ending in get_args(Ending) if ending == row["ended_by"]), None)
+    if kind is None or ending is None:
+        raise ValueError(f"arc {row['arc']} has an unknown kind or ending")
+    numbers = {name: float(row[name]) for name in _ARC_NUMBERS}
+    if not all(map(math.isfinite, numbers.values())):
+        raise ValueError(f"arc {row['arc']} holds a value that is not finite")
+    zone = int(row["zone"]) if row["zone"] else None
+    return Arc(index=int(row["arc"]), kind=kind, ended_by=ending, zone=zone, **numbers)
+
+
+def _require_columns(found: Sequence[str], wanted: Sequence[str]) -> None:
+    if missing := [name for name in wanted if name not in found]:
+        raise ValueError(f"the column {missing[0]} is missing")
+
+
+def _is_whole(column: np.ndarray) -> bool:
+    return bool(np.all((column == np.round(column)) & (np.abs(column) < 2**31)))

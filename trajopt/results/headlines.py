@@ -1,0 +1,59 @@
+"""A solution's main figures as text, for the terminal and the report."""
+
+from __future__ import annotations
+
+from trajopt.orbits.bodies import AU_KM
+from trajopt.results.solution import Solution
+from trajopt.search.extremal import BOUNDARY_CONDITIONS
+
+DAY_S = 86400.0
+OTHERS_HEADING = ("revolutions", "time (days)", "final mass (kg)", "delta-v (km/s)", "status")
+
+_MEANINGS = {
+    "optimal": "every first-order necessary condition holds",
+    "feasible": "a real transfer, but not every condition of optimality holds",
+    "averaged": "an estimate in mean elements, not a transfer that can be flown",
+    "failed": "the best attempt, not a transfer",
+}
+
+
+def status_in_words(solution: Solution) -> str:
+    averaged_failure = " (averaged model)" if solution.averaged and solution.status == "failed" else ""
+    return f"{solution.status}: {_MEANINGS[solution.status]}{averaged_failure}"
+
+
+def headlines(solution: Solution) -> list[tuple[str, str]]:
+    """Labels and values, in days, kg and km/s."""
+    days, problem = solution.time_of_flight_s / DAY_S, solution.problem
+    rows = [
+        ("time of flight", f"{days:.7g} days" + (f" ({24 * days:.7g} h)" if days < 100 else "")),
+        ("final mass", f"{solution.final_mass_kg:.7g} kg"),
+        ("propellant", f"{solution.propellant_kg:.7g} kg"),
+        ("delta-v", f"{solution.delta_v_km_s:.7g} km/s"),
+        ("revolutions", f"{solution.revolutions:.3f}"),
+    ]
+    if not solution.averaged:
+        rows.append(("thrust arcs", str(solution.thrust_arcs)))
+        if problem.shadow or solution.eclipses:
+            touches = sum(arc.ended_by == "touch" for arc in solution.arcs)
+            rows.append(("eclipses", f"{solution.eclipses}" + (f", and {touches} grazing" if touches else "")))
+    if problem.body.name == "sun":
+        rows.append(("nearest the Sun", f"{(solution.lowest_altitude_km + problem.body.radius_km) / AU_KM:.4f} au"))
+    else:
+        rows.append(("lowest altitude", f"{solution.lowest_altitude_km:.1f} km"))
+    boundary_error = max(solution.residuals.get(name, 0.0) for name in BOUNDARY_CONDITIONS)
+    return [*rows, ("boundary error", f"{boundary_error:.1e}")]
+
+
+def other_extremals(solution: Solution) -> list[tuple[str, ...]]:
+    """A row under `OTHERS_HEADING` for each other extremal met."""
+    return [
+        (
+            f"{other.revolutions:.3f}",
+            f"{other.time_of_flight_s / DAY_S:.7g}",
+            f"{other.final_mass_kg:.7g}",
+            f"{other.delta_v_km_s:.7g}",
+            other.status,
+        )
+        for other in solution.others
+    ]

@@ -1,0 +1,157 @@
+"""`summary.json`, format 1.
+
+Every later version must read this format. It may gain keys, and readers pass over the ones they do not know; a key
+that changes its meaning needs a new format number.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any, get_args
+
+import numpy as np
+
+from trajopt.errors import InputError
+from trajopt.flight.model import Units
+from trajopt.problem.file import problem_from_table, problem_to_table
+from trajopt.problem.model import CustomPhysics, Problem
+from trajopt.results.columns import MEAN_COSTATE_NAMES
+from trajopt.results.flown import CostName
+from trajopt.results.sample import COSTATE_NAMES
+from trajopt.results.solution import Alternative, RecordedPhysics, Solution, Status
+
+FORMAT = 1
+
+_FIGURES = ("time_of_flight_s", "final_mass_kg", "propellant_kg", "delta_v_km_s", "revolutions", "lowest_altitude_km")
+_COUNTS = ("eclipses", "thrust_arcs")
+_AXES = ("inertial", "turned half a turn about x")
+
+
+def summary_text(solution: Solution) -> str:
+    custom = solution.problem.custom
+    names = MEAN_COSTATE_NAMES if solution.averaged else COSTATE_NAMES
+    summary = {
+        "format": FORMAT,
+        "name": solution.problem.name,
+        "status": solution.status,
+        "model": "averaged" if solution.averaged else "exact",
+        **{name: getattr(solution, name) for name in (*_FIGURES, *_COUNTS, "failure", "warnings", "notes", "unmet")},
+        # JSON has no infinity, and null also stands for a residual that could not be computed.
+        "residuals": {name: size if math.isfinite(size) else None for name, size in solution.residuals.items()},
+        "others": [asdict(other) for other in solution.others],
+        **{name: getattr(solution, name) for name in ("seed", "method", "version")},
+        "units": asdict(solution.units),
+        "element_axes": _AXES[solution.turned_axes],
+        "costates_of": solution.costates_of,
+        "initial_costates": dict(zip(names, solution.initial_costates.tolist(), strict=True)),
+        "table_rows": len(solution.table["t_s"]),
+        "arc_rows": len(solution.arcs),
+        "problem": problem_to_table(solution.problem),
+        "custom": {"description": custom.describe(), "has_target": custom.has_target} if custom else None,
+        "flight": solution._record,
+    }
+    return json.dumps(summary, indent=2, allow_nan=False) + "\n"
+
+
+class Entries:
+    """A JSON object whose values are taken by type. A fault raises ValueError, naming the key."""
+
+    def __init__(self, values: object, name: str = "") -> None:
+        if not isinstance(values, dict):
+            raise ValueError(f"{name or 'it'} is not a JSON object")
+        self.values: dict[str, Any] = values
+        self._prefix = f"{name}." if name else ""
+
+    def take(self, key: str, *types: type) -> Any:
+        if key not in self.values:
+            raise ValueError(f"{self._prefix}{key} is missing")
+        if type(self.values[key]) not in types:
+            raise ValueError(f"{self._prefix}{key} has the wrong type")
+        return self.values[key]
+
+    def number(self, key: str) -> float:
+        value = self.take(key, int, float)
+        if not abs(value) < 1e300:
+            raise ValueError(f"{self._prefix}{key} is not finite")
+        return float(value)
+
+    def choice(self, key: str, choices: tuple[str, ...]) -> Any:
+        if self.take(key, str) not in choices:
+            raise ValueError(f"{self._prefix}{key} is none of {', '.join(choices)}")
+        return self.values[key]
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        if not all(isinstance(text, str) for text in self.take(key, list)):
+            raise ValueError(f"{self._prefix}{key} is not a list of text")
+        return tuple(self.values[key])
+
+    def inner(self, key: str) -> Entries:
+        return Entries(self.take(key, dict), self._prefix + key)
+
+
+def parse_summary(content: bytes) -> Entries:
+    """The summary of a transfer in a format that this version reads."""
+    try:
+        summary = Entries(json.loads(content))
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+    if (stated := summary.take("format", int)) > FORMAT:
+        raise InputError(f"the result has format {stated}, and this trajopt reads up to {FORMAT}; upgrade trajopt")
+    if stated < 1:
+        raise ValueError(f"there is no format {stated}")
+    if "bounds" in summary.values:
+        raise InputError("this is a result of `trajopt relative`; give a folder that `trajopt solve` wrote")
+    return summary
+
+
+def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str, Any]:
+    """Every field of a `Solution` but its arcs and its table."""
+    averaged = summary.choice("model", ("exact", "averaged")) == "averaged"
+    residuals, units, costates = map(summary.inner, ("residuals", "units", "initial_costates"))
+    if summary.number("time_of_flight_s") <= 0 and summary.take("status", str) != "failed":
+        raise ValueError("time_of_flight_s is not positive")
+    return {
+        "problem": _problem(summary, custom),
+        "status": summary.choice("status", ("averaged", "failed") if averaged else ("optimal", "feasible", "failed")),
+        "averaged": averaged,
+        **{name: summary.number(name) for name in _FIGURES},
+        **{name: summary.take(name, type(None) if averaged else int) for name in _COUNTS},
+        "residuals": {
+            key: math.inf if size is None else residuals.number(key) for key, size in residuals.values.items()
+        },
+        "unmet": summary.texts("unmet"),
+        "failure": summary.take("failure", str, type(None)),
+        "notes": summary.texts("notes"),
+        "others": tuple(_alternative(Entries(other, "others")) for other in summary.take("others", list)),
+        "seed": summary.take("seed", int),
+        "method": summary.take("method", str),
+        "version": summary.take("version", str),
+        "units": Units(**{item.name: units.number(item.name) for item in fields(Units)}),
+        "turned_axes": summary.choice("element_axes", _AXES) != "inertial",
+        "costates_of": summary.choice("costates_of", get_args(CostName)),
+        "initial_costates": np.array([*map(costates.number, MEAN_COSTATE_NAMES if averaged else COSTATE_NAMES)]),
+        "_record": summary.take("flight", dict),
+    }
+
+
+def _alternative(entries: Entries) -> Alternative:
+    figures = {item.name: entries.number(item.name) for item in fields(Alternative) if item.name != "status"}
+    return Alternative(status=entries.choice("status", get_args(Status)), **figures)
+
+
+def _problem(summary: Entries, custom: CustomPhysics | None) -> Problem:
+    table: Mapping[str, Any] = summary.take("problem", dict)
+    if summary.take("custom", dict, type(None)) is None:
+        if custom is not None:
+            raise InputError("this result was found without custom physics; leave the argument out", "custom")
+    elif custom is None:
+        recorded = summary.inner("custom")
+        texts = recorded.inner("description")
+        custom = RecordedPhysics({key: texts.take(key, str) for key in texts.values}, recorded.take("has_target", bool))
+    try:
+        return problem_from_table(table, custom)
+    except InputError as error:
+        raise ValueError(f"its problem is unfit: {error}") from None
