@@ -102,14 +102,15 @@ class Flyer:
         self._run, self.library = kernels.driver(), kernels.flight(model.structure, variant)
         self._constants = (_address(model.parameters), _address(model.table_data))
         self.closed_coasts = model.structure.is_keplerian and variant.throttle != "soft" and not variant.soft_zones
-        zones = 0 if variant.soft_zones else model.structure.zone_count
-        switched = variant.throttle == "switched"
+        zones, switched = model.structure.zone_count, variant.throttle == "switched"
 
         memory = jobs.new_job()
         job = memory[0]
         job["parameters"], job["tables"] = self._constants
         job["events_one"], job["events_tangents"] = map(self.library.address, ("events_single", "events_tangents"))
-        job["first_event"], job["event_count"], job["switched"] = int(not switched), 1 + zones, switched
+        if not variant.averaged:
+            job["first_event"], job["event_count"], job["switched"] = variant.throttle == "full", 1 + zones, switched
+            job["soft_events"] = (variant.throttle == "soft") + variant.soft_zones * (2 ** (1 + zones) - 2)
         job["departure_zone"] = job["arrival_zone"] = -1
         job["tolerance"], job["nodes"], job["horizon"] = tolerance, nodes, model.horizon
         job["floor"] = floor * model["radius"]
@@ -137,7 +138,7 @@ class Flyer:
 
     def _step_limit(self, span: float) -> int:
         if self.variant.averaged or not span > 0:
-            return 400
+            return 50 + int(self._steps_per_radian)
         return int(self._steps_per_radian * (min(span, 1e6) + 6))
 
     def fly_many(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

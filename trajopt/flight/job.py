@@ -64,6 +64,7 @@ _ADDRESSES = (
 )
 _COUNTS = (
     *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),
+    "soft_events",
     *("closed_coasts", "max_steps", "departure_zone", "arrival_zone", "touch_count", "next_touch"),
     *("log_level", "log_capacity", "log_count", "next_flight", "stale", "dense_ready", "steps_taken"),
 )
@@ -74,6 +75,7 @@ JOB = np.dtype(
         ("stages", "f8", (STAGES, STAGE_ROWS, LANES)),
         ("dense", "f8", (DENSE_TERMS, STAGE_ROWS, LANES)),
         *((name, "f8", (LANES,)) for name in ("step", "next_step", "ones", "error", "accepted", "dense_weights")),
+        ("allowed_step", "f8", (LANES,)),
         *((name, "i8", (LANES,)) for name in ("flight", "inside", "blind", "steps", "crossings", "outcome")),
         *((name, "i8", (len(CONIC_NAMES),)) for name in ("coast_one", "coast_all")),
         *((name, "i8") for name in (*_ADDRESSES, *_COUNTS)),

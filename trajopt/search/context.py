@@ -72,6 +72,10 @@ class Context:
         self.free_departure, self.free_arrival = model.departure.shape.phase is None, not has_phase
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
 
+    def error_growth(self, *, averaged: bool = False) -> float:
+        """About how many times the tolerance of a step the error of a whole flight is."""
+        return 10.0 if averaged else 100 + 5 * self.estimate.span
+
     def lasting(self, duration: float) -> Context:
         """The same search for another fixed duration."""
         other = copy.copy(self)

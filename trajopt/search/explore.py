@@ -16,6 +16,8 @@ from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
 from trajopt.search.shooting import Shooter, Shot
 from trajopt.symbolic.layout import PHASE_SLOT
 
+# Sharp zones fly several times faster than soft ones, and with this many passes no single one upsets Newton's method.
+_LEAST_SPAN_FOR_SHARP_ZONES = 15 * math.tau
 _SCAN_REACH = 1.3 * math.tau
 
 
@@ -26,8 +28,11 @@ class Explorer:
         self.context, self.rng, self.settings = context, rng, context.model.problem.solver
         # The soft throttle never falls under a quarter of its width squared, which must be small beside the duty.
         width = 0.6 * math.sqrt(context.estimate.duty) if context.fuel else 0.0
-        self.coarse = Level(1e-7, width, 0.15 * context.has_zones)
-        self.fine = Level(1e-9, width / 6, 0.05 * context.has_zones)
+        self.coarse = Level(1e-5 / context.error_growth(), width, 0.15 * context.has_zones)
+        self.soft = self.fine = Level(3e-6 / context.error_growth(), width / 6, 0.06 * context.has_zones)
+        if context.has_zones and context.estimate.span > _LEAST_SPAN_FOR_SHARP_ZONES:
+            self.fine = replace(self.soft, zone_width=0.0, damping=0.02)
+        self.averaged_level = replace(self.soft, tolerance=1e-6, nodes=112 if context.has_zones else 64)
         self.candidates: list[Candidate] = []
         self.hits: list[float] = []
         self.nearest: Shot | None = None
@@ -39,7 +44,7 @@ class Explorer:
 
     def _solutions(self, formulation: Formulation, span_range: tuple[float, float], effort: int, count: int) -> list[Shot]:
         """One swarm, then shooting from its best places. Larger efforts use larger swarms."""
-        box = SearchBox(self.context, formulation.at(tolerance=1e-4 if formulation.level.nodes else 1e-5), span_range)
+        box = SearchBox(self.context, formulation.at(tolerance=1e-4 if formulation.level.nodes else 100 * self.coarse.tolerance), span_range)
         size, generations = self.settings.swarm_size or 48 * effort, self.settings.generations or 14 + 4 * effort
         starts = swarm_starts(box, self.rng, size, generations, count)
         shooter = Shooter(self.context, formulation, steps_per_radian=80)
@@ -49,23 +54,25 @@ class Explorer:
         self.nearest = min(filter(None, [self.nearest, *shots]), key=lambda shot: shot.size, default=None)
         return sorted(filter(is_converged, shots), key=lambda shot: shot.cost)
 
+    def averaged_formulation(self, level: Level) -> Formulation:
+        counted = self.context.model.problem.objective.revolutions is not None
+        return Formulation(level, arrival=Hold.PINNED if counted else Hold.FREE)
+
     def averaged_solutions(self, effort: int) -> list[Shot]:
         """The distinct solutions of the averaged model, best first."""
         context, has_zones = self.context, self.context.has_zones
-        counted = context.model.problem.objective.revolutions is not None
-        formulation = Formulation(replace(self.coarse, nodes=48 if has_zones else 32), arrival=Hold.PINNED if counted else Hold.FREE)
+        formulation = self.averaged_formulation(replace(self.coarse, tolerance=1e-6, nodes=48 if has_zones else 32))
         distinct: list[Shot] = []
         for shot in self._solutions(formulation, context.estimate.span_range, effort, 4 + 2 * effort):
             if not distinct or shot.cost > distinct[-1].cost * (1 + 1e-4):
                 distinct.append(shot)
-        level = replace(self.fine, tolerance=1e-8, nodes=128 if has_zones else 64)
+        level = self.averaged_level
         near_best = [shot for shot in distinct[:3] if shot.cost < 1.03 * distinct[0].cost]
         return sorted((shot for shot, _ in context.crew.map(lambda shot: walk_to_level(shot, level), near_best)), key=lambda shot: shot.cost)
 
-    def _osculating(self, averaged: Shot) -> Shot | None:
+    def osculating(self, averaged: Shot) -> Shot | None:
         """A solution of the soft model near an averaged one."""
-        level = replace(averaged.formulation.level, nodes=0, tolerance=self.fine.tolerance)
-        for first_level in (level, self.coarse):
+        for first_level in dict.fromkeys((self.fine, self.soft, self.coarse)):
             for shift in (0.0, 2.0, -2.0, 4.5, 8.0):
                 unknowns = averaged.unknowns.copy()
                 unknowns[FINAL_LONGITUDE] += shift
@@ -76,7 +83,7 @@ class Explorer:
     def explore_averaged(self, effort: int) -> None:
         self.context.crew.report("searching the averaged model")
         for averaged in self.averaged_solutions(effort):
-            if averaged.cost < 1.004 * self.best_cost and (shot := self._osculating(averaged)):
+            if averaged.cost < 1.004 * self.best_cost and (shot := self.osculating(averaged)):
                 self.fan_out(shot)
 
     def explore_directly(self, effort: int) -> None:
@@ -116,15 +123,21 @@ class Explorer:
             if not any(mark.is_like(known) for known in self.candidates):
                 self.candidates.append(mark)
 
-    def fan_out(self, start: Shot) -> None:
+    def _at_fine_level(self, shot: Shot) -> Shot:
+        """The solution at the fine level, or as near to that as it can be carried."""
+        if shot.formulation.level not in (self.soft, self.fine):
+            shot, _ = walk_to_level(shot, self.soft)
+        if shot.formulation.level == self.fine:
+            return shot
+        return converge(self.context, replace(shot.formulation, level=self.fine), shot.unknowns, radius=0.1) or shot
+
+    def fan_out(self, start: Shot, reach: float = _SCAN_REACH) -> None:
         """Add the candidates on the curves through a solution of a soft model."""
         context = self.context
         if (known := self._known_curve(start)) is not None:
             self.hits.append(known)
             return
-        shot = start
-        if start.formulation.level != self.fine:
-            shot, _ = walk_to_level(start, self.fine)
+        shot = self._at_fine_level(start)
         if (known := self._known_curve(shot)) is not None:
             self.hits.append(known)
             return
@@ -132,7 +145,7 @@ class Explorer:
             marks, path = [Candidate.of(shot)], [shot]
         else:
             context.crew.report("searching revolutions and phases")
-            marks, path = scan(shot, "arrival", _SCAN_REACH, self.best_cost)
+            marks, path = scan(shot, "arrival", reach, self.best_cost)
             if not marks and (context.free_arrival or start.formulation.arrival != Hold.LOOSE):
                 marks = [Candidate.of(min(path or [shot], key=lambda item: item.cost))]
             if context.free_departure and marks and min(mark.cost for mark in marks) < 1.1 * self.best_cost:

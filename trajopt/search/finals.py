@@ -57,16 +57,16 @@ class Finals:
         per_revolution = 6.3 / max(context.estimate.span, 6.3)
         return 2e-5 + per_revolution * (0.1 if context.fuel else 0.03 if context.has_zones else 0.01)
 
-    def sharpen_best(self, candidates: list[Candidate], at_a_time: int = 2) -> None:
-        """Work down the candidates while one may beat the best extremal so far."""
+    def sharpen_best(self, candidates: list[Candidate], *, eager: bool = False) -> None:
+        """Work down the candidates while one may beat the best extremal so far; if `eager`, settle for the first."""
         ranked, tried = sorted(candidates, key=lambda item: item.cost), 0
         bias = None  # the least ratio of an extremal's cost to its candidate's
         while tried < _MOST_TRIED and (waiting := [item for item in ranked if not any(item.is_like(old) for old in self._tried)]):
             settled = self.best is not None and self.best.status == "optimal"
             reference = ranked[0].cost if bias is None or not self.best else max(ranked[0].cost, self.best.cost / bias)
             margin = self._margin() if settled or not tried else 0.002 + 3 * self._margin() if self.has_transfer else 1.0
-            batch = [item for item in waiting[:at_a_time] if item.cost <= reference * (1 + margin)]
-            if not batch or (settled and tried >= _MOST_TRIED // 2):
+            batch = [item for item in waiting[: 1 if eager else 2] if item.cost <= reference * (1 + margin)]
+            if not batch or (settled and (eager or tried >= _MOST_TRIED // 2)):
                 break
             self.context.crew.report("sharpening to the exact model")
             self._tried += batch

@@ -32,11 +32,6 @@ class Level:
         """Whether its flights are real transfers. Damping changes the steering, but not the physics."""
         return not (self.throttle_width or self.zone_width or self.nodes)
 
-    @property
-    def goal(self) -> float:
-        """The residual that is worth solving for at this integration tolerance."""
-        return min(1e3 * self.tolerance, 1e-5)
-
     def variant(self, *, fuel: bool) -> Variant:
         throttle: Any = "full" if not fuel else "soft" if self.throttle_width else "switched"
         return Variant(throttle=throttle, soft_zones=self.zone_width > 0, averaged=self.nodes > 0)

@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-11  # a singular value this far below the largest counts as zer
 class _Linearisation:
     def __init__(self, shot: Shot) -> None:
         left, values, right = np.linalg.svd(shot.jacobian, full_matrices=False)
-        rank = int(np.count_nonzero(values > _NEGLIGIBLE * values[0]))
+        rank = min(shot.shooter.rank, int(np.count_nonzero(values > _NEGLIGIBLE * values[0])))
         self.left, self.values, self.right = left[:, :rank], values[:rank], right[:rank]
         self.along = shot.residual @ self.left
         self.damping = 0.0
@@ -72,13 +72,23 @@ def attempt(
 ) -> Shot | None:
     """The best shot reached from the unknowns, converged or not; None if even their own flight does not arrive."""
     first = shooter.shoot(unknowns)
-    goal = goal or min(shooter.formulation.level.goal, 1e-5)
-    return first and improve(first, goal, flights, radius, patience)
+    return first and improve(first, goal or shooter.goal, flights, radius, patience)
 
 
 def is_converged(shot: Shot) -> bool:
-    level = shot.formulation.level
-    return shot.error <= max(10 * level.goal, shot.shooter.context.tolerance if level.goal < 1e-8 else 0) and shot.is_minimising
+    return shot.error <= 5 * shot.shooter.goal and shot.is_minimising
+
+
+def settle(shot: Shot, radius: float, flights: int = 5) -> Shot | None:
+    """The solution near a shot, with the last and smallest Newton step taken on trust; or None."""
+    for goal in (max(5e-4 * min(1.0, shot.shooter.context.estimate.delta_v * 3), shot.shooter.goal), shot.shooter.goal):
+        shot = improve(shot, goal, flights, radius, flights - 1)
+        if shot.error > max(goal, 5 * shot.shooter.goal):
+            return None
+        step = _Linearisation(shot).step_within(np.inf)
+        if step @ step < 0.01**2:
+            return shot.extrapolated(step)
+    return shot
 
 
 def converge(

@@ -71,7 +71,7 @@ def _release_here(shot: Shot, sides: list[Side]) -> Shot | None:
         found = converge(context, formulation, shot.unknowns, flights=24, radius=0.1, patience=7)
         if (
             found
-            and found.cost < shot.cost * (1 + 2e-6 + 10 * formulation.level.goal)
+            and found.cost < shot.cost * (1 + 2e-6 + 3 * found.shooter.goal)
             and all(0 <= share <= 1 for share in corner_shares(found).values())
             and all(_edge_distances(found, side).min() < 1e-3 for side in corner_shares(found))
             and revolutions in (None, math.floor(found.span / math.tau))

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trajopt.search.formulation import FINAL_LONGITUDE, Formulation, Hold, Side
-from trajopt.search.newton import improve, is_converged
+from trajopt.search.newton import settle
 from trajopt.search.shooting import Shooter, Shot
 from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
 
@@ -39,32 +39,60 @@ class Candidate:
 
 def _tangent(shot: Shot, heading: np.ndarray) -> np.ndarray | None:
     """The direction along the curve that is nearest to `heading`."""
-    tangent = heading - np.linalg.lstsq(shot.jacobian, shot.jacobian @ heading, rcond=1e-9)[0]
+    _, values, right = np.linalg.svd(shot.jacobian, full_matrices=False)
+    across = right[: min(shot.shooter.rank, np.count_nonzero(values > 1e-7 * values[0]))]
+    tangent = heading - (across @ heading) @ across
     length = float(np.linalg.norm(tangent))
     return tangent / length if length > 1e-9 else None
 
 
+def _march(start: Shot, column: int, direction: float, stride: float) -> Iterator[Shot]:
+    """Even steps in the longitude. Sharp zones put kinks and gaps in the curve, which this steps over."""
+    shooter, shot, missed = start.shooter, start, 0
+    ahead = np.zeros(len(shooter.active))
+    ahead[column] = direction * stride / shooter.scales[column]
+    while missed < 4:
+        tangent, step = _tangent(shot, ahead), (1 + missed) * ahead
+        if not missed and tangent is not None and abs(tangent[column]) > 0.3:
+            step = tangent * ahead[column] / tangent[column]
+        first = shooter.shoot(shooter.moved(shot.unknowns, step))
+        found = first and settle(first, 0.1, 5 + 3 * missed)
+        gain = (found.unknowns - shot.unknowns)[shooter.active[column]] * direction if found else 0.0
+        if found and found.is_minimising and gain > 0.2 * stride:
+            shot, missed = found, 0
+            yield shot
+        else:
+            missed += 1
+
+
 def follow(start: Shot, side: Side, direction: float, stride: float = _LONGEST_STRIDE) -> Iterator[Shot]:
-    """Solutions along the curve from `start`, whose `side` is loose, until the curve is lost."""
-    shooter, shot = start.shooter, start
-    column = int(np.flatnonzero(shooter.active == (PHASE_SLOT if side == "departure" else FINAL_LONGITUDE))[0])
+    """Solutions along the curve from `start`, whose `side` is loose, until the curve is lost or closes."""
+    column = int(np.flatnonzero(start.shooter.active == (PHASE_SLOT if side == "departure" else FINAL_LONGITUDE))[0])
+    return (_march if start.formulation.level.damping else _by_arc_length)(start, column, direction, stride)
+
+
+def _by_arc_length(start: Shot, column: int, direction: float, stride: float) -> Iterator[Shot]:
+    shooter, shot, travelled = start.shooter, start, 0.0
     tangent = _tangent(shot, direction * np.eye(len(shooter.active))[column])
     length, bend = 0.08, np.zeros(len(shooter.active))
     while tangent is not None and length > 2e-4:
         length = min(length, 0.5, stride / (abs(tangent[column]) * shooter.scales[column] + 1e-12))
         predicted = shooter.moved(shot.unknowns, length * tangent + length**2 / 2 * bend)
         first = shooter.shoot(predicted)
-        found = first and improve(first, 10 * shooter.formulation.level.goal, 6, 0.5 * length, 4)
-        ahead = _tangent(found, tangent) if found and found.error <= 10 * shooter.formulation.level.goal else None
+        found = first and settle(first, 0.5 * length + 0.01)
+        ahead = _tangent(found, tangent) if found else None
         if found is None or ahead is None or ahead @ tangent < 0.6:
             length, bend = 0.4 * length, 0.5 * bend
             continue
-        if not is_converged(found):
+        if not found.is_minimising:
             return
         drift = float(np.linalg.norm((found.unknowns - predicted)[shooter.active] / shooter.scales)) / length
         shot, tangent, bend = found, ahead, (ahead - tangent) / length
-        length *= 1.6 if drift < 0.06 else 1.0 if drift < 0.2 else 0.7
         yield shot
+        travelled += length
+        if travelled > 4 * length > 4 * np.linalg.norm((shot.unknowns - start.unknowns)[shooter.active] / shooter.scales):
+            return
+        length *= 1.6 if drift < 0.06 else 1.0 if drift < 0.2 else 0.7
 
 
 def _between(before: Shot, after: Shot, share: float, cost: float) -> Candidate:
@@ -102,7 +130,7 @@ def _at_bound(inside: Shot, outside: Shot, side: Side) -> Candidate | None:
 
 def _scan_one_way(start: Shot, side: Side, direction: float, reach: float, best: float) -> tuple[list[Candidate], list[Shot]]:
     context, marks, path = start.shooter.context, [], [start]
-    lowest, last_gain = start.cost, start.longitude(side)
+    lowest, gone = start.cost, 0.0
     needs_marks = side == "arrival" and not context.free_arrival
     for shot in follow(start, side, direction):
         before, was_within, is_within = path[-1], _within_revolutions(path[-1]), _within_revolutions(shot)
@@ -111,11 +139,13 @@ def _scan_one_way(start: Shot, side: Side, direction: float, reach: float, best:
         if was_within != is_within:
             found.append(_at_bound(*((before, shot) if was_within else (shot, before)), side))
         marks += filter(None, found)
-        if shot.cost < lowest * (1 - 2e-6):
-            lowest, last_gain = shot.cost, shot.longitude(side)
-        gone = abs(shot.longitude(side) - last_gain)
+        if shot.cost < lowest * (1 - 1e-5):
+            lowest = shot.cost
+        gone = 0.0 if shot.cost == lowest else gone + abs(shot.longitude(side) - before.longitude(side))
         hopeless = shot.cost > 1.3 * min(best, lowest) and gone > 1.0 and (marks or not needs_marks)
-        if (was_within and not is_within) or gone > reach or hopeless or len(path) > 600:
+        # A curve that lies well above the best so far is only followed down.
+        far_enough = gone > (reach if needs_marks or lowest < best * (1 + 0.3 / max(start.span, 3.0)) else 0.4 * reach)
+        if (was_within and not is_within) or far_enough or hopeless or len(path) > 300:
             break
     return marks, path
 

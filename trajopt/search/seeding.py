@@ -38,7 +38,7 @@ class SearchBox:
         self, context: Context, formulation: Formulation, span_range: tuple[float, float], *, complete: bool = False
     ) -> None:
         self.context, self.complete, self.span_range = context, complete, span_range
-        self.shooter = Shooter(context, formulation, steps_per_radian=150 if complete else 25)
+        self.shooter = Shooter(context, formulation, steps_per_radian=150 if complete else 30)
         self._averaged, model = formulation.level.nodes > 0, context.model
         self._anchor = None if self._averaged and model.problem.objective.revolutions is None else arrival_anchor(context)
 

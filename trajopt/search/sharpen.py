@@ -8,14 +8,14 @@ from trajopt.flight.flyer import FINEST_TOLERANCE
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
 from trajopt.search.formulation import Formulation, Hold, Level
-from trajopt.search.newton import attempt, converge, is_converged
+from trajopt.search.newton import attempt, is_converged
 from trajopt.search.release import release
 from trajopt.search.scan import Candidate
 from trajopt.search.shooting import Shooter, Shot
 from trajopt.search.touches import undamp
 
-_WORKING_TOLERANCE = 1e-10
-_DAMPINGS = (0.012, 0.03, 0.005)
+_WORKING_ERROR = 2e-7
+_DAMPINGS = (0.02, 0.04, 0.008)
 
 
 def held(context: Context, formulation: Formulation) -> Formulation:
@@ -26,7 +26,7 @@ def held(context: Context, formulation: Formulation) -> Formulation:
 def _enter_exact(shot: Shot) -> Shot | None:
     context = shot.shooter.context
     for damping in _DAMPINGS if context.has_zones else (0.0,):
-        formulation = replace(held(context, shot.formulation), level=Level(_WORKING_TOLERANCE, damping=damping))
+        formulation = replace(held(context, shot.formulation), level=Level(_WORKING_ERROR / context.error_growth(), damping=damping))
         found = attempt(Shooter(context, formulation), shot.unknowns, radius=0.1)
         if found and is_converged(found):
             return found
@@ -45,7 +45,7 @@ def harden(shot: Shot) -> Shot:
         if found := _enter_exact(shot):
             return found
         pinned = Shooter(context, held(context, shot.formulation)).shoot(shot.unknowns) or shot
-        narrower = Level(_WORKING_TOLERANCE, level.throttle_width / 5, max(level.zone_width / 2.5, min(level.zone_width, 0.002)))
+        narrower = Level(_WORKING_ERROR / context.error_growth(), level.throttle_width / 5, max(level.zone_width / 2.5, min(level.zone_width, 0.002)), level.damping)
         shot, reached = walk_to_level(pinned, narrower)
         if not reached:
             break
@@ -62,8 +62,11 @@ def polish(shot: Shot) -> Shot:
 
 def sharpen(context: Context, candidate: Candidate) -> Shot | None:
     """The best that a candidate leads to. Its level tells how far it got."""
-    shot = converge(context, held(context, candidate.formulation), candidate.unknowns, radius=0.1)
-    if shot is None:
+    formulation = held(context, candidate.formulation)
+    if formulation.level.obeys_exact_model:
+        formulation = formulation.at(tolerance=_WORKING_ERROR / context.error_growth())
+    shot = attempt(Shooter(context, formulation), candidate.unknowns, radius=0.1)
+    if shot is None or shot.error > 1e-3:
         return None
     shot = harden(shot if shot.formulation.level.obeys_exact_model else release(shot))
     if not shot.formulation.level.obeys_exact_model:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,7 @@ class Shot:
     unknowns: np.ndarray
     first_point: np.ndarray
     figures: np.ndarray
+    figure_slopes: np.ndarray
     residual: np.ndarray
     jacobian: np.ndarray
     flight: Flight
@@ -60,6 +61,14 @@ class Shot:
     @property
     def span(self) -> float:
         return float(self.first_point[GIVEN] - self.first_point[L])
+
+    def extrapolated(self, step: np.ndarray) -> Shot:
+        """The shot after a short step, to first order and without a flight."""
+        unknowns, first_point = self.shooter.moved(self.unknowns, step), self.first_point.copy()
+        first_point[GIVEN] = unknowns[FINAL_LONGITUDE]
+        first_point[L] += unknowns[PHASE_SLOT] - self.unknowns[PHASE_SLOT]
+        figures, residual = self.figures + self.figure_slopes @ step, self.residual + self.jacobian @ step
+        return replace(self, unknowns=unknowns, first_point=first_point, figures=figures, residual=residual)
 
     def longitude(self, side: Side) -> float:
         return float(self.first_point[L if side == "departure" else GIVEN])
@@ -91,15 +100,19 @@ class Shooter:
         self.departure = kernels.boundary(model.structure, variant, shapes[0], "initial")
         self.arrival = kernels.boundary(model.structure, variant, shapes[1], "target")
         self.costate_slots = np.array([*range(len(shapes[0].constraints)), ENERGY_SLOT, MASS_SLOT])
+        # Solving for less than the integration's own error would gain nothing.
+        self.goal = level.tolerance * context.error_growth(averaged=variant.averaged)
         self._choose_unknowns()
         self._choose_equations()
 
     def _choose_unknowns(self) -> None:
         formulation, estimate = self.formulation, self.context.estimate
         flown = [*range(PHASE_SLOT), *([PHASE_SLOT] if formulation.departure != Hold.PINNED else [])]
+        self._first_touch_column = len(flown)
         flown += range(FIRST_TOUCH, FIRST_TOUCH + len(formulation.touches))
         self._moves_end = formulation.arrival != Hold.PINNED
         self.active = np.array([*flown, *([FINAL_LONGITUDE] if self._moves_end else [])])
+        self.rank = len(self.active) - (formulation.departure, formulation.arrival).count(Hold.LOOSE)
         # A flight carries seven tangents, so more unknowns take more flights.
         self._seeds = []
         for first in range(0, len(flown), TANGENTS):
@@ -174,10 +187,17 @@ class Shooter:
         elif not self.context.fuel:
             costates = unknowns[self.costate_slots]
             figures[NORMALISATION, 0], figures[NORMALISATION, 1 + self.costate_slots] = (costates @ costates - 1) / 2, costates
+        figures[:, 1:] *= self.scales
         weighted = figures[self.rows] * self.weights[:, None]
+        for index, xi in enumerate(unknowns[FIRST_TOUCH:].tolist()):
+            # Complementarity: a pass either touches with xi <= 0, or clears the zone with xi = 0.
+            row, column = index - len(contacts.touches), self._first_touch_column + index
+            if -xi / self.scales[column] < 10 * weighted[row, 0]:
+                weighted[row] = 0.0
+                weighted[row, [0, 1 + column]] = -xi / self.scales[column] / 10, -0.1
         if not np.isfinite(weighted.sum()):
             return None
-        return Shot(self, unknowns, start[: layout.POINT_ROWS, 0], figures[:, 0], weighted[:, 0], weighted[:, 1:] * self.scales, flight)
+        return Shot(self, unknowns, start[: layout.POINT_ROWS, 0], figures[:, 0], figures[:, 1:], weighted[:, 0], weighted[:, 1:], flight)
 
     def moved(self, unknowns: np.ndarray, step: np.ndarray) -> np.ndarray:
         """The unknowns after a step in the scaled, active ones."""

@@ -10,63 +10,108 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trajopt.flight.job import LOG_EVENTS, LOG_MARK, LOG_SLOPE, LOG_XI, LOG_ZONE, Mark
+from trajopt.flight.job import LOG_MARK, LOG_SLOPE, LOG_XI, LOG_ZONE, Mark
+from trajopt.flight.trajectory import Trajectory
 from trajopt.search.formulation import FIRST_TOUCH
-from trajopt.search.newton import converge
-from trajopt.search.shooting import Shot
-from trajopt.symbolic.layout import L
+from trajopt.search.newton import attempt, converge, is_converged
+from trajopt.search.shooting import FIRST_TOUCH_PSI, Shooter, Shot
+from trajopt.symbolic.layout import FIRST_ZONE, THROTTLE, L
 
-_PEAK = 3**0.25  # the damped multiplier is largest where psi's slope is this many dampings
+_MOST_SUSPECTS = 14
 
 
 @dataclass(frozen=True)
 class _Pass:
+    """`slope` is psi's at the edge, per radian; for a near miss, what it would be as far inside."""
+
     zone: int
     longitude: float
     xi: float
     slope: float
 
+    def is_among(self, places: list[tuple[int, float]]) -> bool:
+        return any(zone == self.zone and abs(longitude - self.longitude) < 1.5 for zone, longitude in places)
 
-def _passes(shot: Shot) -> list[_Pass]:
-    """The shot's passes through zones with thrust on either side, shallowest first."""
-    logged = shot.shooter.shoot(shot.unknowns, LOG_EVENTS)
-    entries, found = {}, []
-    for row in () if logged is None else logged.flight.log:
+
+def _eclipses(path: Trajectory) -> list[_Pass]:
+    entries, found, log = {}, [], path.flight.log
+    for row in log[np.isin(log[:, LOG_MARK], (Mark.ENTRY, Mark.EXIT))]:
         zone = int(row[LOG_ZONE])
         if row[LOG_MARK] == Mark.ENTRY:
             entries[zone] = row
-        elif row[LOG_MARK] == Mark.EXIT and (entry := entries.pop(zone, None)) is not None and (entry[LOG_XI] or row[LOG_XI]):
-            slope = (row[LOG_SLOPE] - entry[LOG_SLOPE]) / 2
-            found.append(_Pass(zone, (entry[L] + row[L]) / 2, entry[LOG_XI] + row[LOG_XI], slope))
-    return sorted(found, key=lambda item: item.slope)
+        elif (entry := entries.pop(zone, None)) is not None and (xi := entry[LOG_XI] + row[LOG_XI]):
+            found.append(_Pass(zone, float(entry[L] + row[L]) / 2, float(xi), (row[LOG_SLOPE] - entry[LOG_SLOPE]) / 2))
+    return found
 
 
-def _with_touches(shot: Shot, passes: list[_Pass], damping: float) -> Shot | None:
-    """Solve with these passes as touches beside the shot's own, releasing any whose multiplier takes the wrong sign."""
+def _near_misses(path: Trajectory) -> list[_Pass]:
+    """The local minima of each psi that lie outside the zone, with the engine on."""
+    all_psi, found, spacing = path.flyer.observe(path.nodes)[:, FIRST_ZONE:], [], 0.02
+    first, last = path.nodes[0, L] + 0.1, path.nodes[-1, L] - 0.1
+    for zone, psi in enumerate(all_psi.T):
+        dips = 1 + np.flatnonzero((psi[1:-1] < psi[:-2]) & (psi[1:-1] <= psi[2:]) & (psi[1:-1] > 1e-9) & (psi[1:-1] < 0.15))
+        longitudes = path.nodes[dips, L]
+        for _ in range(3):
+            longitudes = np.clip(longitudes, first, max(first, last))
+            points = path.at_longitudes((longitudes + spacing * np.array([[-1], [0], [1]])).ravel())
+            before, here, after = path.flyer.observe(points)[:, FIRST_ZONE + zone].reshape(3, -1)
+            bend = np.maximum(before - 2 * here + after, 1e-12) / spacing**2
+            longitudes = longitudes - np.clip((after - before) / (2 * spacing * bend), -0.4, 0.4)
+        wanted = (here > 0) & (points[len(dips) : 2 * len(dips), THROTTLE] > 0) & (longitudes > first) & (longitudes < last)
+        found += [_Pass(zone, float(longitudes[i]), 0.0, float(np.sqrt(2 * here[i] * bend[i]))) for i in np.flatnonzero(wanted)]
+    return found
+
+
+def _passes(shot: Shot) -> list[_Pass]:
+    """The passes that are not touches yet, those nearest to grazing first."""
+    path = Trajectory(shot.shooter.flyer, shot.first_point, shot.shooter.contacts(shot.unknowns))
+    known = list(shot.formulation.touches)
+    return sorted((item for item in _eclipses(path) + _near_misses(path) if not item.is_among(known)), key=lambda item: item.slope)
+
+
+def _with_suspects(shot: Shot, suspects: list[_Pass], damping: float) -> Shot | None:
+    """The best shot in which none of the suspects is entered: each is touched or cleared, as its multiplier demands."""
     kept = zip(shot.formulation.touches, shot.unknowns[FIRST_TOUCH:], strict=True)
-    touches = sorted([*kept, *(((item.zone, item.longitude), item.xi) for item in passes)], key=lambda item: item[0][1])
-    unknowns = shot.unknowns[:FIRST_TOUCH]
-    while True:
-        formulation = replace(shot.formulation.at(damping=damping), touches=tuple(place for place, _ in touches))
-        start = np.concatenate([unknowns, [xi for _, xi in touches]])
-        found = converge(shot.shooter.context, formulation, start, flights=24, radius=0.05, patience=8)
-        if found is None or (multipliers := found.unknowns[FIRST_TOUCH:]).max(initial=0.0) <= 0:
-            return found
-        touches = [item for index, item in enumerate(zip(formulation.touches, multipliers, strict=True)) if index != multipliers.argmax()]
-        unknowns = found.unknowns[:FIRST_TOUCH]
+    touches = sorted([*kept, *(((item.zone, item.longitude), item.xi) for item in suspects)], key=lambda item: item[0][1])
+    formulation = replace(shot.formulation.at(damping=damping), touches=tuple(place for place, _ in touches))
+    unknowns = np.concatenate([shot.unknowns[:FIRST_TOUCH], [xi for _, xi in touches]])
+    return attempt(Shooter(shot.shooter.context, formulation), unknowns, flights=30, radius=0.2, patience=6)
+
+
+def _without_cleared(shot: Shot) -> Shot | None:
+    multipliers = shot.unknowns[FIRST_TOUCH:]
+    touching = np.flatnonzero((shot.figures[FIRST_TOUCH_PSI:] < 5 * shot.shooter.goal) & (multipliers < 0))
+    if len(touching) == len(multipliers):
+        return shot
+    formulation = replace(shot.formulation, touches=tuple(shot.formulation.touches[index] for index in touching))
+    return converge(shot.shooter.context, formulation, np.concatenate([shot.unknowns[:FIRST_TOUCH], multipliers[touching]]))
+
+
+def _lightened(shot: Shot, damping: float, tries: int) -> Shot | None:
+    """The solution at a lower damping. Each try that stalls makes a suspect of the pass that stood in its way."""
+    old, passes = shot.formulation.level.damping, _passes(shot)
+    # Past about one damping, the damped multiplier falls with depth as the exact one does.
+    suspects = [item for item in passes if item.slope < (1.4 if item.xi else 2.5) * old][: _MOST_SUSPECTS // 2]
+    for _ in range(tries):
+        found = _with_suspects(shot, suspects, damping)
+        if found and is_converged(found):
+            return _without_cleared(found)
+        places = [(item.zone, item.longitude) for item in suspects]
+        waiting = [item for item in passes if not item.is_among(places)]
+        in_the_way = [(item.zone, item.longitude) for item in (_passes(found) if found else waiting)[:1]]
+        added = [item for item in waiting if item.is_among(in_the_way)] or waiting[:1]
+        if not added or added[0].slope > 8 * old or len(suspects) + len(shot.formulation.touches) >= _MOST_SUSPECTS:
+            break
+        suspects += added[:1]
+    return None
 
 
 def undamp(shot: Shot) -> Shot:
     """The solution with exact jumps, or failing that the one with the least damping."""
-    for _ in range(6):
-        damping, passes = shot.formulation.level.damping, _passes(shot)
-        grazing = sum(item.slope < _PEAK * damping for item in passes)
-        doubtful = sum(item.slope < 4 * damping for item in passes)
-        counts = [count for count in (grazing, grazing + 1, grazing - 1) if 0 <= count <= doubtful]
-        for count in counts:
-            if found := _with_touches(shot, passes[:count], 0.0):
-                return found
-        lighter = (_with_touches(shot, passes[:count], damping * share) for share in (0.4, 0.7) for count in dict.fromkeys((0, min(grazing, 1))))
+    for _ in range(4):
+        if found := _lightened(shot, 0.0, 3):
+            return found
+        lighter = (_lightened(shot, shot.formulation.level.damping * share, 2) for share in (0.5, 0.8))
         if (found := next(filter(None, lighter), None)) is None:
             break
         shot = found

@@ -57,7 +57,7 @@ def residuals_of(shot: Shot) -> dict[str, float]:
         found[f"{side}_corner"] = max(0.0, -share, share - 1)
     if formulation.touches:
         found["touch_distance"] = sizes[shooting.FIRST_TOUCH_PSI :].max()
-        found["touch_sign"] = float(shot.unknowns[FIRST_TOUCH:].max() > 0)
+        found["touch_sign"] = max(0.0, shot.unknowns[FIRST_TOUCH:].max())
     if context.has_zones and not formulation.level.nodes:
         found["jump_damping"] = formulation.level.damping
     if model.structure.guarded:

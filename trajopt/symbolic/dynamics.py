@@ -54,10 +54,13 @@ def _averaged_integrand(program: Program, model: Hamiltonian) -> Outputs:
 
 
 def _events(program: Program, model: Hamiltonian, variant: Variant, rates: Outputs) -> Outputs:
-    translate = program.at(program.rows)
-    watched = {0: translate(model.switching)} if variant.throttle == "switched" else {}
-    if not variant.soft_zones:
-        watched |= {index: translate(zone.psi) for index, zone in enumerate(model.zones, 1)}
+    """Each event function and its slope. A soft edge is no event, but steps must not stride over it: it is in widths."""
+    translate, widths = program.at(program.rows), program.parameter
+    watched = {} if variant.throttle == "full" else {0: translate(model.switching)}
+    if variant.throttle == "soft":
+        watched[0] /= widths["throttle_width"]
+    for index, zone in enumerate(model.zones, 1):
+        watched[index] = translate(zone.angle) / widths["zone_width"] if variant.soft_zones else translate(zone.psi)
     flow = [(program.rows[row], rate) for row, rate in rates.items()]
     slopes = program.differentials(list(watched.values()), flow)
     outputs = {2 * index: value for index, value in watched.items()}

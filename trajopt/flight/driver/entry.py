@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numba
 
 from trajopt.flight.driver.coast import coast_to
@@ -36,10 +38,23 @@ def _fill_lanes(job: Job, lanes: int) -> bool:
 
 
 @compiled
+def _longest_step(job: Job, lane: int) -> float:
+    """The error estimate cannot see a soft edge that falls between its stages, so approach each by its distance."""
+    longest = job.max_step
+    for event in range(job.first_event, job.event_count if job.soft_events else 0):
+        if job.soft_events >> event & 1:
+            value, slope = job.events[2 * event, lane], job.events[2 * event + 1, lane]
+            reach = (1.0 if value * slope < 0.0 else 2.0) * math.sqrt(value * value + 1.0)
+            if reach < longest * abs(slope):
+                longest = reach / abs(slope)
+    return float(longest)
+
+
+@compiled
 def _choose_steps(job: Job, lanes: int) -> None:
     for lane in range(lanes):
         here = job.point[L, lane]
-        there = min(here + min(job.next_step[lane], job.max_step), job.point[GIVEN, lane])
+        there = min(here + min(job.next_step[lane], _longest_step(job, lane)), job.point[GIVEN, lane])
         job.step[lane] = 0.0 if job.flight[lane] == IDLE else there - here
     for lane in range(lanes, LANES):
         job.step[lane] = job.step[0]
@@ -59,6 +74,11 @@ def _judge_step(job: Job, lane: int) -> None:
     elif not sound:
         job.next_step[lane] = min(job.next_step[lane], 0.8 * step)
     else:
+        # Where the allowed step is shrinking, expect it to go on shrinking (Gustafsson); that saves many rejections.
+        allowed = job.next_step[lane]
+        if 0.5 * job.allowed_step[lane] < allowed < job.allowed_step[lane]:
+            job.next_step[lane] *= allowed / job.allowed_step[lane]
+        job.allowed_step[lane] = allowed
         event, longitude = first_event(job, lane, start, job.ahead[L, lane])
         if event == NO_EVENT:
             job.accepted[lane] = 1.0

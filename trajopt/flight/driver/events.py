@@ -130,7 +130,7 @@ def first_event(job: Job, lane: int, start: float, stop: float) -> tuple[int, fl
     first, earliest = NO_EVENT, math.inf
     for event in range(job.first_event, job.event_count):
         row, bit = 2 * event, 1 << event
-        if event == 0 and job.inside[lane]:
+        if job.soft_events & bit or (event == 0 and job.inside[lane]):
             continue
         if job.blind[lane] & bit:
             if not job.events[row, lane] > 0.0:

@@ -32,13 +32,14 @@ def launch(job: Job, lane: int) -> None:
             y[row, lane] = sources[flight * job.rows_in + row]
     job.flight[lane], job.next_flight, job.outcome[lane], job.stale = flight, flight + 1, FLYING, 1
     job.inside[lane] = job.blind[lane] = job.steps[lane] = job.crossings[lane] = 0
+    job.allowed_step[lane] = 0.0
     job.next_step[lane] = (y[GIVEN, lane] - y[L, lane]) / 16 if job.nodes else 0.1
     if job.event_count > job.first_event:
         run(job, job.events_one, y, job.events, lane)
         for event in range(1, job.event_count):
             if event == job.departure_zone + 1:
                 job.blind[lane] = 1 << event
-            elif job.events[2 * event, lane] < 0.0:
+            elif job.events[2 * event, lane] < 0.0 and not job.soft_events >> event & 1:
                 job.inside[lane] |= 1 << event
         if job.inside[lane] or (job.switched and not job.events[0, lane] > 0.0):
             y[THROTTLE, lane] = 0.0
