@@ -29,7 +29,10 @@ if TYPE_CHECKING:
     from trajopt.problem.model import SolverSettings as SolverSettings
     from trajopt.problem.model import Spacecraft as Spacecraft
     from trajopt.results.arcs import Arc as Arc
+    from trajopt.results.export.oem import write_oem as write_oem
+    from trajopt.results.export.steering import write_steering as write_steering
     from trajopt.results.folder import load_solution as load_solution
+    from trajopt.results.report.page import write_report as write_report
     from trajopt.results.sample import Sample as Sample
     from trajopt.results.solution import Solution as Solution
 
@@ -43,15 +46,18 @@ _EXPORTS = {
         *("Objective", "Planet", "Problem", "SolverSettings", "Spacecraft"),
     ),
     "results.arcs": ("Arc",),
+    "results.export.oem": ("write_oem",),
+    "results.export.steering": ("write_steering",),
     "results.folder": ("load_solution",),
+    "results.report.page": ("write_report",),
     "results.sample": ("Sample",),
     "results.solution": ("Solution",),
 }
-_SUBMODULES = ("orbits", "relative")
+_SUBMODULES = ("plots", "orbits", "relative")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 
 if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name
-    __all__ = [*sorted(_HOMES)]
+    __all__ = list(_HOMES)
 
     def __getattr__(name: str) -> object:
         if name in _SUBMODULES:

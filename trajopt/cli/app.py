@@ -10,6 +10,8 @@ import typer
 
 _COMMANDS = [
     "solve",
+    "report",
+    "export",
     "relative",
     "convert",
     "examples",

@@ -75,6 +75,10 @@ def _hand_over(solution: "Solution", out: Path | None, *, figures: bool) -> None
     for warning in solution.warnings:
         show_warning(warning)
     if out is not None:
+        if figures:
+            from trajopt.plots import save_figures
+
+            save_figures(solution, out)
         print(f"\nWritten to {plain(str(out))}", flush=True)
 
 

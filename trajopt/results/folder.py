@@ -16,8 +16,9 @@ from trajopt.results.summary import parse_summary, solution_fields, summary_text
 from trajopt.storage import staged_folder
 
 SUMMARY, TRAJECTORY, ARCS, MEAN_ELEMENTS = "summary.json", "trajectory.csv", "arcs.csv", "mean-elements.csv"
+DATA_FILES = (SUMMARY, TRAJECTORY, ARCS, MEAN_ELEMENTS)
 REPORT = "report.html"
-FIGURES = ("path.png", "elements.png", "steering.png", "costates.png", "switching.png")
+FIGURES = ("path.png", "elements.png", "steering.png", "costates.png", "switching.png", "eclipses.png")
 
 
 def write_folder(solution: Solution, folder: str | os.PathLike[str]) -> None:
@@ -26,7 +27,7 @@ def write_folder(solution: Solution, folder: str | os.PathLike[str]) -> None:
         files[MEAN_ELEMENTS] = table_text(solution.table)
     else:
         files |= {TRAJECTORY: table_text(solution.table), ARCS: arcs_text(solution.arcs)}
-    with staged_folder(folder, derived=(REPORT, *FIGURES, TRAJECTORY, ARCS, MEAN_ELEMENTS)) as staging:
+    with staged_folder(folder, derived=(*DATA_FILES, REPORT, *FIGURES)) as staging:
         for name, text in files.items():
             (staging / name).write_bytes(text.encode())
 

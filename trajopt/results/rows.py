@@ -11,6 +11,7 @@ from trajopt.results.sample import Sample
 from trajopt.symbolic.layout import L
 
 _ROWS_A_REVOLUTION = 48
+_LEAST_ROWS = 200  # so that a short flight still plots smoothly
 _LEAST_INTERVALS_IN_BURN = 8
 _MOST_TURN_RAD = 0.3  # of the thrust direction, from one row to the next
 _MOST_VELOCITY_TURN_RAD = 0.2  # near the apoapsis of a slim orbit the velocity turns faster than the longitude
@@ -48,7 +49,8 @@ def _even_rows(flown: Flown) -> tuple[np.ndarray, np.ndarray]:
     starts, ends = nodes[[leg.first for leg in flown.legs]], nodes[[leg.last for leg in flown.legs]]
     spans = ends[:, L] - starts[:, L]
     least = [_LEAST_INTERVALS_IN_BURN if leg.thrusting else 2 for leg in flown.legs]
-    intervals = np.where(spans > 0, np.maximum(np.ceil(spans * _ROWS_A_REVOLUTION / math.tau), least), 1).astype(int)
+    rows_a_radian = max(_ROWS_A_REVOLUTION / math.tau, _LEAST_ROWS / (spans.sum() or 1.0))
+    intervals = np.where(spans > 0, np.maximum(np.ceil(spans * rows_a_radian), least), 1).astype(int)
 
     arc = np.repeat(np.arange(len(spans)), intervals + 1)
     last_rows = np.cumsum(intervals + 1) - 1

@@ -1,0 +1,13 @@
+"""Plots of a solution. Each takes Matplotlib axes, or makes them on a new figure, and returns them.
+
+ax = trajopt.plots.plot_history(solution, "e")
+ax.figure.savefig("eccentricity.png")
+
+Nothing here uses pyplot or changes a Matplotlib setting.
+"""
+
+from trajopt.results.figures.history import plot_eclipse_durations, plot_history, plot_switching
+from trajopt.results.figures.path import plot_path
+from trajopt.results.figures.sheets import save_figures
+
+__all__ = ["plot_eclipse_durations", "plot_history", "plot_path", "plot_switching", "save_figures"]
