@@ -35,6 +35,9 @@ if TYPE_CHECKING:
     from trajopt.results.report.page import write_report as write_report
     from trajopt.results.sample import Sample as Sample
     from trajopt.results.solution import Solution as Solution
+    from trajopt.studies.run import sweep as sweep
+    from trajopt.studies.study import Case as Case
+    from trajopt.studies.study import Study as Study
 
 # Each public name needs a line above, for type checkers, and a place here.
 _EXPORTS = {
@@ -52,6 +55,8 @@ _EXPORTS = {
     "results.report.page": ("write_report",),
     "results.sample": ("Sample",),
     "results.solution": ("Solution",),
+    "studies.run": ("sweep",),
+    "studies.study": ("Case", "Study"),
 }
 _SUBMODULES = ("plots", "orbits", "relative")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

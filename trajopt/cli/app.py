@@ -12,6 +12,7 @@ _COMMANDS = [
     "solve",
     "report",
     "export",
+    "sweep",
     "relative",
     "convert",
     "examples",

@@ -1,0 +1,136 @@
+"""The cases of a sweep, and the neighbour that each starts from.
+
+The neighbours are fixed before anything is solved. So the answers depend neither on the number of workers, nor on
+the order in which cases finish, nor on whether the sweep was interrupted.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any
+
+from trajopt.errors import InputError
+from trajopt.problem.file import apply_overrides, problem_from_table, problem_to_table, read_toml
+from trajopt.problem.model import CustomPhysics, EphemerisSun, Planet, Problem
+from trajopt.studies.ranges import MAX_CASES, Range, parse_range
+
+# Each block of the grid grows outwards from a full search at its middle. Longer blocks would save searches, but leave
+# workers idle, and carry a family of extremals on past the point where another becomes better.
+_LONGEST_BLOCK = 9
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Cases are numbered from 0, the last key changing fastest. One that is no sound problem holds its fault."""
+
+    ranges: tuple[Range, ...]
+    problems: tuple[Problem | InputError, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(varied.values) for varied in self.ranges)
+
+    @cached_property
+    def sample(self) -> Problem:
+        """The first sound case."""
+        return next(problem for problem in self.problems if isinstance(problem, Problem))
+
+    def places(self, index: int) -> tuple[int, ...]:
+        return divmod(index, self.shape[1]) if len(self.ranges) == 2 else (index,)
+
+    def values(self, index: int) -> dict[str, str]:
+        return {varied.key: varied.text(place) for varied, place in zip(self.ranges, self.places(index), strict=True)}
+
+    def neighbour(self, index: int) -> int | None:
+        """The case one step nearer to the middle of the block, or None at the middle."""
+        stride = 1
+        for place, count in zip(reversed(self.places(index)), reversed(self.shape), strict=True):
+            if place != (middle := _middle_of_block(place, count)):
+                return index + (stride if place < middle else -stride)
+            stride *= count
+        return None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if any(varied.key == "epoch" for varied in self.ranges) and not _feels_the_date(self.sample):
+            return ('nothing in this problem depends on the epoch; for real eclipses set sun.model to "ephemeris"',)
+        return ()
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        """For people to read, and to tell them what differs from an earlier sweep."""
+        ranges = [f"{varied.key}={varied.text(0)}:{varied.text(-1)}:{len(varied.values)}" for varied in self.ranges]
+        return {"version": version("trajopt-indirect"), "vary": ranges, "problem": _stated(self.sample)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that the answers depend on. A file's comments, order and spelling are not among that."""
+        cases = [_stated(problem) if isinstance(problem, Problem) else None for problem in self.problems]
+        return hashlib.sha256(json.dumps([self.description, cases], sort_keys=True).encode()).hexdigest()
+
+
+def plan_sweep(
+    problem: Problem | str | os.PathLike[str], vary: str | Iterable[str], overrides: Iterable[str] = ()
+) -> Plan:
+    """Raises InputError if the ranges are unfit, or if not one case is a sound problem."""
+    ranges = _ranges(vary)
+    if isinstance(problem, Problem):
+        table, custom = problem_to_table(problem), problem.custom
+    elif isinstance(problem, str | os.PathLike):
+        table, custom = read_toml(problem), None
+    else:
+        raise InputError("must be a Problem or the path of a problem file", "problem")
+    fixed = [overrides] if isinstance(overrides, str) else list(overrides)
+    settings = [[f"{varied.key}={varied.text(place)}" for place in range(len(varied.values))] for varied in ranges]
+    problems = tuple(_case(table, [*fixed, *changes], custom) for changes in itertools.product(*settings))
+    if isinstance(problems[0], InputError) and not any(isinstance(case, Problem) for case in problems):
+        raise problems[0]
+    return Plan(ranges, problems)
+
+
+def _ranges(vary: object) -> tuple[Range, ...]:
+    if isinstance(vary, Mapping) or not isinstance(vary, Iterable):
+        raise InputError('must be text such as "spacecraft.thrust=0.2 N:0.4 N:5", or a list of two such', "vary")
+    written = [vary] if isinstance(vary, str) else list(vary)
+    if len(written) not in (1, 2):
+        raise InputError(f"a sweep varies one key or two, not {len(written)}", "vary")
+    ranges = tuple(map(parse_range, written))
+    if len({varied.key for varied in ranges}) < len(ranges):
+        raise InputError(f"{ranges[0].key} is given twice; vary two different keys", "vary")
+    if (count := math.prod(len(varied.values) for varied in ranges)) > MAX_CASES:
+        raise InputError(f"makes {count} cases, and the limit is {MAX_CASES}; lower a count or split the sweep", "vary")
+    return ranges
+
+
+def _case(table: Mapping[str, Any], overrides: Sequence[str], custom: CustomPhysics | None) -> Problem | InputError:
+    changed = apply_overrides(table, overrides)
+    try:
+        return problem_from_table(changed, custom)
+    except InputError as fault:
+        return fault
+
+
+def _middle_of_block(place: int, count: int) -> int:
+    blocks = math.ceil(count / _LONGEST_BLOCK)
+    block = place * blocks // count
+    first, stop = math.ceil(block * count / blocks), math.ceil((block + 1) * count / blocks)
+    return (first + stop) // 2
+
+
+def _stated(problem: Problem) -> dict[str, Any]:
+    table = problem_to_table(replace(problem, solver=replace(problem.solver, threads=None)))
+    return table | ({"custom": problem.custom.describe()} if problem.custom else {})
+
+
+def _feels_the_date(problem: Problem) -> bool:
+    has_planet = isinstance(problem.initial, Planet) or isinstance(problem.target, Planet)
+    uses_real_sun = isinstance(problem.sun, EphemerisSun) and problem.shadow
+    return bool(has_planet or uses_real_sun or problem.forces.third_bodies or problem.custom)

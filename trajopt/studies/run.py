@@ -1,0 +1,130 @@
+"""`trajopt.sweep`: handing out the cases as their neighbours finish, and keeping what comes back."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing
+
+from trajopt.errors import InputError
+from trajopt.problem import limits
+from trajopt.problem.model import Problem
+from trajopt.search.context import core_count
+from trajopt.studies.cluster import Cluster
+from trajopt.studies.journal import FIGURE, TABLE, Journal
+from trajopt.studies.plan import Plan, plan_sweep
+from trajopt.studies.study import Case, Study, case_of, table_text
+from trajopt.studies.task import Answer, Task
+from trajopt.studies.workers import LocalProcesses, ThisProcess, Workers
+
+__all__ = ["sweep"]
+
+_TABLE_EVERY_S = 1.0
+
+
+def sweep(
+    problem: Problem | str | os.PathLike[str],
+    vary: str | Iterable[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Iterable[str] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Study:
+    """Solve a problem, or a problem file, over one or two ranges such as "spacecraft.thrust=0.2 N:0.4 N:5".
+
+    With `out`, each case is kept as it finishes, the same call resumes, and a table and a figure are written.
+    `overrides` change keys in every case, as in `trajopt.load`. The cases run in `workers` processes, one a core by
+    default, or on the Dask cluster at the address `scheduler`; the answers are the same. `progress` is called with a
+    line of text as each case finishes.
+
+    A case with no transfer is a row with the status "failed". Raises InputError for bad input, and if `out` holds
+    another sweep.
+    """
+    plan = plan_sweep(problem, vary, overrides)
+    return run_plan(plan, out, workers=workers, scheduler=scheduler, progress=progress)
+
+
+def run_plan(
+    plan: Plan,
+    out: str | os.PathLike[str] | None,
+    *,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Callable[[str], None] | None,
+) -> Study:
+    report = progress or (lambda _: None)
+    if workers is not None and scheduler is not None:
+        raise InputError("counts processes on this machine; leave it out when there is a scheduler", "workers")
+    count = core_count() if workers is None else limits.whole(workers, 1, limits.MAX_THREADS, "workers")
+    journal = None if out is None else Journal(out, plan)
+    answers, total = dict(_known_answers(plan, journal)), len(plan.problems)
+    cases = {index: case_of(plan, index, answer) for index, answer in answers.items()}
+    tally = Counter(case.status for case in cases.values())
+    report(f"{len(answers)} of {total} cases done")
+
+    left, table_due = total - len(answers), 0.0
+    with closing(_workers(min(count, left), scheduler if left else None, report)) as crew:
+        if journal:
+            journal.begin()
+        for index, answer in _solve_the_rest(plan, answers, crew):
+            case = cases[index] = case_of(plan, index, answer)
+            if journal and answer.final:
+                journal.record(index, answer)
+            if journal and time.monotonic() > table_due:
+                journal.write(TABLE, table_text(plan, _in_order(cases)))
+                table_due = time.monotonic() + _TABLE_EVERY_S
+            tally[case.status] += 1
+            failed = f", {tally['failed']} failed" if tally["failed"] else ""
+            report(f"{len(cases)} of {total} cases done{failed}; {', '.join(case.values.values())}: {case.status}")
+
+    if journal:
+        from trajopt.studies.figure import sheet_png  # late, so that Matplotlib does not delay the first case
+
+        journal.write(TABLE, table_text(plan, _in_order(cases)))
+        journal.write(FIGURE, sheet_png(plan, _in_order(cases)))
+    return Study(_in_order(cases), plan, answers)
+
+
+def _known_answers(plan: Plan, journal: Journal | None) -> Iterator[tuple[int, Answer]]:
+    for index, problem in enumerate(plan.problems):
+        if isinstance(problem, InputError):
+            yield index, Answer(failure=str(problem))
+        elif journal and (answer := journal.recall(index, problem)):
+            yield index, answer
+
+
+def _workers(count: int, scheduler: str | None, report: Callable[[str], None]) -> Workers:
+    if scheduler is not None:
+        return Cluster(scheduler, report)
+    return LocalProcesses(count) if count > 1 else ThisProcess()
+
+
+def _solve_the_rest(plan: Plan, answers: dict[int, Answer], crew: Workers) -> Iterator[tuple[int, Answer]]:
+    """Add each missing answer to `answers`, and yield it."""
+    followers: defaultdict[int | None, list[int]] = defaultdict(list)
+    for index in range(len(plan.problems)):
+        if index not in answers:
+            followers[plan.neighbour(index)].append(index)
+
+    def release(neighbour: int | None) -> None:
+        guess = None if neighbour is None else answers[neighbour].summary
+        for index in followers.pop(neighbour, ()):
+            problem = plan.problems[index]
+            assert isinstance(problem, Problem)  # the others have their answer from the start
+            crew.submit(index, Task(problem, guess, plan.description["version"]))
+
+    for neighbour in (None, *answers):
+        release(neighbour)
+    while len(answers) < len(plan.problems):
+        index, answer = crew.next_answer()
+        answers[index] = answer
+        yield index, answer
+        release(index)
+
+
+def _in_order(cases: Mapping[int, Case]) -> tuple[Case, ...]:
+    return tuple(cases[index] for index in sorted(cases))
