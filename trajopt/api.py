@@ -76,6 +76,8 @@ def _starting_point(guess: Solution | str | os.PathLike[str], problem: Problem) 
         raise InputError("must be a Solution or the path of a result folder", "guess")
     try:
         earlier = guess if isinstance(guess, Solution) else load_solution(guess)
+        if len({earlier.problem.body.name, problem.body.name} - {None}) > 1:
+            raise InputError("is a transfer about another body; give a result of a like problem, or leave it out")
         if isinstance(earlier.problem.custom, RecordedPhysics) and not isinstance(guess, Solution):
             earlier = load_solution(guess, problem.custom)
         return earlier._extremal

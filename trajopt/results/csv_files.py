@@ -11,18 +11,28 @@ from typing import get_args
 
 import numpy as np
 
+from trajopt.results import decimals
 from trajopt.results.arcs import Arc, Ending, Kind
 from trajopt.results.columns import WHOLE_COLUMNS
 
+_ROWS_AT_ONCE = 4096
 _ARC_COLUMNS = tuple("arc" if item.name == "index" else item.name for item in fields(Arc))
 _ARC_NUMBERS = _ARC_COLUMNS[_ARC_COLUMNS.index("start_s") :]
 
 
 def table_text(table: Mapping[str, np.ndarray]) -> str:
     """Columns of numbers, or of text that needs no quoting, under a line of their names."""
-    row = ",".join(["%s"] * len(table)) + "\n"
-    rows = zip(*(column.tolist() for column in table.values()), strict=True)
-    return ",".join(table) + "\n" + "".join([row % values for values in rows])
+    columns = list(table.values())
+    count = len(columns[0])
+    write = decimals.csv_rows if count > _ROWS_AT_ONCE and all(map(decimals.fits, columns)) else _shortest_rows
+    blocks = (write([part[row : row + _ROWS_AT_ONCE] for part in columns]) for row in range(0, count, _ROWS_AT_ONCE))
+    return "".join([",".join(table) + "\n", *blocks])
+
+
+def _shortest_rows(columns: Sequence[np.ndarray]) -> str:
+    """With no more digits than each number needs: kinder to the eye, but slow."""
+    row = ",".join(["%s"] * len(columns)) + "\n"
+    return "".join([row % values for values in zip(*(column.tolist() for column in columns), strict=True)])
 
 
 def parse_table(text: str, names: Sequence[str]) -> dict[str, np.ndarray]:

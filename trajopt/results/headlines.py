@@ -24,9 +24,9 @@ def status_in_words(solution: Solution) -> str:
 
 def headlines(solution: Solution) -> list[tuple[str, str]]:
     """Labels and values, in days, kg and km/s."""
-    days, problem = solution.time_of_flight_s / DAY_S, solution.problem
+    problem = solution.problem
     rows = [
-        ("time of flight", f"{days:.7g} days" + (f" ({24 * days:.7g} h)" if days < 100 else "")),
+        ("time of flight", _duration(solution.time_of_flight_s)),
         ("final mass", f"{solution.final_mass_kg:.7g} kg"),
         ("propellant", f"{solution.propellant_kg:.7g} kg"),
         ("delta-v", f"{solution.delta_v_km_s:.7g} km/s"),
@@ -41,8 +41,14 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
         rows.append(("nearest the Sun", f"{(solution.lowest_altitude_km + problem.body.radius_km) / AU_KM:.4f} au"))
     else:
         rows.append(("lowest altitude", f"{solution.lowest_altitude_km:.1f} km"))
-    boundary_error = max(solution.residuals.get(name, 0.0) for name in BOUNDARY_CONDITIONS)
+    boundary_error = max(solution.residuals.get(name, 0.0) for name in BOUNDARY_CONDITIONS if name != "propellant")
     return [*rows, ("boundary error", f"{boundary_error:.1e}")]
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 3600:
+        return f"{seconds:.7g} s"
+    return f"{seconds / DAY_S:.7g} days" + (f" ({seconds / 3600:.7g} h)" if seconds < 100 * DAY_S else "")
 
 
 def other_extremals(solution: Solution) -> list[tuple[str, ...]]:

@@ -45,12 +45,14 @@ def plot_path(solution: Solution, ax: Axes | None = None, *, plane: Plane = "xy"
     draw(np.zeros(3), color=style.GUIDE, marker="+", linestyle="")
     axes.set(**{f"{axis}label": f"{name} ({unit})" for axis, name in zip("xyz", names, strict=False)})
     if axes.name == "3d":
-        axes.set_aspect("equal", adjustable="datalim")
+        axes.locator_params(nbins=4)
+        for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+            axis.labelpad = 12
     else:
         axes.add_patch(Circle((0, 0), solution.problem.body.radius_km / size, color=style.BODY, linewidth=0, zorder=0))
         if solution.revolutions < _MOST_REVOLUTIONS_WITH_ARROWS:
             _draw_arrows(axes, solution, shown, size)
-        axes.set_aspect("equal", adjustable="datalim")
+    axes.set_aspect("equal", adjustable="datalim")
     return axes  # type: ignore[no-any-return]
 
 

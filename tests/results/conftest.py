@@ -1,0 +1,46 @@
+"""Small solutions for these tests, and flights made from them without a search."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from trajopt.flight.flyer import NO_CONTACTS
+from trajopt.results.assembly import solution_of
+from trajopt.search.extremal import Findings
+from trajopt.symbolic.layout import GIVEN, LAM_MASS, LAM_P, L
+
+
+@pytest.fixture(scope="session")
+def mars(solved):
+    """Least fuel: three burns."""
+    return solved("earth-mars")
+
+
+@pytest.fixture(scope="session")
+def spiral(solved):
+    """Least time: 42 eclipses, and a departure on the shadow's edge."""
+    return solved("eclipse-spiral")
+
+
+@pytest.fixture(scope="session")
+def reflown():
+    """`reflown(solution, revolutions, thrust=0.1)` flies its costates on with the thrust scaled: a failed attempt."""
+
+    def fly(solution, revolutions, *, thrust=1.0, costates=None):
+        extremal = solution._extremal
+        point = extremal.first_point.copy()
+        if costates is not None:
+            point[LAM_P : LAM_MASS + 1] = costates
+        point[GIVEN] = point[L] + math.tau * revolutions
+        model = extremal.model.with_parameters(thrust=thrust * extremal.model["thrust"])
+        attempt = replace(extremal, first_point=point, model=replace(model, horizon=math.inf), contacts=NO_CONTACTS)
+        return solution_of(Findings(best=attempt, failure="not searched"), seed=0, method="shooting")
+
+    return fly
+
+
+@pytest.fixture(scope="session")
+def long_spiral(spiral, reflown):
+    """A thousand revolutions, each with an eclipse."""
+    return reflown(spiral, 1000, thrust=0.03, costates=[-1, 0, 0, 0, 0, 0, 1])
