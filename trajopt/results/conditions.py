@@ -21,6 +21,7 @@ _WORDS = {
     "arrival_corner": "the flight ends on a shadow's edge, but ending off it would cost less",
     "touch_distance": "a pass that should just graze the shadow misses its edge",
     "touch_sign": "a pass is held on the shadow's edge, but moving clear of it would cost less",
+    "switching_law": "the engine stops at a set point, not where the switching function says",
     "jump_damping": "the costate jumps of grazing eclipses are damped, so the steering is not quite the best",
     "periapsis_guard": "the steering is biased to keep the periapsis above the surface",
 }
