@@ -84,7 +84,7 @@ class Model:
         return replace(self.with_parameters(**values), tables=tables, table_data=data, horizon=horizon)
 
     def guarded(self, radius: float, width: float) -> Model:
-        """The model with a running cost that keeps the periapsis above about `radius`."""
+        """The model with a running cost that keeps the flight above about `radius`."""
         model = self.with_parameters(guard_radius=radius, guard_width=width)
         return replace(model, structure=replace(self.structure, guarded=True))
 
@@ -115,7 +115,7 @@ def _numbers(problem: Problem, units: Units) -> dict[str, float]:
         **{f"{name}_mu": BODIES[name].mu_km3_s2 / problem.body.mu_km3_s2 for name in ("sun", "moon")},
         **{f"J{degree}": value for degree, value in enumerate(problem.forces.zonal, 2)},
         **{"distance_unit": length, "time_unit": units.time_s, "mass_unit": units.mass_kg},
-        **{"zone_depth": 1.0, "energy_given": 1.0},
+        **{"zone_depth": 1.0, "energy_given": 1.0, "cutoff": 1e300},
         **{f"zone_scale_{index}": 1.0 for index in range(MAX_ZONES)},
         **{f"equation_scale_{index}": 1.0 for index in range(SLOW_SLOTS)},
     }

@@ -71,6 +71,9 @@ class Context:
         self.fuel, self.has_zones = model.minimises_fuel, model.structure.zone_count > 0
         self.free_departure, self.free_arrival = model.departure.shape.phase is None, not has_phase
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
+        # The guard starts a little over the surface, but under the two orbits if it can.
+        self.guard_height = min(0.035, max(0.9 * (estimate.periapsis - 1), 0.01) if estimate.periapsis > 1 else 0.035)
+        self.guard_radius = (1 + self.guard_height) * model["radius"]
 
     def error_growth(self, *, averaged: bool = False) -> float:
         """About how many times the tolerance of a step the error of a whole flight is."""

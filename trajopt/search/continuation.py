@@ -8,39 +8,61 @@ from dataclasses import replace
 import numpy as np
 
 from trajopt.search.formulation import Level
-from trajopt.search.newton import attempt, is_converged
+from trajopt.search.newton import improve, is_converged, newton_step
 from trajopt.search.shooting import Shooter, Shot
 
+_NUDGE = 1e-3
 
-def walk(shot: Shot, shooter_at: Callable[[float], Shooter], first_step: float = 1.0, least_step: float = 0.02) -> tuple[Shot, float]:
-    """From share 0, which `shot` solves, towards 1: the last solution found, and its share."""
-    share, step = 0.0, first_step
-    rate = np.zeros_like(shot.unknowns)
+
+def walk(
+    shot: Shot,
+    shooter_at: Callable[[float], Shooter],
+    first_step: float = 1.0,
+    least_step: float = 0.01,
+    measure: Callable[[float], float] = float,
+) -> tuple[Shot, float]:
+    """From share 0, which `shot` solves, towards 1: the last solution found, and its share.
+
+    Each step is predicted along the solution's tangent, taking the unknowns to be linear in `measure` of the share.
+    """
+    share, step, rate = 0.0, first_step, None
     for _ in range(60):
         if share >= 1 or step < least_step:
             break
-        step = min(step, 1 - share)
         ahead = 1.0 if share + step > 1 - 1e-9 else share + step
-        found = attempt(shooter_at(ahead), shot.unknowns + step * rate, flights=20, radius=0.3, patience=7)
+        shooter = shooter_at(ahead)
+        starts = [shooter.shoot(shot.unknowns)]
+        if starts[0] is None or starts[0].size > 0.02:
+            rate = _rate(shot, shooter_at, share, measure) if rate is None else rate
+            starts.append(shooter.shoot(shooter.moved(shot.unknowns, rate * (measure(ahead) - measure(share)))))
+        first = min(filter(None, starts), key=lambda start: start.size, default=None)
+        found = first and improve(first, shooter.goal, 24, 0.3, 8)
         if found and is_converged(found):
-            rate = 0.7 * (found.unknowns - shot.unknowns) / step
-            shot, share, step = found, ahead, 1.5 * step
+            shot, share, step, rate = found, ahead, 1.5 * (ahead - share), None
         else:
-            step *= 0.4
+            step = 0.4 * (ahead - share)
     return shot, share
+
+
+def _rate(shot: Shot, shooter_at: Callable[[float], Shooter], share: float, measure: Callable[[float], float]) -> np.ndarray:
+    """The scaled unknowns' rate of change with the measure, from the residual's by a finite difference."""
+    here, nudged = (shooter_at(place).shoot(shot.unknowns) for place in (share, share + _NUDGE))
+    if here is None or nudged is None:
+        return np.zeros(len(shot.shooter.active))
+    change = replace(here, residual=nudged.residual - here.residual)
+    return newton_step(change) / (measure(share + _NUDGE) - measure(share))
 
 
 def walk_to_level(shot: Shot, level: Level) -> tuple[Shot, bool]:
     """Narrow the widths geometrically to those of `level`; also say whether it was reached."""
     start, context = shot.formulation, shot.shooter.context
+    names = [name for name in ("throttle_width", "guard_width", "zone_width") if getattr(level, name) and getattr(start.level, name)]
+    ratios = {name: getattr(level, name) / getattr(start.level, name) for name in names}
+    leading = next((ratio for ratio in ratios.values() if ratio != 1), 0.5)
 
     def shooter_at(share: float) -> Shooter:
-        widths = {
-            name: old * (new / old) ** share if (old := getattr(start.level, name)) and share < 1 else new
-            for name in ("throttle_width", "zone_width")
-            if (new := getattr(level, name))
-        }
+        widths = {name: getattr(level, name) * ratio ** (share - 1) for name, ratio in ratios.items()}
         return Shooter(context, replace(start, level=replace(level, **widths)))
 
-    shot, share = walk(shot, shooter_at)
+    shot, share = walk(shot, shooter_at, measure=lambda share: leading**share)
     return shot, share == 1

@@ -29,6 +29,7 @@ class Estimate:
     duty: float  # the share of the flight spent thrusting
     closed: bool  # both orbits are ellipses, so averaging makes sense
     horizon: float
+    periapsis: float  # the lower of the two orbits', in the body's radii
 
 
 def free_element_ranges(model: Model) -> list[tuple[float, float]]:
@@ -120,5 +121,6 @@ def estimate(model: Model) -> Estimate:
         span_range=(max(span_range[0], min(0.05, 0.2 * span)), span_range[1]),
         duty=min(1.0, burn_time / duration),
         closed=eccentricity < 0.96,
+        periapsis=min(point[P] / (1 + math.hypot(point[F], point[G])) for point in (first, last)) / model["radius"],
         horizon=3 * (model.duration or longest),
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
-from trajopt.search.formulation import FINAL_LONGITUDE, Formulation, Hold, Level
+from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold, Level
 from trajopt.search.newton import attempt, converge, is_converged
 from trajopt.search.scan import Candidate, scan
 from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
@@ -24,16 +24,18 @@ _SCAN_REACH = 1.3 * math.tau
 class Explorer:
     """`candidates` gathers what is found, at the `fine` level. `hits` holds the best cost that each start led to."""
 
-    def __init__(self, context: Context, rng: np.random.Generator) -> None:
+    def __init__(self, context: Context, rng: np.random.Generator, *, guarded: bool = False) -> None:
         self.context, self.rng, self.settings = context, rng, context.model.problem.solver
         # The soft throttle never falls under a quarter of its width squared, which must be small beside the duty.
         width = 0.6 * math.sqrt(context.estimate.duty) if context.fuel else 0.0
-        self.coarse = Level(1e-5 / context.error_growth(), width, 0.15 * context.has_zones)
-        self.soft = self.fine = Level(3e-6 / context.error_growth(), width / 6, 0.06 * context.has_zones)
+        guard = guarded * context.guard_height * context.model["radius"] / 2.5
+        self.coarse = Level(1e-5 / context.error_growth(), width, 0.15 * context.has_zones, guard_width=5 * guard)
+        self.soft = self.fine = Level(3e-6 / context.error_growth(), width / 6, 0.06 * context.has_zones, guard_width=guard)
         if context.has_zones and context.estimate.span > _LEAST_SPAN_FOR_SHARP_ZONES:
             self.fine = replace(self.soft, zone_width=0.0, damping=0.02)
         self.averaged_level = replace(self.soft, tolerance=1e-6, nodes=112 if context.has_zones else 64)
         self.candidates: list[Candidate] = []
+        self.sunk: list[Shot] = []  # solutions that pass under the surface
         self.hits: list[float] = []
         self.nearest: Shot | None = None
         self._curves: list[tuple[np.ndarray, np.ndarray, float]] = []
@@ -83,7 +85,9 @@ class Explorer:
     def explore_averaged(self, effort: int) -> None:
         self.context.crew.report("searching the averaged model")
         for averaged in self.averaged_solutions(effort):
-            if averaged.cost < 1.004 * self.best_cost and (shot := self.osculating(averaged)):
+            if averaged.lowest < 1 and not self.coarse.guard_width:
+                self.sunk.append(averaged)
+            elif averaged.cost < 1.004 * self.best_cost and (shot := self.osculating(averaged)):
                 self.fan_out(shot)
 
     def explore_directly(self, effort: int) -> None:
@@ -97,8 +101,23 @@ class Explorer:
         turns = (span_range[1] - span_range[0]) / math.tau
         count = 4 + 2 * effort + (min(12, round(turns)) if not context.free_arrival else 0)
         for shot in self._solutions(Formulation(self.coarse, arrival=arrival), span_range, effort, count):
-            if shot.cost < 1.5 * self.best_cost:
+            if context.estimate.periapsis < 3 and not self.coarse.guard_width and shot.lowest < 0.97:
+                self.sunk.append(shot)
+            elif shot.cost < 1.5 * self.best_cost:
                 self.fan_out(shot)
+
+    def raise_above_surface(self, sunk: Shot) -> None:
+        """Bring in the guard on a solution that passes under the surface, from so wide that it is hardly felt."""
+        context, level = self.context, sunk.formulation.level
+        wide = 4 * (1 + context.guard_height - sunk.lowest) * context.model["radius"]
+        arrival = sunk.formulation.arrival if level.nodes else Hold.LOOSE
+        target = self.averaged_level if level.nodes else self.soft
+        widths = {name: getattr(level, name) or getattr(target, name) for name in ("throttle_width", "zone_width")}
+        start = Formulation(replace(target, guard_width=max(wide, target.guard_width), **widths), arrival=arrival)
+        if shot := converge(context, start, sunk.unknowns[:FIRST_TOUCH]):
+            raised = walk_to_level(shot, target)[0]
+            if found := self.osculating(raised) if level.nodes else raised:
+                self.fan_out(found)
 
     def _first_longitude(self, unknowns: np.ndarray) -> float:
         shot = Shooter(self.context, Formulation(self.coarse)).shoot(unknowns)
@@ -168,7 +187,3 @@ class Explorer:
                     fresh += [item for item in scanned if not any(item.is_like(known) for known in (*found, *fresh))]
             found += fresh
         return found
-
-    @property
-    def is_confident(self) -> bool:
-        return bool(self.candidates)

@@ -61,7 +61,7 @@ class Extremal:
 
     def flight_record(self) -> dict[str, Any]:
         """Plain numbers from which `rebuild` gives the same flight."""
-        guard = ("guard_radius", "guard_width", "energy_scale")
+        guard = ("guard_radius", "energy_scale")
         return {
             "elements": self.first_point[: L + 1].tolist(),
             "costates": self.first_point[LAM_P : LAM_MASS + 1].tolist(),
@@ -97,11 +97,11 @@ def rebuild(
         tolerance=_within(stated["tolerance"], 1e-15, 1e-2, "tolerance"),
         nodes=int(_within(stated["nodes"], 0, 4096, "nodes")),
         **{name: _within(stated[name], 0, 10, name) for name in ("throttle_width", "zone_width", "damping")},
+        guard_width=_within(stated.get("guard_width", 0.0), 0, 1e6, "guard_width"),
+        cutoff=None if stated.get("cutoff") is None else float(stated["cutoff"]),
     )
-    model = model.with_parameters(**{name: getattr(level, name) for name in ("throttle_width", "zone_width", "damping")})
-    if guard := record["guard"]:
-        model = model.guarded(float(guard["guard_radius"]), float(guard["guard_width"]))
-        model = model.with_parameters(energy_scale=float(guard["energy_scale"]))
+    guard = record["guard"] or {"guard_radius": 0.0, "energy_scale": model["energy_scale"]}
+    model = level.applied_to(model.with_parameters(energy_scale=float(guard["energy_scale"])), float(guard["guard_radius"]))
     last_zone = -1 if level.zone_width else model.structure.zone_count - 1
     touches = tuple(
         Touch(int(_within(touch["zone"], 0, last_zone, "a touch's zone")), float(touch["longitude"]), float(touch["xi"]))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from trajopt.flight.trajectory import Trajectory
+from trajopt.orbits.kepler import propagate_equinoctial
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk
 from trajopt.search.explore import Explorer
@@ -36,8 +36,8 @@ def best_attempt(context: Context, near: Shot | None) -> Extremal | None:
     return None
 
 
-def too_short(context: Context, explorer: Explorer, quickest: Extremal) -> Findings:
-    least_s, asked_s = quickest.cost * context.model.units.time_s, context.model.problem.objective.duration_s or 0.0
+def too_short(context: Context, explorer: Explorer, least_time: float) -> Findings:
+    least_s, asked_s = least_time * context.model.units.time_s, context.model.problem.objective.duration_s or 0.0
     failure = (
         f"the duration of {asked_s / _DAY_S:.6g} days is below the minimum time found for this transfer, "
         f"{least_s / _DAY_S:.6g} days ({least_s:.6g} s); raise objective.duration or the thrust"
@@ -69,47 +69,40 @@ def _any_transfer(soft: Shot) -> Shot | None:
     if context.free_arrival:
         formulation = formulation.holding("arrival", Hold.LOOSE)
     for damping in (0.03, 0.1) if context.has_zones else (0.0,):
-        exact = replace(formulation, level=Level(1e-11, damping=damping), boundary_only=True)
-        shot = attempt(Shooter(context, exact), soft.unknowns, flights=200, radius=0.02, patience=40)
+        exact = replace(formulation, level=Level(1e-11, damping=damping, guard_width=formulation.level.guard_width), boundary_only=True)
+        shot = attempt(Shooter(context, exact), soft.unknowns, flights=100, radius=0.02, patience=20)
         if shot and shot.error < 1e-6:
             return polish(shot)
     return None
 
 
-def _above_surface(explorer: Explorer, finals: Finals) -> None:
-    """Steer the best flight that dips under the surface with a running cost on a low periapsis."""
-    sunk = [shot for verdict, shot in finals.judged if "surface" in verdict.unmet] + finals.soft
-    context = explorer.context
-    if not sunk:
-        return
-    shot = min(sunk, key=lambda item: item.cost)
-    radius, lowest = context.model["radius"], Trajectory(shot.shooter.flyer, shot.first_point).lowest_radius()
-    if lowest > radius:
-        return
-    context.crew.report("keeping the periapsis above the surface")
-    formulation = Formulation(explorer.fine, arrival=Hold.LOOSE)
-    width = 0.01 * radius
-
-    def guarded(share: float) -> Context:
-        return Context(context.model.guarded(lowest - 3 * width + share * (radius + 5 * width - lowest), width), context.estimate, context.crew)
-
-    start = converge(guarded(0.0), formulation, shot.unknowns[:FIRST_TOUCH], flights=60, patience=20)
-    if start is not None:
-        raised, share = walk(start, lambda share: Shooter(guarded(share), formulation), 0.1, 0.003)
-        steered, steered_finals = Explorer(raised.shooter.context, explorer.rng), Finals(raised.shooter.context)
-        steered.fan_out(raised)
-        steered_finals.sharpen_best(steered.candidates)
-        for verdict, found in steered_finals.judged:
-            finals.enter(found, verdict)
-        finals.soft += steered_finals.soft
-
-
-def rescue(explorer: Explorer, finals: Finals) -> None:
-    if not finals.has_transfer:
-        _above_surface(explorer, finals)
-    for soft in sorted(finals.soft, key=lambda shot: shot.cost)[:3]:
+def nearby_transfers(finals: Finals) -> None:
+    for soft in sorted(finals.soft, key=lambda shot: shot.cost)[:2]:
         if not finals.has_transfer or soft.cost < 0.995 * finals.judged[0][0].cost:
             finals.enter(_any_transfer(soft))
+
+
+def quickest_then_coast(context: Context, quickest: Shot) -> Shot | None:
+    """The transfer that is always there when the target's phase is free: fly the quickest one, then wait."""
+    assert context.duration is not None
+    quick, level, final = quickest.shooter.context, quickest.formulation.level, quickest.flight.end[:, 0]
+    # With costates this large the price of fuel never closes the throttle.
+    switching = quickest.shooter.flyer.observe(quickest.trajectory().nodes)[:, layout.SWITCHING]
+    size = min(1e3, 3 / max(float(switching.min()), 1e-9))
+    unknowns = quickest.unknowns.copy()
+    unknowns[[*quickest.shooter.costate_slots, *range(FIRST_TOUCH, len(unknowns))]] *= size
+    unknowns[ENERGY_SLOT] *= quick.model["energy_scale"] / context.model["energy_scale"]
+    unknowns[FINAL_LONGITUDE] = propagate_equinoctial(final[: layout.L + 1], context.duration - quickest.cost, 1.0)[layout.L]
+    for slack in (0.0, 0.02, 0.08) if context.model.structure.is_keplerian else (0.02, 0.08):
+        cutoff = final[layout.L] + slack * quickest.span
+        waiting = replace(level, tolerance=1e-11, cutoff=cutoff, guard_width=level.guard_width / size**0.25)
+        formulation = replace(quickest.formulation.holding("arrival", Hold.LOOSE), level=waiting, boundary_only=True)
+        if formulation.departure != Hold.EDGE:
+            formulation = formulation.holding("departure", Hold.PINNED)
+        shot = attempt(Shooter(context, formulation), unknowns, flights=100, radius=0.1 * size, patience=25)
+        if shot and shot.error < 1e-6:
+            return polish(shot)
+    return None
 
 
 def _singular_share(soft: Shot) -> float:
@@ -117,7 +110,7 @@ def _singular_share(soft: Shot) -> float:
     width = soft.formulation.level.throttle_width
     if not 0 < width < 1e-3:
         return 0.0
-    path = Trajectory(soft.shooter.flyer, soft.first_point)
+    path = soft.trajectory()
     undecided = np.abs(path.flyer.observe(path.nodes)[:-1, layout.SWITCHING]) < 3 * width
     return float(np.diff(path.nodes[:, TIME])[undecided].sum() / path.duration)
 

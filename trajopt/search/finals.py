@@ -59,6 +59,7 @@ class Finals:
 
     def sharpen_best(self, candidates: list[Candidate], *, eager: bool = False) -> None:
         """Work down the candidates while one may beat the best extremal so far; if `eager`, settle for the first."""
+        eager = eager or any(item.formulation.level.guard_width for item in candidates)
         ranked, tried = sorted(candidates, key=lambda item: item.cost), 0
         bias = None  # the least ratio of an extremal's cost to its candidate's
         while tried < _MOST_TRIED and (waiting := [item for item in ranked if not any(item.is_like(old) for old in self._tried)]):
@@ -66,7 +67,7 @@ class Finals:
             reference = ranked[0].cost if bias is None or not self.best else max(ranked[0].cost, self.best.cost / bias)
             margin = self._margin() if settled or not tried else 0.002 + 3 * self._margin() if self.has_transfer else 1.0
             batch = [item for item in waiting[: 1 if eager else 2] if item.cost <= reference * (1 + margin)]
-            if not batch or (settled and (eager or tried >= _MOST_TRIED // 2)):
+            if not batch or (eager and bias) or (bias and tried >= _MOST_TRIED // (2 if settled else 1.3)):
                 break
             self.context.crew.report("sharpening to the exact model")
             self._tried += batch

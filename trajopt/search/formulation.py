@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from trajopt.flight.flyer import FINEST_TOLERANCE
+from trajopt.flight.model import Model
 from trajopt.symbolic.layout import DEPARTURE_SLOTS
 from trajopt.symbolic.structure import Variant
 
@@ -26,11 +27,19 @@ class Level:
     zone_width: float = 0.0
     damping: float = 0.0
     nodes: int = 0
+    guard_width: float = 0.0  # the depth over which a running cost turns a flight back from the surface; 0 is none
+    cutoff: float | None = None  # a longitude at which the engine stops whatever the switching function says
 
     @property
     def obeys_exact_model(self) -> bool:
         """Whether its flights are real transfers. Damping changes the steering, but not the physics."""
         return not (self.throttle_width or self.zone_width or self.nodes)
+
+    def applied_to(self, model: Model, guard_radius: float) -> Model:
+        model = model.with_parameters(throttle_width=self.throttle_width, zone_width=self.zone_width, damping=self.damping)
+        if self.cutoff is not None:
+            model = model.with_parameters(cutoff=self.cutoff)
+        return model.guarded(guard_radius, self.guard_width) if self.guard_width else model
 
     def variant(self, *, fuel: bool) -> Variant:
         throttle: Any = "full" if not fuel else "soft" if self.throttle_width else "switched"

@@ -38,6 +38,10 @@ class _Linearisation:
         return np.asarray(-((surprise @ self.left) * self.values / (self.values**2 + self.damping)) @ self.right)
 
 
+def newton_step(shot: Shot) -> np.ndarray:
+    return _Linearisation(shot).step_within(np.inf)
+
+
 def improve(shot: Shot, goal: float, flights: int, radius: float, patience: int) -> Shot:
     """The best shot reached within a number of flights. It gives up when `patience` flights fail to halve the residual."""
     shooter, spent = shot.shooter, 0
@@ -85,7 +89,7 @@ def settle(shot: Shot, radius: float, flights: int = 5) -> Shot | None:
         shot = improve(shot, goal, flights, radius, flights - 1)
         if shot.error > max(goal, 5 * shot.shooter.goal):
             return None
-        step = _Linearisation(shot).step_within(np.inf)
+        step = newton_step(shot)
         if step @ step < 0.01**2:
             return shot.extrapolated(step)
     return shot

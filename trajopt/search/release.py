@@ -101,7 +101,7 @@ def _downhill(shot: Shot, side: Side) -> Shot:
 def release(shot: Shot) -> Shot:
     """A nearby solution, no dearer, with its free ends released. Ends that cannot be released stay pinned."""
     sides = free_sides(shot)
-    if not sides or is_on_bound(shot):
+    if not sides or is_on_bound(shot) or shot.formulation.level.guard_width:
         return shot
     for turn in range(3):
         if found := _release_here(shot, sides):

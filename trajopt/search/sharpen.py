@@ -8,7 +8,7 @@ from trajopt.flight.flyer import FINEST_TOLERANCE
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
 from trajopt.search.formulation import Formulation, Hold, Level
-from trajopt.search.newton import attempt, is_converged
+from trajopt.search.newton import attempt, converge, is_converged
 from trajopt.search.release import release
 from trajopt.search.scan import Candidate
 from trajopt.search.shooting import Shooter, Shot
@@ -25,8 +25,9 @@ def held(context: Context, formulation: Formulation) -> Formulation:
 
 def _enter_exact(shot: Shot) -> Shot | None:
     context = shot.shooter.context
+    sharp = Level(_WORKING_ERROR / context.error_growth(), guard_width=shot.formulation.level.guard_width)
     for damping in _DAMPINGS if context.has_zones else (0.0,):
-        formulation = replace(held(context, shot.formulation), level=Level(_WORKING_ERROR / context.error_growth(), damping=damping))
+        formulation = replace(held(context, shot.formulation), level=replace(sharp, damping=damping))
         found = attempt(Shooter(context, formulation), shot.unknowns, radius=0.1)
         if found and is_converged(found):
             return found
@@ -45,7 +46,12 @@ def harden(shot: Shot) -> Shot:
         if found := _enter_exact(shot):
             return found
         pinned = Shooter(context, held(context, shot.formulation)).shoot(shot.unknowns) or shot
-        narrower = Level(_WORKING_ERROR / context.error_growth(), level.throttle_width / 5, max(level.zone_width / 2.5, min(level.zone_width, 0.002)), level.damping)
+        narrower = replace(
+            level,
+            tolerance=_WORKING_ERROR / context.error_growth(),
+            throttle_width=level.throttle_width / 5,
+            zone_width=max(level.zone_width / 2.5, min(level.zone_width, 0.002)),
+        )
         shot, reached = walk_to_level(pinned, narrower)
         if not reached:
             break
@@ -60,6 +66,16 @@ def polish(shot: Shot) -> Shot:
     return attempt(shooter, shot.unknowns, radius=0.01, patience=5, goal=context.tolerance / 30) or shot
 
 
+def _clear_of_surface(shot: Shot) -> Shot:
+    """Stiffen the guard until the flight is well above the surface; drop it if the flight never meets it."""
+    context, reached = shot.shooter.context, True
+    for _ in range(3):
+        if reached and shot.lowest < 1 + 0.3 * context.guard_height:
+            shot, reached = walk_to_level(shot, replace(shot.formulation.level, guard_width=shot.formulation.level.guard_width / 2))
+    unguarded = converge(context, shot.formulation.at(guard_width=0.0), shot.unknowns, flights=8, radius=0.1)
+    return unguarded if unguarded and unguarded.lowest > 1 else shot
+
+
 def sharpen(context: Context, candidate: Candidate) -> Shot | None:
     """The best that a candidate leads to. Its level tells how far it got."""
     formulation = held(context, candidate.formulation)
@@ -71,7 +87,9 @@ def sharpen(context: Context, candidate: Candidate) -> Shot | None:
     shot = harden(shot if shot.formulation.level.obeys_exact_model else release(shot))
     if not shot.formulation.level.obeys_exact_model:
         return shot
+    if shot.formulation.level.guard_width:
+        shot = _clear_of_surface(shot)
+        if shot.formulation.level.guard_width:
+            return polish(shot)
     shot = release(shot)
-    if shot.formulation.level.damping:
-        shot = undamp(shot)
-    return polish(shot)
+    return polish(undamp(shot) if shot.formulation.level.damping else shot)

@@ -10,6 +10,7 @@ import numpy as np
 from trajopt.flight import kernels
 from trajopt.flight.flyer import NO_CONTACTS, Contacts, Flight, Flyer, Touch
 from trajopt.flight.job import NO_LOG, Outcome
+from trajopt.flight.trajectory import Trajectory
 from trajopt.search.context import Context
 from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold, Side
 from trajopt.symbolic import layout
@@ -70,6 +71,14 @@ class Shot:
         figures, residual = self.figures + self.figure_slopes @ step, self.residual + self.jacobian @ step
         return replace(self, unknowns=unknowns, first_point=first_point, figures=figures, residual=residual)
 
+    def trajectory(self) -> Trajectory:
+        return Trajectory(self.shooter.flyer, self.first_point, self.shooter.contacts(self.unknowns))
+
+    @cached_property
+    def lowest(self) -> float:
+        """The least distance from the centre, in the body's radii."""
+        return self.trajectory().lowest_radius() / self.shooter.context.model["radius"]
+
     def longitude(self, side: Side) -> float:
         return float(self.first_point[L if side == "departure" else GIVEN])
 
@@ -88,11 +97,8 @@ class Shooter:
             layout.ON_ZONE + zone if zone >= 0 else layout.PINNED if shape.phase is None else layout.PHASED
             for shape, zone in zip(shapes, (formulation.departure_zone, formulation.arrival_zone), strict=True)
         ]
-        model = context.model.with_parameters(
-            **{name: getattr(level, name) for name in ("throttle_width", "zone_width", "damping")},
-            departure_hold=holds[0],
-            arrival_hold=holds[1],
-        )
+        model = level.applied_to(context.model, context.guard_radius)
+        model = model.with_parameters(departure_hold=holds[0], arrival_hold=holds[1])
         variant = level.variant(fuel=context.fuel)
         self.flyer = Flyer(
             model, variant, level.tolerance, floor=_SEARCH_FLOOR, nodes=level.nodes, steps_per_radian=steps_per_radian
@@ -147,9 +153,8 @@ class Shooter:
                 rows[slope if hold == Hold.FREE else phase] = self.phase_weight if hold == Hold.PHASED else 1.0
         rows |= dict.fromkeys(range(FIRST_TOUCH_PSI, FIRST_TOUCH_PSI + len(formulation.touches)), 3.0)
         if formulation.boundary_only:
-            needed = (*range(SLOW_SLOTS), layout.ARRIVAL_TIME, NORMALISATION)
-            phased = formulation.arrival == Hold.PHASED
-            rows = {row: weight for row, weight in rows.items() if row in needed or (phased and row == layout.ARRIVAL_PHASE)}
+            needed = (*range(SLOW_SLOTS), layout.ARRIVAL_TIME, layout.ARRIVAL_PHASE, DEPARTURE_PHASE)
+            rows = {row: weight for row, weight in rows.items() if row in needed or row >= NORMALISATION}
         self.rows, self.weights = np.array(list(rows)), np.array(list(rows.values()))
 
     def contacts(self, unknowns: np.ndarray) -> Contacts:
@@ -205,7 +210,6 @@ class Shooter:
         moved[self.active] += step * self.scales
         if not self.context.fuel:  # costates scale freely, so the sphere costs nothing to keep
             length = np.linalg.norm(moved[self.costate_slots])
-            if not self.context.model.structure.guarded:
-                moved[self.costate_slots] /= length
-                moved[FIRST_TOUCH:] /= length
+            moved[self.costate_slots] /= length
+            moved[FIRST_TOUCH:] /= length
         return moved

@@ -64,7 +64,7 @@ def _near_misses(path: Trajectory) -> list[_Pass]:
 
 def _passes(shot: Shot) -> list[_Pass]:
     """The passes that are not touches yet, those nearest to grazing first."""
-    path = Trajectory(shot.shooter.flyer, shot.first_point, shot.shooter.contacts(shot.unknowns))
+    path = shot.trajectory()
     known = list(shot.formulation.touches)
     return sorted((item for item in _eclipses(path) + _near_misses(path) if not item.is_among(known)), key=lambda item: item.slope)
 

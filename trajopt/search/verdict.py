@@ -62,6 +62,8 @@ def residuals_of(shot: Shot) -> dict[str, float]:
         found["jump_damping"] = formulation.level.damping
     if model.structure.guarded:
         found["periapsis_guard"] = 1.0
+    if formulation.level.cutoff is not None:
+        found["switching_law"] = 1.0
     return {name: float(value) for name, value in (found | _path_residuals(shot)).items()}
 
 

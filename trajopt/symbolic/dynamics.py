@@ -57,6 +57,9 @@ def _events(program: Program, model: Hamiltonian, variant: Variant, rates: Outpu
     """Each event function and its slope. A soft edge is no event, but steps must not stride over it: it is in widths."""
     translate, widths = program.at(program.rows), program.parameter
     watched = {} if variant.throttle == "full" else {0: translate(model.switching)}
+    if variant.throttle == "switched":  # a last resort of the search stops the engine for good at a longitude
+        left = program.parameter["cutoff"] - program.rows[L]
+        watched[0] = (left - watched[0]).choose(watched[0], left)
     if variant.throttle == "soft":
         watched[0] /= widths["throttle_width"]
     for index, zone in enumerate(model.zones, 1):

@@ -53,10 +53,9 @@ def _light(zone: Zone) -> sympy.Expr:
 
 
 def _guard_cost() -> sympy.Expr:
-    """A running cost that rises steeply as the periapsis sinks through the guard's band."""
-    periapsis = kin.p / (1 + sqrt(kin.f**2 + kin.g**2 + 1e-8))
-    depth = (parameter["guard_radius"] - periapsis) / parameter["guard_width"]
-    return parameter["energy_scale"] * ((depth + sqrt(depth**2 + 1)) / 2) ** 4
+    """A running cost that is zero above the guard's radius and rises steeply under it."""
+    depth = (parameter["guard_radius"] - kin.radius) / parameter["guard_width"]
+    return parameter["energy_scale"] * sympy.Max(depth, 0, evaluate=False) ** 4
 
 
 def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
@@ -65,7 +64,7 @@ def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
     # The tiny term keeps the derivatives finite where the primer vanishes.
     length = kin.GAUSS_FACTOR * sqrt(parts[0] ** 2 + parts[1] ** 2 + parameter["normal"] * parts[2] ** 2 + 1e-200)
     switching = length / kin.m + kin.lam_m * parameter["inverse_exhaust"] - parameter["price"]
-    thrust, all_zones = full_thrust(structure), zones(structure)
+    thrust, all_zones = full_thrust(structure), zones(structure, soft=variant.soft_zones)
 
     gain = thrust * switching
     if variant.throttle == "soft":

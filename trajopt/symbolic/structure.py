@@ -18,7 +18,7 @@ class Structure:
     shadow: str | None = None
     sun: Literal["centre", "circular", "table"] | None = None
     solar_power: bool = False
-    guarded: bool = False  # a running cost keeps the periapsis up
+    guarded: bool = False  # a running cost keeps the flight above the surface
     user_fingerprint: str = ""
     user: UserTerms | None = field(default=None, repr=False, compare=False)
 

@@ -22,11 +22,13 @@ class Zone:
     position_only: bool
 
 
-def shadow(model: str, sun: Matrix) -> Zone:
+def shadow(model: str, sun: Matrix, *, soft: bool = False) -> Zone:
     """The cosine of the shadow's half-angle less that of the angle between the body's centre and the Sun's."""
     body_sine = parameter["radius"] / kin.radius
     # The floor keeps psi a number under the surface, where the flight reports its own outcome.
     body_cosine = sqrt(sympy.Max(1 - body_sine**2, 1e-12, evaluate=False))
+    if soft:  # and the search's soft models may cross the surface smoothly
+        body_cosine = sqrt((1 - body_sine**2 + sqrt((1 - body_sine**2) ** 2 + 9e-4)) / 2)
     if model == "cylinder":
         psi = kin.radial.dot(sun) / sqrt(sun.dot(sun)) + body_cosine
     else:
@@ -40,10 +42,10 @@ def shadow(model: str, sun: Matrix) -> Zone:
     return Zone(psi, psi / body_sine, position_only=True)
 
 
-def zones(structure: Structure) -> list[Zone]:
+def zones(structure: Structure, *, soft: bool = False) -> list[Zone]:
     """The shadow, if there is one, then the user's zones."""
     sun = sun_position(structure)
-    found = [shadow(structure.shadow, sun)] if structure.shadow else []
+    found = [shadow(structure.shadow, sun, soft=soft)] if structure.shadow else []
     for psi in structure.user.zone_functions(sun) if structure.user else ():
         scaled = psi * parameter[f"zone_scale_{len(found)}"]
         found.append(Zone(scaled, scaled, position_only=False))
