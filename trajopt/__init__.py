@@ -35,6 +35,9 @@ if TYPE_CHECKING:
     from trajopt.results.report.page import write_report as write_report
     from trajopt.results.sample import Sample as Sample
     from trajopt.results.solution import Solution as Solution
+    from trajopt.results.verification.outcome import Check as Check
+    from trajopt.results.verification.outcome import Verification as Verification
+    from trajopt.results.verification.run import verify as verify
     from trajopt.studies.run import sweep as sweep
     from trajopt.studies.study import Case as Case
     from trajopt.studies.study import Study as Study
@@ -55,6 +58,8 @@ _EXPORTS = {
     "results.report.page": ("write_report",),
     "results.sample": ("Sample",),
     "results.solution": ("Solution",),
+    "results.verification.outcome": ("Check", "Verification"),
+    "results.verification.run": ("verify",),
     "studies.run": ("sweep",),
     "studies.study": ("Case", "Study"),
 }

@@ -10,6 +10,7 @@ import typer
 
 _COMMANDS = [
     "solve",
+    "verify",
     "report",
     "export",
     "sweep",

@@ -1,0 +1,66 @@
+"""The Hamiltonian in Cartesian coordinates, H = lam_r . v + lam_v . a - throttle T S, and its equations."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trajopt.results.verification import geometry
+from trajopt.results.verification.geometry import MASS, POSITION, TIME, VELOCITY, Array, dot, length, unit
+from trajopt.results.verification.track import Track
+
+# In a replay the costates follow the point, and then comes the change of H that its dependence on time explains.
+COSTATES, ENERGY = slice(TIME + 1, 2 * TIME + 1), 2 * TIME + 1
+_STEP = 4e-6
+
+
+class Hamiltonian:
+    """`switching_size` and `size` are those of the engine's terms in S and in H, by which misses are measured."""
+
+    def __init__(self, track: Track) -> None:
+        self._world, problem = track.world, track.solution.problem
+        self._planar = problem.objective.planar
+        self._price = float(track.solution.costates_of == "impulse")
+        moves = self._planar or problem.custom or problem.spacecraft.solar_power or not track.world.is_keplerian
+        self._depends_on = [
+            *(range(3) if moves else ()),
+            *(range(3, 6) if self._planar or problem.custom else ()),
+            MASS,
+            *([TIME] if problem.forces.third_bodies or problem.custom else ()),
+        ]
+        reach = length(self.primer(track.points, track.costates)) / track.points[MASS]
+        self.switching_size = geometry.largest(reach)
+        self.size = geometry.largest(reach * self._world.thrust(track.points))
+
+    def primer(self, point: Array, costates: Array) -> Array:
+        if not self._planar:
+            return -costates[VELOCITY]
+        normal = unit(geometry.momentum(point))
+        return normal * dot(normal, costates[VELOCITY]) - costates[VELOCITY]
+
+    def switching(self, point: Array, costates: Array) -> Array:
+        reach = length(self.primer(point, costates)) / point[MASS]
+        return reach + costates[MASS] * self._world.flow_per_thrust - self._price
+
+    def gain(self, point: Array, costates: Array) -> Array:
+        return self._world.thrust(point) * self.switching(point, costates)
+
+    def value(self, point: Array, costates: Array, throttle: Array) -> Array:
+        drift = dot(costates[POSITION], point[VELOCITY]) + dot(costates[VELOCITY], self._world.acceleration(point))
+        return drift - throttle * self.gain(point, costates)
+
+    def rates(self, values: Array, throttle: Array) -> Array:
+        """Hamilton's equations. The central body's part is written out, and the small rest is differenced."""
+        world, point, costates = self._world, values[: TIME + 1], values[COSTATES]
+        thrust, radius, outward = throttle * world.thrust(point), length(point[POSITION]), unit(point[POSITION])
+
+        def small_part(nudged: Array) -> Array:
+            return dot(costates[VELOCITY], world.perturbation(nudged)) - throttle * self.gain(nudged, costates)
+
+        slopes, steps = np.zeros_like(point), _STEP * geometry.sizes(point)
+        for row in self._depends_on:
+            slopes[row] = geometry.slope(small_part, point, row, steps[row])
+        slopes[POSITION] += (3 * dot(costates[VELOCITY], outward) * outward - costates[VELOCITY]) / radius**3
+        slopes[VELOCITY] += costates[POSITION]
+        pull = world.acceleration(point) + thrust / point[MASS] * unit(self.primer(point, costates))
+        flow = -thrust * world.flow_per_thrust
+        return np.vstack([point[VELOCITY], pull, flow, np.ones_like(flow), -slopes[:TIME], slopes[TIME]])

@@ -1,0 +1,94 @@
+"""The necessary conditions along the flight: costate equations, steering, switching and jumps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from trajopt.results.verification import geometry
+from trajopt.results.verification.geometry import MASS, STATE, TIME, Array, largest, length, unit
+from trajopt.results.verification.hamiltonian import COSTATES, ENERGY, Hamiltonian
+from trajopt.results.verification.outcome import Check
+from trajopt.results.verification.replay import Replay
+from trajopt.results.verification.track import Track
+from trajopt.results.verification.transfer import EDGE_BLUR
+
+_STEP = 2e-5
+
+
+def optimality_checks(track: Track, hamiltonian: Hamiltonian) -> Iterator[Check]:
+    points, costates, starts, table = track.points, track.costates, track.starts, track.solution.table
+    thrusting, values = track.throttle > 0, hamiltonian.value(points, costates, track.throttle)
+    astray = length(track.direction - unit(hamiltonian.primer(points, costates)))
+    yield Check("steering along the primer", largest(astray[thrusting]), 1e-7)
+
+    rows, scales = np.vstack([points, costates, values]), _scales(track, hamiltonian)[:, starts]
+    throttle = track.throttle[starts]
+    replay = Replay(
+        lambda flown, some: hamiltonian.rates(flown, throttle[some]),
+        rows[:, starts],
+        rows[:, starts + 1],
+        scales,
+        1e-12,
+    )
+    defects = np.abs(replay.defects / scales)
+    yield Check("state along the primer", largest(defects[:TIME]), 1e-8)
+    yield Check("costate equations", largest(defects[COSTATES]), 1e-8)
+    yield Check("Hamiltonian along arcs", largest(np.abs(replay.defects[ENERGY])) / hamiltonian.size, 1e-5)
+    stated_switching = np.abs(table["switching_function"] - hamiltonian.switching(points, costates))
+    stated = largest(
+        stated_switching / hamiltonian.switching_size, np.abs(table["hamiltonian"] - values) / hamiltonian.size
+    )
+    yield Check("columns of S and H", stated, 1e-6)
+    yield _switching_law(track, hamiltonian, replay)
+    if len(track.joints):
+        yield from _jumps(track, hamiltonian, values)
+
+
+def _scales(track: Track, hamiltonian: Hamiltonian) -> Array:
+    """A size for each value of a replay. Those of the costates make each product with its state's size alike."""
+    sizes = geometry.sizes(track.points)
+    product = np.maximum(length(track.costates[STATE] * sizes[STATE]), 1e-3 * track.costate_size)
+    of_mass = np.full_like(product, max(track.costate_size, largest(np.abs(track.costates[MASS]))))
+    return np.vstack([sizes, product / sizes[STATE], of_mass, product / sizes[TIME] + hamiltonian.size])
+
+
+def _switching_law(track: Track, hamiltonian: Hamiltonian, replay: Replay) -> Check:
+    """The engine runs just where it may and, for least fuel, where S is positive."""
+    thrusting, limit = track.throttle[track.starts] > 0, max(EDGE_BLUR, 10 * track.tolerance)
+    if track.solution.problem.objective.minimize == "time":
+        return Check("needless coasting", largest(-replay.least(lambda at: -track.clearance(at), ~thrusting)), limit)
+
+    def switching(values: Array) -> Array:
+        return hamiltonian.switching(values, values[COSTATES]) / hamiltonian.switching_size
+
+    idle = replay.least(lambda values: -np.minimum(switching(values), track.clearance(values)), ~thrusting)
+    return Check("switching law", largest(-replay.least(switching, thrusting), -idle), limit)
+
+
+def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Check]:
+    """lam+ = lam- - xi grad psi and H+ = H- + xi dpsi/dt, at every joint; xi is 0 away from a zone's edge."""
+    arcs, joints = track.solution.arcs[:-1], track.joints
+    points, xi = track.points[:, joints], np.array([arc.xi for arc in arcs])
+    touch, sizes = np.array([arc.ended_by == "touch" for arc in arcs]), geometry.sizes(points)
+    gradients, distances = np.zeros_like(points), np.zeros(len(arcs))
+    for index, psi in enumerate(track.world.zones):
+        on_edge = np.array([arc.zone == index for arc in arcs])
+        gradients[:, on_edge] = geometry.gradient(psi, points[:, on_edge], _STEP * sizes[:, on_edge])
+        distances[on_edge] = track.scaled_zone(index)(points[:, on_edge])
+
+    # The engine's share of H, over a radian, is the size of an ordinary jump.
+    ordinary = hamiltonian.size * sizes[TIME]
+    wanted = (-xi * gradients * sizes)[:TIME]
+    found = (track.costates[:, joints + 1] - track.costates[:, joints]) * sizes[:TIME]
+    yield Check("costate jumps", largest(length(found - wanted) / (ordinary + length(wanted))), 1e-6)
+    unexplained = np.abs(values[joints + 1] - values[joints] - xi * gradients[TIME]) * sizes[TIME]
+    yield Check("Hamiltonian at switches", largest(unexplained / (ordinary + length(wanted))), 1e-6)
+    if touch.any():
+        wrong_way = np.sign(xi) * length(wanted) / ordinary
+        limit = max(EDGE_BLUR, 10 * track.tolerance)
+        # A pass that clears the zone is no touch, and then has no jump.
+        loose = np.minimum(distances, length(wanted) / ordinary)
+        yield Check("touches on the edge", largest(loose[touch]), limit)
+        yield Check("sign of the touches", largest(wrong_way[touch]), 10 * limit)

@@ -1,0 +1,62 @@
+"""The rows of a result, in canonical units."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from trajopt.results.columns import DIRECTION, POSITION, VELOCITY
+from trajopt.results.sample import COSTATE_NAMES
+from trajopt.results.solution import Solution
+from trajopt.results.verification.geometry import LOG_P, MASS, Array, Field, cartesian_costates, largest
+from trajopt.results.verification.world import World
+
+
+class Track:
+    """An *interval* runs from row `starts[i]` to the next, in one arc. A *joint* is the last row before a new arc."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.world = solution, World(solution)
+        world, table = self.world, solution.table
+        self.tolerance = solution.problem.solver.tolerance
+        mass_and_time = [table["mass_kg"] / world.mass_kg, table["t_s"] / world.time_s]
+        position, velocity = self.columns(*POSITION) / world.length_km, self.columns(*VELOCITY) / world.speed_km_s
+        self.points = np.vstack([position, velocity, *mass_and_time])
+        self.elements = np.vstack(
+            [np.log(table["p_km"] / world.length_km), self.columns(*"fghk", "true_longitude_rad"), *mass_and_time]
+        )
+        self.element_costates = self.columns(*COSTATE_NAMES)
+        self.element_costates[LOG_P] *= np.exp(self.elements[LOG_P])
+        self.direction, self.throttle, self.arc = self.columns(*DIRECTION), table["throttle"], table["arc"]
+        same_arc = np.diff(self.arc) == 0
+        self.starts, self.joints = np.flatnonzero(same_arc), np.flatnonzero(~same_arc)
+        self.first_rows, self.last_rows = np.append(0, self.joints + 1), np.append(self.joints, len(self.arc) - 1)
+
+    def columns(self, *names: str) -> Array:
+        return np.array([self.solution.table[name] for name in names], dtype=float)
+
+    @cached_property
+    def costates(self) -> Array:
+        """Those of position, velocity and mass."""
+        try:
+            return cartesian_costates(self.elements, self.element_costates, turned=self.solution.turned_axes)
+        except np.linalg.LinAlgError:
+            return np.full_like(self.element_costates, np.nan)
+
+    @cached_property
+    def costate_size(self) -> float:
+        return largest(np.abs(self.element_costates[:MASS]))
+
+    @cached_property
+    def zone_sizes(self) -> list[float]:
+        """A user's psi comes in any unit, so each is measured against its greatest size on the flight."""
+        return [largest(np.abs(psi(self.points))) or 1.0 for psi in self.world.zones]
+
+    def scaled_zone(self, index: int) -> Field:
+        return lambda point: self.world.zones[index](point) / self.zone_sizes[index]
+
+    def clearance(self, point: Array) -> Array:
+        """The least scaled psi: positive where the engine may run."""
+        scaled = [self.scaled_zone(index)(point) for index in range(len(self.world.zones))]
+        return np.min([np.ones_like(point[MASS]), *scaled], axis=0)

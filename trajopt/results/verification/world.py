@@ -1,0 +1,153 @@
+"""The physics that a problem states: gravity, the Sun and Moon, the engine, and where it may not run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
+from trajopt.orbits.ephemeris import moon_position_km, sun_position_km
+from trajopt.problem.model import CircularSun
+from trajopt.results.solution import Solution
+from trajopt.results.verification import geometry
+from trajopt.results.verification.geometry import MASS, POSITION, TIME, VELOCITY, Array, Field, cross, dot, length, unit
+
+_EPHEMERIS_STEP_S = {"sun": 86400.0, "moon": 21600.0}
+
+
+class World:
+    """`zones` holds each function psi of a point that is negative where thrust is off: the shadow, then the user's."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.problem = problem = solution.problem
+        self.length_km, self.mass_kg = solution.units.length_km, problem.spacecraft.mass_kg
+        self.speed_km_s = math.sqrt(problem.body.mu_km3_s2 / self.length_km)
+        self.time_s = self.length_km / self.speed_km_s
+        self.force_n = 1e3 * self.mass_kg * self.speed_km_s / self.time_s
+        self.radius = problem.body.radius_km / self.length_km
+        self.flow_per_thrust = self.speed_km_s / problem.spacecraft.exhaust_velocity_km_s
+        self._clock = solution.table["t_s"] / self.time_s, solution.table["true_longitude_rad"]
+        self._splines: dict[str, Callable[[Array], Array]] = {}
+        self._last_place: dict[str, tuple[Array, Array]] = {}
+
+        self._user: Any = problem.custom._as_functions() if problem.custom else None  # type: ignore[attr-defined]
+        self.zones: list[Field] = [self._shadow] if problem.shadow else []
+        self.zones += [partial(self._evaluate, psi) for psi in (self._user.zones if self._user else ())]
+        self.target_equations = [partial(self._evaluate, miss) for miss in (self._user.target if self._user else ())]
+        self.is_keplerian = not (
+            problem.forces.zonal or problem.forces.third_bodies or (self._user and self._user.accelerations)
+        )
+
+    def place(self, name: str, time: Array) -> Array:
+        """Where the "sun" or the "moon" is."""
+        sun = self.problem.sun
+        if name == "sun" and isinstance(sun, CircularSun):
+            angle = sun.longitude_rad + math.tau * time * self.time_s / sun.period_s
+            cosine, sine = np.cos(angle), np.sin(angle)
+            direction = [cosine, sine * math.cos(sun.obliquity_rad), sine * math.sin(sun.obliquity_rad)]
+            return np.array(direction) * (AU_KM / self.length_km)
+        if name not in self._splines:
+            self._splines[name] = self._ephemeris(name)
+        # A gradient by position asks for the same times again and again.
+        if name not in self._last_place or not np.array_equal(self._last_place[name][0], time):
+            self._last_place[name] = np.copy(time), self._splines[name](time)
+        return self._last_place[name][1]
+
+    def _ephemeris(self, name: str) -> Callable[[Array], Array]:
+        epoch, body = self.problem.epoch, self.problem.body.name
+        if epoch is None or body is None or body == "sun":
+            return lambda time: np.zeros((3, *np.shape(time)))
+        step_s = _EPHEMERIS_STEP_S[name] / (4 if body == "moon" else 1)
+        t_s = np.arange(-4, self._clock[0][-1] * self.time_s / step_s + 5) * step_s
+        km = sun_position_km(body, epoch, t_s) if name == "sun" else moon_position_km(epoch, t_s)
+        spline: Callable[[Array], Array] = make_interp_spline(t_s / self.time_s, km.T / self.length_km, k=7, axis=1)
+        return spline
+
+    def acceleration(self, point: Array) -> Array:
+        """On a coast."""
+        position = point[POSITION]
+        squared = dot(position, position)
+        return self.perturbation(point) - position / (squared * np.sqrt(squared))
+
+    def perturbation(self, point: Array) -> Array:
+        position, forces = point[POSITION], self.problem.forces
+        total = self._oblateness(position) if forces.zonal else np.zeros_like(position)
+        for name in forces.third_bodies:
+            place = self.place(name, point[TIME])
+            pulls = [offset / dot(offset, offset) ** 1.5 for offset in (place - position, place)]
+            total += BODIES[name].mu_km3_s2 / self.problem.body.mu_km3_s2 * (pulls[0] - pulls[1])
+        if self._user and self._user.accelerations:
+            named, outward, normal = self._named(point), unit(position), unit(geometry.momentum(point))
+            for frame, functions in self._user.accelerations:
+                parts = np.array([part(named) for part in functions]) * (self.time_s / self.speed_km_s)
+                total += parts if frame == "inertial" else dot(parts, [outward, cross(normal, outward), normal])
+        return total
+
+    def _oblateness(self, position: Array) -> Array:
+        """The sum of J_n (R/r)^n / r^2 (P'_(n+1) r_hat - P'_n z_hat), with Legendre's P of the sine of latitude."""
+        inverse = 1 / np.sqrt(dot(position, position))
+        sine, ratio = position[2] * inverse, self.radius * inverse
+        slopes, size = (1.0, 3 * sine), ratio * inverse * inverse
+        outward = northward = 0.0
+        for n, coefficient in enumerate(self.problem.forces.zonal, 2):
+            slopes, size = (slopes[1], ((2 * n + 1) * sine * slopes[1] - (n + 1) * slopes[0]) / n), size * ratio
+            outward, northward = outward + coefficient * size * slopes[1], northward - coefficient * size * slopes[0]
+        total = position * (outward * inverse)
+        total[2] += northward
+        return total
+
+    def thrust(self, point: Array) -> Array:
+        """With the engine on."""
+        thrust = self.problem.spacecraft.thrust_n / self.force_n
+        if self.problem.spacecraft.solar_power:
+            thrust = thrust * (AU_KM / self.length_km) ** 2 / dot(point, point)
+        return thrust * self._evaluate(self._user.thrust_factor, point) if self._user else thrust
+
+    def _shadow(self, point: Array) -> Array:
+        """The cosine of the angle from the body's centre at which the Sun is hidden, less that of the Sun's angle."""
+        position, model = point[POSITION], self.problem.shadow
+        to_sun = self.place("sun", point[TIME]) - (0.0 if model == "cylinder" else position)
+        hidden_within = np.arcsin(np.minimum(self.radius / length(position), 1.0))
+        if model != "cylinder":
+            sun_disc = np.arcsin(SUN_RADIUS_KM / self.length_km / length(to_sun))
+            hidden_within = hidden_within + (sun_disc if model == "penumbra" else -sun_disc)
+        edge = np.where(hidden_within > 0, np.cos(hidden_within), 2 - np.cos(hidden_within))  # an umbra has a tip
+        return edge + dot(unit(position), unit(to_sun))
+
+    def _evaluate(self, function: Callable[[dict[str, Array]], Array], point: Array) -> Array:
+        return function(self._named(point))
+
+    def _named(self, point: Array) -> dict[str, Array]:
+        """The value of each symbol that a user's expression may hold, in km, s, kg and rad."""
+        km, km_s = self.length_km, self.speed_km_s
+        position, velocity, sun = point[POSITION], point[VELOCITY], self.place("sun", point[TIME])
+        p, f, g, h, k, longitude = geometry.equinoctial(point)
+        longitude = longitude + math.tau * np.round((np.interp(point[TIME], *self._clock) - longitude) / math.tau)
+        radius, inverse_axis = length(position), geometry.inverse_axis(point)
+        climb = dot(position, velocity) / radius
+        names = ("x", "y", "z", "vx", "vy", "vz", "sun_x", "sun_y", "sun_z")
+        return dict(zip(names, (*position * km, *velocity * km_s, *sun * km), strict=True)) | {
+            "p": p * km,
+            "f": f,
+            "g": g,
+            "h": h,
+            "k": k,
+            "L": longitude,
+            "r": radius * km,
+            "m": point[MASS] * self.mass_kg,
+            "t": point[TIME] * self.time_s,
+            "v": length(velocity) * km_s,
+            "v_radial": climb * km_s,
+            "v_transverse": np.sqrt(p) / radius * km_s,
+            "a": km / inverse_axis,
+            "e": length(geometry.eccentricity(point)),
+            "energy": -inverse_axis / 2 * km_s**2,
+            "true_anomaly": np.arctan2(climb * np.sqrt(p), p / radius - 1),
+            "mu": self.problem.body.mu_km3_s2,
+            "body_radius": self.problem.body.radius_km,
+        }
