@@ -66,3 +66,14 @@ def walk_to_level(shot: Shot, level: Level) -> tuple[Shot, bool]:
 
     shot, share = walk(shot, shooter_at, measure=lambda share: leading**share)
     return shot, share == 1
+
+
+def lift(shot: Shot, clearance: float) -> Shot:
+    """Stiffen the guard until the flight clears that share of its height, and no more: a stiff one is hard to shoot."""
+    for _ in range(10):
+        if shot.lowest > 1 + clearance * shot.shooter.context.guard_height:
+            break
+        shot, reached = walk_to_level(shot, replace(shot.formulation.level, guard_width=shot.formulation.level.guard_width / 1.7))
+        if not reached:
+            break
+    return shot

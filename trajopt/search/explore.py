@@ -8,17 +8,24 @@ from dataclasses import replace
 import numpy as np
 
 from trajopt.search.context import Context
-from trajopt.search.continuation import walk_to_level
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold, Level
-from trajopt.search.newton import attempt, converge, is_converged
+from trajopt.search.continuation import lift, walk_to_level
+from trajopt.search.formulation import DAMPING, FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold, Level, Side
+from trajopt.search.newton import attempt, converge, improve, is_converged
 from trajopt.search.scan import Candidate, scan
 from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
 from trajopt.search.shooting import Shooter, Shot
-from trajopt.symbolic.layout import PHASE_SLOT
+from trajopt.symbolic.layout import LAM_L, PHASE_SLOT, SWITCHING, L
 
 # Sharp zones fly several times faster than soft ones, and with this many passes no single one upsets Newton's method.
 _LEAST_SPAN_FOR_SHARP_ZONES = 15 * math.tau
 _SCAN_REACH = 1.3 * math.tau
+
+
+def _is_undecided(averaged: Shot) -> bool:
+    """Whether the soft throttle stays part open all round the orbit, halfway through the flight."""
+    points = np.tile(averaged.trajectory().at_longitudes(np.array([averaged.longitude("departure") + averaged.span / 2])), (12, 1))
+    points[:, L], points[:, LAM_L] = np.linspace(0, math.tau, 12, endpoint=False), 0.0
+    return bool(np.ptp(averaged.shooter.flyer.observe(points)[:, SWITCHING]) < 0.5 * averaged.formulation.level.throttle_width)
 
 
 class Explorer:
@@ -28,11 +35,11 @@ class Explorer:
         self.context, self.rng, self.settings = context, rng, context.model.problem.solver
         # The soft throttle never falls under a quarter of its width squared, which must be small beside the duty.
         width = 0.6 * math.sqrt(context.estimate.duty) if context.fuel else 0.0
-        guard = guarded * context.guard_height * context.model["radius"] / 2.5
-        self.coarse = Level(1e-5 / context.error_growth(), width, 0.15 * context.has_zones, guard_width=5 * guard)
+        guard = guarded * 3 * context.guard_height * context.model["radius"]
+        self.coarse = Level(1e-5 / context.error_growth(), width, 0.15 * context.has_zones, guard_width=guard)
         self.soft = self.fine = Level(3e-6 / context.error_growth(), width / 6, 0.06 * context.has_zones, guard_width=guard)
         if context.has_zones and context.estimate.span > _LEAST_SPAN_FOR_SHARP_ZONES:
-            self.fine = replace(self.soft, zone_width=0.0, damping=0.02)
+            self.fine = replace(self.soft, zone_width=0.0, damping=DAMPING)
         self.averaged_level = replace(self.soft, tolerance=1e-6, nodes=112 if context.has_zones else 64)
         self.candidates: list[Candidate] = []
         self.sunk: list[Shot] = []  # solutions that pass under the surface
@@ -52,7 +59,9 @@ class Explorer:
         shooter = Shooter(self.context, formulation, steps_per_radian=80)
         heavy = formulation.level.nodes > 0 or self.context.estimate.span > 40
         tries = self.context.crew.map(lambda start: attempt(shooter, start, flights=80, patience=20), starts, heavy=heavy)
-        shots = [shot for shot in tries if shot]
+        shots = sorted((shot for shot in tries if shot), key=lambda shot: shot.size)
+        if not any(map(is_converged, shots)) and not heavy:
+            shots[:3] = [improve(shot, shooter.goal, 400, 0.1, 120) for shot in shots[:3]]
         self.nearest = min(filter(None, [self.nearest, *shots]), key=lambda shot: shot.size, default=None)
         return sorted(filter(is_converged, shots), key=lambda shot: shot.cost)
 
@@ -70,12 +79,22 @@ class Explorer:
                 distinct.append(shot)
         level = self.averaged_level
         near_best = [shot for shot in distinct[:3] if shot.cost < 1.03 * distinct[0].cost]
-        return sorted((shot for shot, _ in context.crew.map(lambda shot: walk_to_level(shot, level), near_best)), key=lambda shot: shot.cost)
+        found = [shot for shot, _ in context.crew.map(lambda shot: walk_to_level(shot, level), near_best)]
+        if context.fuel and found and _is_undecided(found[0]):
+            # A round spiral at part throttle solves every soft model, but bursts on an eccentric path do better.
+            narrow = self.averaged_formulation(replace(level, throttle_width=level.throttle_width / 2, nodes=48))
+            others = self._solutions(narrow, context.estimate.span_range, effort + 1, 10)
+            found += [walk_to_level(shot, level)[0] for shot in others[:1] if shot.cost < found[0].cost * (1 - 1e-4)]
+        return sorted(found, key=lambda shot: shot.cost)
 
     def osculating(self, averaged: Shot) -> Shot | None:
         """A solution of the soft model near an averaged one."""
-        for first_level in dict.fromkeys((self.fine, self.soft, self.coarse)):
-            for shift in (0.0, 2.0, -2.0, 4.5, 8.0):
+        if averaged.formulation.level.guard_width:
+            averaged = lift(averaged, 0.3)
+        between = replace(self.soft, throttle_width=2.5 * self.soft.throttle_width)
+        for shift in (0.0, 2.0, -2.0, 6.0):
+            for level in dict.fromkeys((self.fine, self.soft, between, self.coarse)):
+                first_level = replace(level, guard_width=averaged.formulation.level.guard_width)
                 unknowns = averaged.unknowns.copy()
                 unknowns[FINAL_LONGITUDE] += shift
                 if found := converge(self.context, Formulation(first_level, arrival=Hold.LOOSE), unknowns, flights=40, radius=0.2, patience=12):
@@ -113,11 +132,10 @@ class Explorer:
         arrival = sunk.formulation.arrival if level.nodes else Hold.LOOSE
         target = self.averaged_level if level.nodes else self.soft
         widths = {name: getattr(level, name) or getattr(target, name) for name in ("throttle_width", "zone_width")}
-        start = Formulation(replace(target, guard_width=max(wide, target.guard_width), **widths), arrival=arrival)
-        if shot := converge(context, start, sunk.unknowns[:FIRST_TOUCH]):
-            raised = walk_to_level(shot, target)[0]
-            if found := self.osculating(raised) if level.nodes else raised:
-                self.fan_out(found)
+        start = Formulation(replace(target, guard_width=wide, **widths), arrival=arrival)
+        shot = converge(context, start, sunk.unknowns[:FIRST_TOUCH])
+        if found := shot and (self.osculating(shot) if level.nodes else shot):
+            self.fan_out(found)
 
     def _first_longitude(self, unknowns: np.ndarray) -> float:
         shot = Shooter(self.context, Formulation(self.coarse)).shoot(unknowns)
@@ -144,11 +162,12 @@ class Explorer:
 
     def _at_fine_level(self, shot: Shot) -> Shot:
         """The solution at the fine level, or as near to that as it can be carried."""
-        if shot.formulation.level not in (self.soft, self.fine):
-            shot, _ = walk_to_level(shot, self.soft)
-        if shot.formulation.level == self.fine:
-            return shot
-        return converge(self.context, replace(shot.formulation, level=self.fine), shot.unknowns, radius=0.1) or shot
+        soft, fine = (replace(level, guard_width=shot.formulation.level.guard_width) for level in (self.soft, self.fine))
+        if shot.formulation.level not in (soft, fine):
+            shot, _ = walk_to_level(shot, soft)
+        if shot.formulation.level != fine and shot.formulation.level.throttle_width == fine.throttle_width:
+            shot = converge(self.context, replace(shot.formulation, level=fine), shot.unknowns, radius=0.1) or shot
+        return lift(shot, 0.2) if fine.guard_width else shot
 
     def fan_out(self, start: Shot, reach: float = _SCAN_REACH) -> None:
         """Add the candidates on the curves through a solution of a soft model."""
@@ -164,6 +183,8 @@ class Explorer:
             marks, path = [Candidate.of(shot)], [shot]
         else:
             context.crew.report("searching revolutions and phases")
+            # Over very many revolutions, one more or less changes nothing, and one turn holds every phase.
+            reach = min(reach, 0.55 * math.tau) if shot.span > 350 * math.tau else reach
             marks, path = scan(shot, "arrival", reach, self.best_cost)
             if not marks and (context.free_arrival or start.formulation.arrival != Hold.LOOSE):
                 marks = [Candidate.of(min(path or [shot], key=lambda item: item.cost))]
@@ -178,12 +199,14 @@ class Explorer:
     def _over_departures(self, marks: list[Candidate]) -> list[Candidate]:
         """Scan the departure and the arrival in turn, each from the other's best candidates."""
         found, fresh = list(marks), marks
-        for side in ("departure", "arrival", "departure", "arrival"):
+        many = self.context.estimate.span > 60 * math.tau  # the two ends then hardly affect each other
+        sides: list[Side] = ["departure", "arrival"]
+        for side in sides[:1] if many else sides * 2:
             best = min(mark.cost for mark in found)
-            starts, fresh = sorted(fresh, key=lambda item: item.cost)[:2], []
+            starts, fresh = sorted(fresh, key=lambda item: item.cost)[: 1 if many else 2], []
             for mark in starts:
                 if mark.cost < 1.01 * best and (shot := converge(self.context, mark.formulation, mark.unknowns, radius=0.1)):
-                    scanned = scan(shot, side, math.tau * 0.8, best)[0]
+                    scanned = scan(shot, side, math.tau * (0.55 if many else 0.8), best)[0]
                     fresh += [item for item in scanned if not any(item.is_like(known) for known in (*found, *fresh))]
             found += fresh
         return found

@@ -15,6 +15,8 @@ from trajopt.symbolic.structure import Variant
 FINAL_LONGITUDE = DEPARTURE_SLOTS
 FIRST_TOUCH = FINAL_LONGITUDE + 1
 
+DAMPING = 0.02  # the slope of psi, per radian, under which the search first fades a jump
+
 Side = Literal["departure", "arrival"]
 
 

@@ -12,6 +12,7 @@ from trajopt.search.context import Context
 from trajopt.search.formulation import Formulation
 from trajopt.search.shooting import Shooter, Shot
 
+_SHORT_SPAN = 25.0  # rad; shorter flights are cheap, and their valleys narrow, so they get more tries
 _NEGLIGIBLE = 1e-11  # a singular value this far below the largest counts as zero
 
 
@@ -99,5 +100,7 @@ def converge(
     context: Context, formulation: Formulation, unknowns: np.ndarray, *, flights: int = 30, radius: float = 0.5, patience: int = 10
 ) -> Shot | None:
     """The solution of a formulation near the unknowns, or None."""
-    shot = attempt(Shooter(context, formulation), unknowns, flights=flights, radius=radius, patience=patience)
+    stamina = 3 if context.estimate.span < _SHORT_SPAN and not formulation.level.nodes else 1
+    shooter = Shooter(context, formulation)
+    shot = attempt(shooter, unknowns, flights=stamina * flights, radius=radius, patience=stamina * patience)
     return shot if shot and is_converged(shot) else None

@@ -23,6 +23,13 @@ def free_sides(shot: Shot) -> list[Side]:
     return [side for side, free in sides if free]
 
 
+def pin_free_ends(shot: Shot) -> Formulation:
+    formulation = shot.formulation
+    for side in free_sides(shot):
+        formulation = formulation.holding(side, Hold.PINNED)
+    return formulation
+
+
 def is_on_bound(shot: Shot) -> bool:
     """Whether the span rests against a limit of the revolution count asked for, with the cost pressing on it."""
     revolutions, sides = shot.shooter.context.model.problem.objective.revolutions, free_sides(shot)
@@ -49,12 +56,15 @@ def _edge_distances(shot: Shot, side: Side) -> np.ndarray:
         return np.where(slope > 0 if side == "departure" else slope < 0, np.abs(psi[0] / slope), np.inf)
 
 
+def near_edges(shot: Shot, side: Side, within: float = _NEAR_EDGE) -> list[int]:
+    """The zones on whose edge that end might have a corner, nearest first."""
+    distances = _edge_distances(shot, side) if shot.shooter.context.has_zones else np.zeros(0)
+    return [int(zone) for zone in np.argsort(distances) if distances[zone] < within]
+
+
 def _options(shot: Shot, side: Side) -> list[tuple[Hold, int]]:
-    if not shot.shooter.context.has_zones or shot.formulation.level.zone_width:
-        return [(Hold.FREE, -1)]
-    distances = _edge_distances(shot, side)
-    edges = [(Hold.EDGE, int(zone)) for zone in np.argsort(distances) if distances[zone] < _NEAR_EDGE]
-    return [*edges, (Hold.FREE, -1)]
+    edges = [] if shot.formulation.level.zone_width else near_edges(shot, side)
+    return [*((Hold.EDGE, zone) for zone in edges), (Hold.FREE, -1)]
 
 
 def _formulations(shot: Shot, sides: list[Side]) -> Iterator[Formulation]:
@@ -92,10 +102,14 @@ def _downhill(shot: Shot, side: Side) -> Shot:
             if revolutions not in (None, math.floor(after.span / math.tau)):
                 break
             lowest = min(lowest, after, key=lambda item: item.cost)
-            if mark_between(before, after, side):
+            if mark := mark_between(before, after, side):
+                # So near a minimum the cost is too flat to choose by, and the slope is the better guide.
+                found = converge(context, shot.formulation, mark.unknowns, radius=0.1)
+                if found and found.cost < lowest.cost * (1 + 1e-5) and abs(found.slope(side)) < abs(lowest.slope(side)):
+                    lowest = found
                 break
             before = after
-    return Shooter(context, shot.formulation).shoot(lowest.unknowns) or shot
+    return (lowest is not shot and converge(context, shot.formulation, lowest.unknowns, radius=0.1)) or shot
 
 
 def release(shot: Shot) -> Shot:
@@ -106,9 +120,9 @@ def release(shot: Shot) -> Shot:
     for turn in range(3):
         if found := _release_here(shot, sides):
             return found
-        before = shot
+        before = shot = Shooter(shot.shooter.context, pin_free_ends(shot)).shoot(shot.unknowns) or shot
         for side in sides if turn < 2 else ():
             shot = _downhill(shot, side)
-        if shot.cost >= before.cost:
+        if shot is before:
             break
     return shot

@@ -139,7 +139,7 @@ def _scan_one_way(start: Shot, side: Side, direction: float, reach: float, best:
         if was_within != is_within:
             found.append(_at_bound(*((before, shot) if was_within else (shot, before)), side))
         marks += filter(None, found)
-        if shot.cost < lowest * (1 - 1e-5):
+        if shot.cost < lowest * (1 - 2e-5):
             lowest = shot.cost
         gone = 0.0 if shot.cost == lowest else gone + abs(shot.longitude(side) - before.longitude(side))
         hopeless = shot.cost > 1.3 * min(best, lowest) and gone > 1.0 and (marks or not needs_marks)

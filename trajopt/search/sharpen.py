@@ -6,16 +6,15 @@ from dataclasses import replace
 
 from trajopt.flight.flyer import FINEST_TOLERANCE
 from trajopt.search.context import Context
-from trajopt.search.continuation import walk_to_level
-from trajopt.search.formulation import Formulation, Hold, Level
-from trajopt.search.newton import attempt, converge, is_converged
-from trajopt.search.release import release
+from trajopt.search.continuation import lift, walk_to_level
+from trajopt.search.formulation import DAMPING, Formulation, Hold, Level
+from trajopt.search.newton import attempt, converge
+from trajopt.search.release import free_sides, near_edges, release
 from trajopt.search.scan import Candidate
 from trajopt.search.shooting import Shooter, Shot
-from trajopt.search.touches import undamp
+from trajopt.search.touches import enter_with_touches, undamp
 
 _WORKING_ERROR = 2e-7
-_DAMPINGS = (0.02, 0.04, 0.008)
 
 
 def held(context: Context, formulation: Formulation) -> Formulation:
@@ -24,15 +23,18 @@ def held(context: Context, formulation: Formulation) -> Formulation:
 
 
 def _enter_exact(shot: Shot) -> Shot | None:
-    context = shot.shooter.context
-    sharp = Level(_WORKING_ERROR / context.error_growth(), guard_width=shot.formulation.level.guard_width)
-    for damping in _DAMPINGS if context.has_zones else (0.0,):
-        formulation = replace(held(context, shot.formulation), level=replace(sharp, damping=damping))
-        found = attempt(Shooter(context, formulation), shot.unknowns, radius=0.1)
-        if found and is_converged(found):
+    """The exact model's solution near a soft one: as it is, then with the corners and touches that the soft one hints at."""
+    context, level = shot.shooter.context, shot.formulation.level
+    sharp = Level(_WORKING_ERROR / context.error_growth(), damping=DAMPING * context.has_zones, guard_width=level.guard_width)
+    plain = cornered = replace(held(context, shot.formulation), level=sharp)
+    for side in free_sides(shot) if level.zone_width else ():
+        for zone in near_edges(shot, side, 3 * level.zone_width)[:1]:
+            cornered = cornered.holding(side, Hold.EDGE, zone)
+    for formulation in dict.fromkeys((plain, cornered)):
+        if found := converge(context, formulation, shot.unknowns, radius=0.1, patience=8):
             return found
-        if found is None or found.error > 1e-2:
-            break
+    if level.zone_width:
+        return enter_with_touches(shot, cornered.at(damping=DAMPING / 4))
     return None
 
 
@@ -68,10 +70,7 @@ def polish(shot: Shot) -> Shot:
 
 def _clear_of_surface(shot: Shot) -> Shot:
     """Stiffen the guard until the flight is well above the surface; drop it if the flight never meets it."""
-    context, reached = shot.shooter.context, True
-    for _ in range(3):
-        if reached and shot.lowest < 1 + 0.3 * context.guard_height:
-            shot, reached = walk_to_level(shot, replace(shot.formulation.level, guard_width=shot.formulation.level.guard_width / 2))
+    context, shot = shot.shooter.context, lift(shot, 0.15)
     unguarded = converge(context, shot.formulation.at(guard_width=0.0), shot.unknowns, flights=8, radius=0.1)
     return unguarded if unguarded and unguarded.lowest > 1 else shot
 

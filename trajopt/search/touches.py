@@ -12,10 +12,10 @@ import numpy as np
 
 from trajopt.flight.job import LOG_MARK, LOG_SLOPE, LOG_XI, LOG_ZONE, Mark
 from trajopt.flight.trajectory import Trajectory
-from trajopt.search.formulation import FIRST_TOUCH
+from trajopt.search.formulation import FIRST_TOUCH, Formulation
 from trajopt.search.newton import attempt, converge, is_converged
 from trajopt.search.shooting import FIRST_TOUCH_PSI, Shooter, Shot
-from trajopt.symbolic.layout import FIRST_ZONE, THROTTLE, L
+from trajopt.symbolic.layout import FIRST_ZONE, SWITCHING, L
 
 _MOST_SUSPECTS = 14
 
@@ -45,20 +45,22 @@ def _eclipses(path: Trajectory) -> list[_Pass]:
 
 
 def _near_misses(path: Trajectory) -> list[_Pass]:
-    """The local minima of each psi that lie outside the zone, with the engine on."""
+    """The local minima of each psi that the flight passes with the engine on; inside the zone only if it is soft."""
     all_psi, found, spacing = path.flyer.observe(path.nodes)[:, FIRST_ZONE:], [], 0.02
+    least = -0.15 if path.flyer.variant.soft_zones else 1e-9
     first, last = path.nodes[0, L] + 0.1, path.nodes[-1, L] - 0.1
     for zone, psi in enumerate(all_psi.T):
-        dips = 1 + np.flatnonzero((psi[1:-1] < psi[:-2]) & (psi[1:-1] <= psi[2:]) & (psi[1:-1] > 1e-9) & (psi[1:-1] < 0.15))
+        dips = 1 + np.flatnonzero((psi[1:-1] < psi[:-2]) & (psi[1:-1] <= psi[2:]) & (psi[1:-1] > least) & (psi[1:-1] < 0.15))
         longitudes = path.nodes[dips, L]
         for _ in range(3):
             longitudes = np.clip(longitudes, first, max(first, last))
             points = path.at_longitudes((longitudes + spacing * np.array([[-1], [0], [1]])).ravel())
-            before, here, after = path.flyer.observe(points)[:, FIRST_ZONE + zone].reshape(3, -1)
+            seen = path.flyer.observe(points)
+            before, here, after = seen[:, FIRST_ZONE + zone].reshape(3, -1)
             bend = np.maximum(before - 2 * here + after, 1e-12) / spacing**2
             longitudes = longitudes - np.clip((after - before) / (2 * spacing * bend), -0.4, 0.4)
-        wanted = (here > 0) & (points[len(dips) : 2 * len(dips), THROTTLE] > 0) & (longitudes > first) & (longitudes < last)
-        found += [_Pass(zone, float(longitudes[i]), 0.0, float(np.sqrt(2 * here[i] * bend[i]))) for i in np.flatnonzero(wanted)]
+        wanted = (here > least) & (seen[len(dips) : 2 * len(dips), SWITCHING] > 0) & (longitudes > first) & (longitudes < last)
+        found += [_Pass(zone, float(longitudes[i]), 0.0, float(np.sqrt(2 * abs(here[i]) * bend[i]))) for i in np.flatnonzero(wanted)]
     return found
 
 
@@ -69,11 +71,11 @@ def _passes(shot: Shot) -> list[_Pass]:
     return sorted((item for item in _eclipses(path) + _near_misses(path) if not item.is_among(known)), key=lambda item: item.slope)
 
 
-def _with_suspects(shot: Shot, suspects: list[_Pass], damping: float) -> Shot | None:
+def _with_suspects(shot: Shot, suspects: list[_Pass], formulation: Formulation) -> Shot | None:
     """The best shot in which none of the suspects is entered: each is touched or cleared, as its multiplier demands."""
     kept = zip(shot.formulation.touches, shot.unknowns[FIRST_TOUCH:], strict=True)
     touches = sorted([*kept, *(((item.zone, item.longitude), item.xi) for item in suspects)], key=lambda item: item[0][1])
-    formulation = replace(shot.formulation.at(damping=damping), touches=tuple(place for place, _ in touches))
+    formulation = replace(formulation, touches=tuple(place for place, _ in touches))
     unknowns = np.concatenate([shot.unknowns[:FIRST_TOUCH], [xi for _, xi in touches]])
     return attempt(Shooter(shot.shooter.context, formulation), unknowns, flights=30, radius=0.2, patience=6)
 
@@ -93,7 +95,7 @@ def _lightened(shot: Shot, damping: float, tries: int) -> Shot | None:
     # Past about one damping, the damped multiplier falls with depth as the exact one does.
     suspects = [item for item in passes if item.slope < (1.4 if item.xi else 2.5) * old][: _MOST_SUSPECTS // 2]
     for _ in range(tries):
-        found = _with_suspects(shot, suspects, damping)
+        found = _with_suspects(shot, suspects, shot.formulation.at(damping=damping))
         if found and is_converged(found):
             return _without_cleared(found)
         places = [(item.zone, item.longitude) for item in suspects]
@@ -103,6 +105,16 @@ def _lightened(shot: Shot, damping: float, tries: int) -> Shot | None:
         if not added or added[0].slope > 8 * old or len(suspects) + len(shot.formulation.touches) >= _MOST_SUSPECTS:
             break
         suspects += added[:1]
+    return None
+
+
+def enter_with_touches(soft: Shot, formulation: Formulation) -> Shot | None:
+    """From soft zones to the sharp ones of `formulation`, with the passes that lie in a soft edge as suspects."""
+    # A pass at an angle d from the edge of a shadow of half-angle b has a slope of about sqrt(2 b d).
+    near = [item for item in _passes(soft) if item.slope**2 < 0.8 * soft.formulation.level.zone_width][:5]
+    for count in dict.fromkeys((len(near), min(len(near), 1))):
+        if count and (found := _with_suspects(soft, near[:count], formulation)) and is_converged(found):
+            return _without_cleared(found)
     return None
 
 
