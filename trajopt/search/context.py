@@ -20,6 +20,8 @@ Progress = Callable[[str], None]
 
 # Shorter flights spend most of their time in Python, where threads only get in each other's way.
 _LEAST_SPAN_FOR_THREADS = 40.0
+# In radii. A low guard would bias the steering less, but must be so stiff that shooting along it is unstable.
+GUARD_HEIGHT = 0.1
 
 
 class OutOfTimeError(Exception):
@@ -71,9 +73,9 @@ class Context:
         self.fuel, self.has_zones = model.minimises_fuel, model.structure.zone_count > 0
         self.free_departure, self.free_arrival = model.departure.shape.phase is None, not has_phase
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
-        # The guard starts a little over the surface, but under the two orbits if it can.
-        self.guard_height = min(0.035, max(0.9 * (estimate.periapsis - 1), 0.01) if estimate.periapsis > 1 else 0.035)
-        self.guard_radius = (1 + self.guard_height) * model["radius"]
+        self.guard_radius = (1 + GUARD_HEIGHT) * model["radius"]
+        # The height, in radii, that a guarded flight aims to keep: 150 km at Earth, or less for a very low orbit.
+        self.clearance = min(0.024, 0.6 * (estimate.periapsis - 1)) if estimate.periapsis > 1 else 0.01
 
     def error_growth(self, *, averaged: bool = False) -> float:
         """About how many times the tolerance of a step the error of a whole flight is."""

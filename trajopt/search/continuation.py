@@ -44,7 +44,9 @@ def walk(
     return shot, share
 
 
-def _rate(shot: Shot, shooter_at: Callable[[float], Shooter], share: float, measure: Callable[[float], float]) -> np.ndarray:
+def _rate(
+    shot: Shot, shooter_at: Callable[[float], Shooter], share: float, measure: Callable[[float], float]
+) -> np.ndarray:
     """The scaled unknowns' rate of change with the measure, from the residual's by a finite difference."""
     here, nudged = (shooter_at(place).shoot(shot.unknowns) for place in (share, share + _NUDGE))
     if here is None or nudged is None:
@@ -53,10 +55,14 @@ def _rate(shot: Shot, shooter_at: Callable[[float], Shooter], share: float, meas
     return newton_step(change) / (measure(share + _NUDGE) - measure(share))
 
 
-def walk_to_level(shot: Shot, level: Level) -> tuple[Shot, bool]:
+def walk_to_level(shot: Shot, level: Level, least_step: float = 0.01) -> tuple[Shot, bool]:
     """Narrow the widths geometrically to those of `level`; also say whether it was reached."""
     start, context = shot.formulation, shot.shooter.context
-    names = [name for name in ("throttle_width", "guard_width", "zone_width") if getattr(level, name) and getattr(start.level, name)]
+    names = [
+        name
+        for name in ("throttle_width", "guard_width", "zone_width")
+        if getattr(level, name) and getattr(start.level, name)
+    ]
     ratios = {name: getattr(level, name) / getattr(start.level, name) for name in names}
     leading = next((ratio for ratio in ratios.values() if ratio != 1), 0.5)
 
@@ -64,16 +70,18 @@ def walk_to_level(shot: Shot, level: Level) -> tuple[Shot, bool]:
         widths = {name: getattr(level, name) * ratio ** (share - 1) for name, ratio in ratios.items()}
         return Shooter(context, replace(start, level=replace(level, **widths)))
 
-    shot, share = walk(shot, shooter_at, measure=lambda share: leading**share)
+    shot, share = walk(shot, shooter_at, least_step=least_step, measure=lambda share: leading**share)
     return shot, share == 1
 
 
-def lift(shot: Shot, clearance: float) -> Shot:
-    """Stiffen the guard until the flight clears that share of its height, and no more: a stiff one is hard to shoot."""
-    for _ in range(10):
-        if shot.lowest > 1 + clearance * shot.shooter.context.guard_height:
+def lift(shot: Shot, share: float) -> Shot:
+    """Stiffen the guard until the flight has that share of its clearance, and no more: a stiff one is hard to shoot."""
+    for _ in range(14):
+        if shot.lowest > 1 + share * shot.shooter.context.clearance:
             break
-        shot, reached = walk_to_level(shot, replace(shot.formulation.level, guard_width=shot.formulation.level.guard_width / 1.7))
+        shot, reached = walk_to_level(
+            shot, replace(shot.formulation.level, guard_width=shot.formulation.level.guard_width / 1.4), 0.3
+        )
         if not reached:
             break
     return shot

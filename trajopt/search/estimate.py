@@ -80,7 +80,9 @@ def _pole(point: np.ndarray) -> np.ndarray:
 def _delta_v(first: np.ndarray, last: np.ndarray) -> float:
     speeds = _speed(first), _speed(last)
     tilt = 2 * math.asin(min(1.0, float(np.linalg.norm(_pole(first) - _pole(last))) / 2))
-    edelbaum_squared = speeds[0] ** 2 + speeds[1] ** 2 - 2 * math.prod(speeds) * math.cos(min(math.pi, tilt * math.pi / 2))
+    edelbaum_squared = (
+        speeds[0] ** 2 + speeds[1] ** 2 - 2 * math.prod(speeds) * math.cos(min(math.pi, tilt * math.pi / 2))
+    )
     reshaping = 0.65 * max(0.0, min(speeds)) * math.hypot(first[F] - last[F], first[G] - last[G])
     return math.sqrt(max(0.0, edelbaum_squared) + reshaping**2)
 

@@ -101,15 +101,21 @@ def rebuild(
         cutoff=None if stated.get("cutoff") is None else float(stated["cutoff"]),
     )
     guard = record["guard"] or {"guard_radius": 0.0, "energy_scale": model["energy_scale"]}
-    model = level.applied_to(model.with_parameters(energy_scale=float(guard["energy_scale"])), float(guard["guard_radius"]))
+    model = level.applied_to(
+        model.with_parameters(energy_scale=float(guard["energy_scale"])), float(guard["guard_radius"])
+    )
     last_zone = -1 if level.zone_width else model.structure.zone_count - 1
     touches = tuple(
-        Touch(int(_within(touch["zone"], 0, last_zone, "a touch's zone")), float(touch["longitude"]), float(touch["xi"]))
+        Touch(
+            int(_within(touch["zone"], 0, last_zone, "a touch's zone")), float(touch["longitude"]), float(touch["xi"])
+        )
         for touch in record["touches"]
     )
     edges = [int(_within(record[name], -1, last_zone, name)) for name in ("departure_zone", "arrival_zone")]
     elements, costates = np.array(record["elements"], float).reshape(6), np.array(record["costates"], float).reshape(7)
-    first_point = point_at(elements, costates, _within(record["final_longitude"], elements[L], elements[L] + 1e6, "the span"))
+    first_point = point_at(
+        elements, costates, _within(record["final_longitude"], elements[L], elements[L] + 1e6, "the span")
+    )
     if not np.isfinite(first_point).all():
         raise ValueError("the first point is not finite")
     return Extremal(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from trajopt.search.context import Context
 from trajopt.search.extremal import Extremal
 from trajopt.search.scan import Candidate
-from trajopt.search.sharpen import sharpen
+from trajopt.search.sharpen import any_transfer, sharpen
 from trajopt.search.shooting import Shot
 from trajopt.search.verdict import judge
 
@@ -27,6 +27,7 @@ class Finals:
         self.context = context
         self.judged: list[tuple[Extremal, Shot]] = []
         self.soft: list[Shot] = []
+        self._rescued = 0
         self._tried: list[Candidate] = []
 
     @property
@@ -59,13 +60,16 @@ class Finals:
 
     def sharpen_best(self, candidates: list[Candidate], *, eager: bool = False) -> None:
         """Work down the candidates while one may beat the best extremal so far; if `eager`, settle for the first."""
-        eager = eager or any(item.formulation.level.guard_width for item in candidates)
         ranked, tried = sorted(candidates, key=lambda item: item.cost), 0
         bias = None  # the least ratio of an extremal's cost to its candidate's
-        while tried < _MOST_TRIED and (waiting := [item for item in ranked if not any(item.is_like(old) for old in self._tried)]):
+        while tried < _MOST_TRIED and (
+            waiting := [item for item in ranked if not any(item.is_like(old) for old in self._tried)]
+        ):
             settled = self.best is not None and self.best.status == "optimal"
             reference = ranked[0].cost if bias is None or not self.best else max(ranked[0].cost, self.best.cost / bias)
-            margin = self._margin() if settled or not tried else 0.002 + 3 * self._margin() if self.has_transfer else 1.0
+            margin = (
+                self._margin() if settled or not tried else 0.002 + 3 * self._margin() if self.has_transfer else 1.0
+            )
             batch = [item for item in waiting[: 1 if eager else 2] if item.cost <= reference * (1 + margin)]
             if not batch or (eager and bias) or (bias and tried >= _MOST_TRIED // (2 if settled else 1.3)):
                 break
@@ -77,10 +81,19 @@ class Finals:
                 if verdict and verdict.status != "failed":
                     bias = min(bias or verdict.cost / candidate.cost, verdict.cost / candidate.cost)
 
+    def rescue_soft(self) -> None:
+        """Look for any exact transfer near the finalists that stayed soft, if they promise better than what is in hand."""
+        waiting, self._rescued = sorted(self.soft[self._rescued :], key=lambda shot: shot.cost), len(self.soft)
+        for soft in waiting[:2]:
+            if not self.has_transfer or soft.cost < 0.995 * self.best_shot.cost:
+                self.enter(any_transfer(soft))
+
     def others(self) -> tuple[Extremal, ...]:
         """The distinct extremals met beside the best."""
         kept: list[Extremal] = []
         for extremal, _ in self.judged:
-            if not kept or (extremal.status == "optimal" and all(abs(extremal.cost / old.cost - 1) > 1e-8 for old in kept)):
+            if not kept or (
+                extremal.status == "optimal" and all(abs(extremal.cost / old.cost - 1) > 1e-8 for old in kept)
+            ):
                 kept.append(extremal)
         return tuple(kept[1:])

@@ -38,7 +38,9 @@ class Level:
         return not (self.throttle_width or self.zone_width or self.nodes)
 
     def applied_to(self, model: Model, guard_radius: float) -> Model:
-        model = model.with_parameters(throttle_width=self.throttle_width, zone_width=self.zone_width, damping=self.damping)
+        model = model.with_parameters(
+            throttle_width=self.throttle_width, zone_width=self.zone_width, damping=self.damping
+        )
         if self.cutoff is not None:
             model = model.with_parameters(cutoff=self.cutoff)
         return model.guarded(guard_radius, self.guard_width) if self.guard_width else model

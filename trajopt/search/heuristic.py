@@ -34,7 +34,9 @@ def pure_swarm(context: Context, rng: np.random.Generator) -> Findings:
         context.crew.allow(np.inf)
     if swarm is None:
         return Findings(best=None, failure="the time limit was spent before the swarm flew; raise solver.time_limit")
-    shot = Shooter(context, Formulation(Level())).shoot(box.unknowns(swarm.best_positions[[swarm.best_costs.argmin()]])[0])
+    shot = Shooter(context, Formulation(Level())).shoot(
+        box.unknowns(swarm.best_positions[[swarm.best_costs.argmin()]])[0]
+    )
     if shot is None:
         return Findings(best=None, failure="no particle of the swarm completed its flight")
     best = judge(shot)
@@ -54,10 +56,18 @@ def averaged_estimate(context: Context, rng: np.random.Generator) -> Findings:
         for effort in (1, 2, 4):
             if found := explorer.averaged_solutions(effort):
                 level = found[0].formulation.level
-                finer = replace(level, tolerance=1e-10, throttle_width=level.throttle_width / 5, zone_width=level.zone_width / 2.5, nodes=384)
+                finer = replace(
+                    level,
+                    tolerance=1e-10,
+                    throttle_width=level.throttle_width / 5,
+                    zone_width=level.zone_width / 2.5,
+                    nodes=384,
+                )
                 best = judge(walk_to_level(found[0], finer)[0])
                 unmet = ", ".join(best.unmet)
-                return Findings(best=best, failure=f"the averaged transfer fails on: {unmet}" if best.status == "failed" else None)
+                return Findings(
+                    best=best, failure=f"the averaged transfer fails on: {unmet}" if best.status == "failed" else None
+                )
     except OutOfTimeError:
         return Findings(best=None, failure="the time limit was spent; raise solver.time_limit")
     return Findings(best=None, failure="no transfer of the averaged model reaches the target")

@@ -73,7 +73,13 @@ def improve(shot: Shot, goal: float, flights: int, radius: float, patience: int)
 
 
 def attempt(
-    shooter: Shooter, unknowns: np.ndarray, *, flights: int = 30, radius: float = 0.5, patience: int = 10, goal: float | None = None
+    shooter: Shooter,
+    unknowns: np.ndarray,
+    *,
+    flights: int = 30,
+    radius: float = 0.5,
+    patience: int = 10,
+    goal: float | None = None,
 ) -> Shot | None:
     """The best shot reached from the unknowns, converged or not; None if even their own flight does not arrive."""
     first = shooter.shoot(unknowns)
@@ -97,7 +103,13 @@ def settle(shot: Shot, radius: float, flights: int = 5) -> Shot | None:
 
 
 def converge(
-    context: Context, formulation: Formulation, unknowns: np.ndarray, *, flights: int = 30, radius: float = 0.5, patience: int = 10
+    context: Context,
+    formulation: Formulation,
+    unknowns: np.ndarray,
+    *,
+    flights: int = 30,
+    radius: float = 0.5,
+    patience: int = 10,
 ) -> Shot | None:
     """The solution of a formulation near the unknowns, or None."""
     stamina = 3 if context.estimate.span < _SHORT_SPAN and not formulation.level.nodes else 1

@@ -27,10 +27,11 @@ class Candidate:
     formulation: Formulation
     unknowns: np.ndarray
     cost: float
+    span: float
 
     @staticmethod
     def of(shot: Shot) -> Candidate:
-        return Candidate(shot.formulation.pinned, shot.unknowns, shot.cost)
+        return Candidate(shot.formulation.pinned, shot.unknowns, shot.cost, shot.span)
 
     def is_like(self, other: Candidate) -> bool:
         apart = np.abs(self.unknowns - other.unknowns)
@@ -81,6 +82,10 @@ def _by_arc_length(start: Shot, column: int, direction: float, stride: float) ->
         first = shooter.shoot(predicted)
         found = first and settle(first, 0.5 * length + 0.01)
         ahead = _tangent(found, tangent) if found else None
+        if found and ahead is not None and length < 3e-3:
+            # Still a sharp turn, so a kink, as where an arc begins or ends: go on the way the corrector went.
+            ahead = _tangent(found, (found.unknowns - shot.unknowns)[shooter.active] / shooter.scales)
+            tangent = tangent if ahead is None else ahead
         if found is None or ahead is None or ahead @ tangent < 0.6:
             length, bend = 0.4 * length, 0.5 * bend
             continue
@@ -90,13 +95,18 @@ def _by_arc_length(start: Shot, column: int, direction: float, stride: float) ->
         shot, tangent, bend = found, ahead, (ahead - tangent) / length
         yield shot
         travelled += length
-        if travelled > 4 * length > 4 * np.linalg.norm((shot.unknowns - start.unknowns)[shooter.active] / shooter.scales):
+        if (
+            travelled
+            > 4 * length
+            > 4 * np.linalg.norm((shot.unknowns - start.unknowns)[shooter.active] / shooter.scales)
+        ):
             return
         length *= 1.6 if drift < 0.06 else 1.0 if drift < 0.2 else 0.7
 
 
 def _between(before: Shot, after: Shot, share: float, cost: float) -> Candidate:
-    return Candidate(before.formulation.pinned, before.unknowns + share * (after.unknowns - before.unknowns), cost)
+    unknowns = before.unknowns + share * (after.unknowns - before.unknowns)
+    return Candidate(before.formulation.pinned, unknowns, cost, before.span + share * (after.span - before.span))
 
 
 def mark_between(before: Shot, after: Shot, side: Side) -> Candidate | None:
@@ -128,7 +138,9 @@ def _at_bound(inside: Shot, outside: Shot, side: Side) -> Candidate | None:
     return _between(inside, outside, share, inside.cost + share * (outside.cost - inside.cost))
 
 
-def _scan_one_way(start: Shot, side: Side, direction: float, reach: float, best: float) -> tuple[list[Candidate], list[Shot]]:
+def _scan_one_way(
+    start: Shot, side: Side, direction: float, reach: float, best: float
+) -> tuple[list[Candidate], list[Shot]]:
     context, marks, path = start.shooter.context, [], [start]
     lowest, gone = start.cost, 0.0
     needs_marks = side == "arrival" and not context.free_arrival

@@ -40,7 +40,9 @@ class SearchBox:
         self.context, self.complete, self.span_range = context, complete, span_range
         self.shooter = Shooter(context, formulation, steps_per_radian=150 if complete else 30)
         self._averaged, model = formulation.level.nodes > 0, context.model
-        self._anchor = None if self._averaged and model.problem.objective.revolutions is None else arrival_anchor(context)
+        self._anchor = (
+            None if self._averaged and model.problem.objective.revolutions is None else arrival_anchor(context)
+        )
 
         reach = 1.5 if context.fuel else 1.0
         ranges = {
@@ -66,13 +68,20 @@ class SearchBox:
         unknowns = np.zeros((len(positions), FIRST_TOUCH))
         unknowns[:, self._slots] = self._low + positions * (self._high - self._low)
         if not self.complete:  # lam_m falls to zero at about the rate that delta-v is gained
-            unknowns[:, MASS_SLOT] = self.context.estimate.delta_v * (1 if self.context.fuel else np.linalg.norm(unknowns[:, :count], axis=1))
+            unknowns[:, MASS_SLOT] = self.context.estimate.delta_v * (
+                1 if self.context.fuel else np.linalg.norm(unknowns[:, :count], axis=1)
+            )
         if not self.context.fuel:
-            unknowns[:, shooter.costate_slots] /= np.linalg.norm(unknowns[:, shooter.costate_slots], axis=1, keepdims=True)
+            unknowns[:, shooter.costate_slots] /= np.linalg.norm(
+                unknowns[:, shooter.costate_slots], axis=1, keepdims=True
+            )
         departures = shooter.flyer.evaluate(shooter.departure.address("lanes"), unknowns, layout.DEPARTURE_ROWS)
         first, final = departures[:, L], departures[:, L] + unknowns[:, FINAL_LONGITUDE]
         if self._anchor is not None:
-            least, most = (np.ceil((first + self.span_range[0] - self._anchor) / math.tau), np.floor((first + self.span_range[1] - self._anchor) / math.tau))
+            least, most = (
+                np.ceil((first + self.span_range[0] - self._anchor) / math.tau),
+                np.floor((first + self.span_range[1] - self._anchor) / math.tau),
+            )
             turns = np.minimum(least + np.floor(positions[:, -1] * (most - least + 1)), np.maximum(most, least))
             final = self._anchor + math.tau * turns
         unknowns[:, FINAL_LONGITUDE] = departures[:, GIVEN] = final
@@ -98,9 +107,12 @@ class SearchBox:
         figures = shooter.flyer.evaluate(shooter.arrival.address("lanes"), ends, layout.ARRIVAL_ROWS)
         with np.errstate(all="ignore"):
             reach, side = shooter.weights[0], 1.0 if self.complete else 0.3
-            terms = [reach * figures[:, :SLOW_SLOTS], side * figures[:, layout.TRANSVERSALITY : layout.TRANSVERSALITY + SLOW_SLOTS]]
+            terms = [
+                reach * figures[:, :SLOW_SLOTS],
+                side * figures[:, layout.TRANSVERSALITY : layout.TRANSVERSALITY + SLOW_SLOTS],
+            ]
             if duration := context.model.duration:
-                terms.append(reach * (ends[:, [TIME]] / duration - 1))
+                terms.append(reach * np.log(ends[:, [TIME]] / duration))
             else:
                 energy = figures[:, [layout.ARRIVAL_ENERGY]]
                 terms.append(side * energy if context.fuel else np.minimum(energy, 0.0))
@@ -112,7 +124,9 @@ class SearchBox:
                 terms += [figures[:, [layout.ARRIVAL_MASS]], departure_slopes[:, None] * context.free_departure]
             costs = np.linalg.norm(np.hstack(terms), axis=1)
             flown = (ends[:, L] - points[:, L]) / (points[:, GIVEN] - points[:, L])
-        return np.where((outcomes == Outcome.ARRIVED) & (costs < _LOST), costs, _LOST + np.nan_to_num(1 - flown, nan=1.0))
+        return np.where(
+            (outcomes == Outcome.ARRIVED) & (costs < _LOST), costs, _LOST + np.nan_to_num(1 - flown, nan=1.0)
+        )
 
 
 def swarm_starts(box: SearchBox, rng: np.random.Generator, size: int, generations: int, count: int) -> list[np.ndarray]:

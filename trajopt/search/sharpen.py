@@ -25,7 +25,9 @@ def held(context: Context, formulation: Formulation) -> Formulation:
 def _enter_exact(shot: Shot) -> Shot | None:
     """The exact model's solution near a soft one: as it is, then with the corners and touches that the soft one hints at."""
     context, level = shot.shooter.context, shot.formulation.level
-    sharp = Level(_WORKING_ERROR / context.error_growth(), damping=DAMPING * context.has_zones, guard_width=level.guard_width)
+    sharp = Level(
+        _WORKING_ERROR / context.error_growth(), damping=DAMPING * context.has_zones, guard_width=level.guard_width
+    )
     plain = cornered = replace(held(context, shot.formulation), level=sharp)
     for side in free_sides(shot) if level.zone_width else ():
         for zone in near_edges(shot, side, 3 * level.zone_width)[:1]:
@@ -70,7 +72,7 @@ def polish(shot: Shot) -> Shot:
 
 def _clear_of_surface(shot: Shot) -> Shot:
     """Stiffen the guard until the flight is well above the surface; drop it if the flight never meets it."""
-    context, shot = shot.shooter.context, lift(shot, 0.15)
+    context, shot = shot.shooter.context, lift(shot, 0.4)
     unguarded = converge(context, shot.formulation.at(guard_width=0.0), shot.unknowns, flights=8, radius=0.1)
     return unguarded if unguarded and unguarded.lowest > 1 else shot
 
@@ -81,6 +83,8 @@ def sharpen(context: Context, candidate: Candidate) -> Shot | None:
     if formulation.level.obeys_exact_model:
         formulation = formulation.at(tolerance=_WORKING_ERROR / context.error_growth())
     shot = attempt(Shooter(context, formulation), candidate.unknowns, radius=0.1)
+    if formulation.level.damping and (shot is None or shot.error > 1e-4):  # it lies in a gap of the sharp curve
+        shot = converge(context, formulation.at(zone_width=0.06, damping=0.0), candidate.unknowns, radius=0.1)
     if shot is None or shot.error > 1e-3:
         return None
     shot = harden(shot if shot.formulation.level.obeys_exact_model else release(shot))
@@ -92,3 +96,21 @@ def sharpen(context: Context, candidate: Candidate) -> Shot | None:
             return polish(shot)
     shot = release(shot)
     return polish(undamp(shot) if shot.formulation.level.damping else shot)
+
+
+def any_transfer(soft: Shot) -> Shot | None:
+    """An exact flight near a soft solution that meets the boundary conditions, whatever else it misses."""
+    context = soft.shooter.context
+    formulation = held(context, soft.formulation)
+    if context.free_arrival:
+        formulation = formulation.holding("arrival", Hold.LOOSE)
+    for damping in (0.03, 0.1) if context.has_zones else (0.0,):
+        exact = replace(
+            formulation,
+            level=Level(1e-11, damping=damping, guard_width=formulation.level.guard_width),
+            boundary_only=True,
+        )
+        shot = attempt(Shooter(context, exact), soft.unknowns, flights=100, radius=0.02, patience=20)
+        if shot and shot.error < 1e-6:
+            return polish(shot)
+    return None

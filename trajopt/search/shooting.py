@@ -175,11 +175,16 @@ class Shooter:
             block[:, 0] = unknowns
             start = flyer.call(self.departure.address("tangents"), block, layout.DEPARTURE_ROWS)
             start[GIVEN, 0] = unknowns[FINAL_LONGITUDE]
+            if start[GIVEN, 0] - start[L, 0] > 2.5 * self.context.estimate.span_range[1] + 30:
+                return None  # an iterate that has wandered this far only wastes time
             flight = flyer.fly(start, contacts, seeds[FIRST_TOUCH:, 1:] if contacts.touches else None, log_level)
             if flight.outcome != Outcome.ARRIVED:
                 return None
             found = flyer.call(arrival, flight.end, len(figures))
-            found[DEPARTURE_SLOPE:NORMALISATION], found[FIRST_TOUCH_PSI:] = start[layout.DEPARTURE_SLOPE :], flight.least_psi
+            found[DEPARTURE_SLOPE:NORMALISATION], found[FIRST_TOUCH_PSI:] = (
+                start[layout.DEPARTURE_SLOPE :],
+                flight.least_psi,
+            )
             figures[:, 0] = found[:, 0]
             figures[:, 1 + columns.start : 1 + columns.stop] = found[:, 1 : 1 + columns.stop - columns.start]
         if self._moves_end:
@@ -191,7 +196,10 @@ class Shooter:
             figures[layout.ARRIVAL_TIME, 0] -= 1
         elif not self.context.fuel:
             costates = unknowns[self.costate_slots]
-            figures[NORMALISATION, 0], figures[NORMALISATION, 1 + self.costate_slots] = (costates @ costates - 1) / 2, costates
+            figures[NORMALISATION, 0], figures[NORMALISATION, 1 + self.costate_slots] = (
+                (costates @ costates - 1) / 2,
+                costates,
+            )
         figures[:, 1:] *= self.scales
         weighted = figures[self.rows] * self.weights[:, None]
         for index, xi in enumerate(unknowns[FIRST_TOUCH:].tolist()):
@@ -202,7 +210,16 @@ class Shooter:
                 weighted[row, [0, 1 + column]] = -xi / self.scales[column] / 10, -0.1
         if not np.isfinite(weighted.sum()):
             return None
-        return Shot(self, unknowns, start[: layout.POINT_ROWS, 0], figures[:, 0], figures[:, 1:], weighted[:, 0], weighted[:, 1:], flight)
+        return Shot(
+            self,
+            unknowns,
+            start[: layout.POINT_ROWS, 0],
+            figures[:, 0],
+            figures[:, 1:],
+            weighted[:, 0],
+            weighted[:, 1:],
+            flight,
+        )
 
     def moved(self, unknowns: np.ndarray, step: np.ndarray) -> np.ndarray:
         """The unknowns after a step in the scaled, active ones."""

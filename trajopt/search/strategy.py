@@ -12,13 +12,14 @@ import numpy as np
 from trajopt.flight import kernels
 from trajopt.flight.prepare import prepare, with_horizon
 from trajopt.problem.model import Objective, Problem
-from trajopt.search import fallbacks
+from trajopt.search import conclusion
 from trajopt.search.context import Context, Crew, OutOfTimeError, Progress
 from trajopt.search.estimate import estimate
 from trajopt.search.explore import Explorer
 from trajopt.search.extremal import Extremal, Findings
 from trajopt.search.finals import Finals
 from trajopt.search.heuristic import averaged_estimate, pure_swarm
+from trajopt.search.quickest import quickest_then_coast, seed_from_quickest
 from trajopt.search.shooting import Shot
 from trajopt.search.warm import warm_start
 
@@ -29,18 +30,23 @@ _LEAST_AVERAGED_SPAN = 2.0 * math.tau
 _MOST_DIRECT_SPAN = 12 * math.tau
 
 
-def _context(problem: Problem, crew: Crew) -> Context:
+def context_for(problem: Problem, crew: Crew) -> Context:
     model = prepare(problem, problem.objective.duration_s or 0.0)
     rough = estimate(model)
     return Context(with_horizon(model, rough.horizon), rough, crew)
+
+
+def starts_averaged(context: Context) -> bool:
+    return context.estimate.closed and context.estimate.span > _LEAST_AVERAGED_SPAN
 
 
 class _Search:
     """One problem's explorers and finalists. The stages are its methods, and `run` gives their order."""
 
     def __init__(self, context: Context, rng: np.random.Generator) -> None:
-        self.context, self.rng = context, rng
-        self.explorer, self.guarded, self.finals = Explorer(context, rng), Explorer(context, rng, guarded=True), Finals(context)
+        self.context, self.rng, self.is_short = context, rng, context.estimate.span < _MOST_DIRECT_SPAN
+        self.explorer, self.guarded = Explorer(context, rng), Explorer(context, rng, guarded=True)
+        self.finals = Finals(context)
 
     def run(self, guess: Extremal | None = None) -> Findings | None:
         """Fill `finals`, with more effort each round. Returns findings only to say that the duration is too short."""
@@ -50,56 +56,80 @@ class _Search:
                 return None
         for effort in _EFFORTS:
             self.explore(self.explorer, effort)
-            if effort == 1 and self.context.duration and not (self.explorer.candidates or self.explorer.sunk) and self.quickest:
-                if self.quickest.cost > self.context.duration:
-                    return fallbacks.too_short(self.context, self.explorer, self.quickest.cost)
-                fallbacks.seed_from_quickest(self.explorer, self.quickest)
-            self.finals.sharpen_best(self.explorer.candidates)
+            if effort == 1 and (refusal := self.seed_from_minimum_time()):
+                return refusal
+            self.finals.sharpen_best(self.explorer.atlas.candidates)
             self.stay_above_surface(effort)
+            self.finals.rescue_soft()
             if self.is_settled(effort):
                 break
-        fallbacks.nearby_transfers(self.finals)
-        if self.context.duration and self.context.free_arrival and not self.finals.has_transfer and self.quickest:
-            self.finals.enter(fallbacks.quickest_then_coast(self.context, self.quickest))
+        self.wait_after_quickest()
         return None
 
     def explore(self, explorer: Explorer, effort: int) -> None:
         rough = self.context.estimate
-        if rough.closed and rough.span > _LEAST_AVERAGED_SPAN:
+        if starts_averaged(self.context):
             explorer.explore_averaged(effort)
-        unaveraged = not (explorer.candidates or explorer.sunk) and (not rough.closed or rough.span < effort * _MOST_DIRECT_SPAN * 2)
-        if rough.span < _MOST_DIRECT_SPAN or unaveraged:
+        empty_handed = not (explorer.atlas.candidates or explorer.sunk)
+        if self.is_short or (empty_handed and (not rough.closed or rough.span < effort * _MOST_DIRECT_SPAN)):
             explorer.explore_directly(effort)
+
+    def seed_from_minimum_time(self) -> Findings | None:
+        """Where the swarm found no transfer of the given duration, start from the quickest, or learn that it is slower."""
+        explorer, duration = self.explorer, self.context.duration
+        if duration is None or explorer.atlas.candidates or explorer.sunk:
+            return None
+        if starts_averaged(self._minimum_time.context) and not self.is_short:
+            for averaged in Explorer(self._minimum_time.context, self.rng).averaged_solutions(1)[:1]:
+                if averaged.cost < duration:
+                    seed_from_quickest(explorer, averaged)
+        if not (explorer.atlas.candidates or explorer.sunk) and self._quickest:
+            if self._quickest.cost > duration:
+                return conclusion.too_short(explorer, self._quickest.cost)
+            seed_from_quickest(explorer, self._quickest)
+        return None
 
     def stay_above_surface(self, effort: int) -> None:
         """Search again under a guard, if the best extremals pass under the surface or a low orbit has none."""
         finals, guarded = self.finals, self.guarded
+        to_beat = 0.998 * finals.best_shot.cost if finals.has_transfer else math.inf
         sunk = self.explorer.sunk + [shot for verdict, shot in finals.judged if "surface" in verdict.unmet]
-        sunk = sorted((shot for shot in sunk if not finals.has_transfer or shot.cost < 0.998 * finals.best_shot.cost), key=lambda shot: shot.cost)
-        if not (sunk or (not self.explorer.candidates and self.context.estimate.periapsis < 2)):
+        sunk = sorted((shot for shot in sunk if shot.cost < to_beat), key=lambda shot: shot.cost)
+        if not sunk and (self.explorer.atlas.candidates or self.context.estimate.periapsis > 2):
             return
         self.context.crew.report("keeping the flight above the surface")
         if sunk:
-            guarded.raise_above_surface(sunk[0])
-        if not guarded.candidates or self.context.estimate.span < _MOST_DIRECT_SPAN:
+            guarded.raise_above_surface(sunk[min(effort, len(sunk)) - 1])
+        if self.is_short or not guarded.atlas.candidates:
             self.explore(guarded, effort)
-        finals.sharpen_best(guarded.candidates)
+        finals.sharpen_best(guarded.atlas.candidates, eager=not self.is_short)
 
     def is_settled(self, effort: int) -> bool:
+        """A long transfer has few families of extremals; a short one has many, so its best must be met again."""
         best = self.finals.best
         if best is None or best.status == "failed":
             return False
-        return effort > 1 or best.status == "optimal" or self.context.estimate.span > _MOST_DIRECT_SPAN
+        if not self.is_short:
+            return True
+        confirmed = max(explorer.atlas.confirmations for explorer in (self.explorer, self.guarded)) >= 3
+        return effort > 1 if best.status != "optimal" else confirmed or (effort > 1 and self.context.estimate.span > 25)
+
+    def wait_after_quickest(self) -> None:
+        if self.context.duration and self.context.free_arrival and not self.finals.has_transfer and self._quickest:
+            self.finals.enter(quickest_then_coast(self.context, self._quickest))
 
     @cached_property
-    def quickest(self) -> Shot | None:
-        """The minimum-time transfer of a minimum-fuel problem."""
+    def _minimum_time(self) -> _Search:
         problem = self.context.model.problem
         self.context.crew.report("finding the minimum time")
         objective = Objective(planar=problem.objective.planar, revolutions=problem.objective.revolutions)
-        search = _Search(_context(replace(problem, objective=objective), self.context.crew), self.rng)
-        search.run()
-        return search.finals.best_shot if search.finals.has_transfer else None
+        return _Search(context_for(replace(problem, objective=objective), self.context.crew), self.rng)
+
+    @cached_property
+    def _quickest(self) -> Shot | None:
+        self._minimum_time.run()
+        finals = self._minimum_time.finals
+        return finals.best_shot if finals.has_transfer else None
 
 
 def _shoot(context: Context, rng: np.random.Generator, guess: Extremal | None) -> Findings:
@@ -110,17 +140,22 @@ def _shoot(context: Context, rng: np.random.Generator, guess: Extremal | None) -
     except OutOfTimeError:
         out_of_time = True
     context.crew.allow(math.inf)
-    return fallbacks.conclude(search.explorer, search.finals, out_of_time=out_of_time)
+    return conclusion.conclude(search.explorer, search.finals, out_of_time=out_of_time)
 
 
 def find(
-    problem: Problem, *, seed: int, method: Method = "shooting", guess: Extremal | None = None, progress: Progress | None = None
+    problem: Problem,
+    *,
+    seed: int,
+    method: Method = "shooting",
+    guess: Extremal | None = None,
+    progress: Progress | None = None,
 ) -> Findings:
     """The best transfer that the search finds, or why it found none."""
     crew = Crew(problem.solver.time_limit_s, problem.solver.threads, progress)
     try:
         with kernels.announcing(crew.report), np.errstate(all="ignore"):
-            context, rng = _context(problem, crew), np.random.default_rng(seed)
+            context, rng = context_for(problem, crew), np.random.default_rng(seed)
             if method == "swarm":
                 return pure_swarm(context, rng)
             if method == "averaged":

@@ -58,7 +58,12 @@ class ParticleSwarm:
     """Each particle follows the best of its `neighbours` on either side in a ring; few keep many basins alive."""
 
     def __init__(
-        self, cost: Callable[[np.ndarray], np.ndarray], size: int, dimensions: int, neighbours: int, rng: np.random.Generator
+        self,
+        cost: Callable[[np.ndarray], np.ndarray],
+        size: int,
+        dimensions: int,
+        neighbours: int,
+        rng: np.random.Generator,
     ) -> None:
         self._cost, self._rng = cost, rng
         self._ring = (np.arange(size)[:, None] + np.arange(-neighbours, neighbours + 1)) % size

@@ -50,7 +50,9 @@ def _near_misses(path: Trajectory) -> list[_Pass]:
     least = -0.15 if path.flyer.variant.soft_zones else 1e-9
     first, last = path.nodes[0, L] + 0.1, path.nodes[-1, L] - 0.1
     for zone, psi in enumerate(all_psi.T):
-        dips = 1 + np.flatnonzero((psi[1:-1] < psi[:-2]) & (psi[1:-1] <= psi[2:]) & (psi[1:-1] > least) & (psi[1:-1] < 0.15))
+        dips = 1 + np.flatnonzero(
+            (psi[1:-1] < psi[:-2]) & (psi[1:-1] <= psi[2:]) & (psi[1:-1] > least) & (psi[1:-1] < 0.15)
+        )
         longitudes = path.nodes[dips, L]
         for _ in range(3):
             longitudes = np.clip(longitudes, first, max(first, last))
@@ -59,8 +61,16 @@ def _near_misses(path: Trajectory) -> list[_Pass]:
             before, here, after = seen[:, FIRST_ZONE + zone].reshape(3, -1)
             bend = np.maximum(before - 2 * here + after, 1e-12) / spacing**2
             longitudes = longitudes - np.clip((after - before) / (2 * spacing * bend), -0.4, 0.4)
-        wanted = (here > least) & (seen[len(dips) : 2 * len(dips), SWITCHING] > 0) & (longitudes > first) & (longitudes < last)
-        found += [_Pass(zone, float(longitudes[i]), 0.0, float(np.sqrt(2 * abs(here[i]) * bend[i]))) for i in np.flatnonzero(wanted)]
+        wanted = (
+            (here > least)
+            & (seen[len(dips) : 2 * len(dips), SWITCHING] > 0)
+            & (longitudes > first)
+            & (longitudes < last)
+        )
+        found += [
+            _Pass(zone, float(longitudes[i]), 0.0, float(np.sqrt(2 * abs(here[i]) * bend[i])))
+            for i in np.flatnonzero(wanted)
+        ]
     return found
 
 
@@ -68,13 +78,17 @@ def _passes(shot: Shot) -> list[_Pass]:
     """The passes that are not touches yet, those nearest to grazing first."""
     path = shot.trajectory()
     known = list(shot.formulation.touches)
-    return sorted((item for item in _eclipses(path) + _near_misses(path) if not item.is_among(known)), key=lambda item: item.slope)
+    return sorted(
+        (item for item in _eclipses(path) + _near_misses(path) if not item.is_among(known)), key=lambda item: item.slope
+    )
 
 
 def _with_suspects(shot: Shot, suspects: list[_Pass], formulation: Formulation) -> Shot | None:
     """The best shot in which none of the suspects is entered: each is touched or cleared, as its multiplier demands."""
     kept = zip(shot.formulation.touches, shot.unknowns[FIRST_TOUCH:], strict=True)
-    touches = sorted([*kept, *(((item.zone, item.longitude), item.xi) for item in suspects)], key=lambda item: item[0][1])
+    touches = sorted(
+        [*kept, *(((item.zone, item.longitude), item.xi) for item in suspects)], key=lambda item: item[0][1]
+    )
     formulation = replace(formulation, touches=tuple(place for place, _ in touches))
     unknowns = np.concatenate([shot.unknowns[:FIRST_TOUCH], [xi for _, xi in touches]])
     return attempt(Shooter(shot.shooter.context, formulation), unknowns, flights=30, radius=0.2, patience=6)
@@ -86,7 +100,9 @@ def _without_cleared(shot: Shot) -> Shot | None:
     if len(touching) == len(multipliers):
         return shot
     formulation = replace(shot.formulation, touches=tuple(shot.formulation.touches[index] for index in touching))
-    return converge(shot.shooter.context, formulation, np.concatenate([shot.unknowns[:FIRST_TOUCH], multipliers[touching]]))
+    return converge(
+        shot.shooter.context, formulation, np.concatenate([shot.unknowns[:FIRST_TOUCH], multipliers[touching]])
+    )
 
 
 def _lightened(shot: Shot, damping: float, tries: int) -> Shot | None:

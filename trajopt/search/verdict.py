@@ -17,11 +17,14 @@ from trajopt.search.shooting import Shot
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import SLOW_SLOTS, TRANSVERSALITY
 
+
 def _path_residuals(shot: Shot) -> dict[str, float]:
     """What a shot's own flight was allowed to ignore: the surface, and the zones at its contacts."""
     flyer, contacts = shot.shooter.flyer, shot.shooter.contacts(shot.unknowns)
     level, radius = shot.formulation.level, flyer.model["radius"]
-    path = Trajectory(Flyer(flyer.model, flyer.variant, level.tolerance, floor=0.1, nodes=level.nodes), shot.first_point, contacts)
+    path = Trajectory(
+        Flyer(flyer.model, flyer.variant, level.tolerance, floor=0.1, nodes=level.nodes), shot.first_point, contacts
+    )
     found = {"surface": max(0.0, 1 - path.lowest_radius() / radius) if path.outcome == Outcome.ARRIVED else 1.0}
     if flyer.model.structure.zone_count and level.obeys_exact_model:
         psi = flyer.observe(path.nodes[path.nodes[:, layout.THROTTLE] > 0])[:, layout.FIRST_ZONE :]
@@ -52,7 +55,9 @@ def residuals_of(shot: Shot) -> dict[str, float]:
             both = (shot.first_point[layout.LAM_L] - shot.flight.end[layout.LAM_L, 0]) / model["energy_scale"]
             found["departure_phase"] = abs(both) if context.free_arrival else 0.0
     if context.free_arrival and not bounded and not (formulation.level.nodes and revolutions is not None):
-        found["arrival_phase"] = sizes[layout.ARRIVAL_PHASE if formulation.arrival == Hold.EDGE else layout.ARRIVAL_SLOPE]
+        found["arrival_phase"] = sizes[
+            layout.ARRIVAL_PHASE if formulation.arrival == Hold.EDGE else layout.ARRIVAL_SLOPE
+        ]
     for side, share in corner_shares(shot).items():
         found[f"{side}_corner"] = max(0.0, -share, share - 1)
     if formulation.touches:

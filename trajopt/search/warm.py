@@ -44,11 +44,15 @@ def _unknowns(context: Context, guess: Extremal, rng: np.random.Generator) -> np
     block[:, 0] = samples[np.linalg.norm(elements - wanted[:SLOW_SLOTS], axis=1).argmin()]
     block[:SLOW_SLOTS, 1 : 1 + SLOW_SLOTS] = np.eye(SLOW_SLOTS)
     block[[MASS_SLOT, PHASE_SLOT], 0] = wanted[layout.LAM_MASS], wanted[L] * context.free_departure
-    block[ENERGY_SLOT, 0] = _lam_t(guess) * context.model["thrust"] / guess.model["thrust"] / context.model["energy_scale"]
+    block[ENERGY_SLOT, 0] = (
+        _lam_t(guess) * context.model["thrust"] / guess.model["thrust"] / context.model["energy_scale"]
+    )
     for _ in range(8 if len(ranges) else 1):
         found = flyer.call(shooter.departure.address("tangents"), block, layout.DEPARTURE_ROWS)
         miss = wanted[_MATCHED_ROWS] - found[_MATCHED_ROWS, 0]
-        block[:SLOW_SLOTS, 0] += np.linalg.lstsq(np.nan_to_num(found[_MATCHED_ROWS, 1 : 1 + SLOW_SLOTS]), np.nan_to_num(miss))[0]
+        block[:SLOW_SLOTS, 0] += np.linalg.lstsq(
+            np.nan_to_num(found[_MATCHED_ROWS, 1 : 1 + SLOW_SLOTS]), np.nan_to_num(miss)
+        )[0]
     unknowns = np.append(block[:, 0], [touch.xi for touch in guess.contacts.touches])
     unknowns[FINAL_LONGITUDE] = found[L, 0] + wanted[GIVEN] - wanted[L]
     return shooter.moved(unknowns, np.zeros(len(shooter.active)))
@@ -59,7 +63,9 @@ def _repeat(finals: Finals, guess: Extremal, unknowns: np.ndarray) -> None:
     context, contacts = finals.context, guess.contacts
     formulation = Formulation(Level(), touches=tuple((touch.zone, touch.longitude) for touch in contacts.touches))
     if context.free_departure:
-        formulation = formulation.holding("departure", Hold.FREE if contacts.departure_zone < 0 else Hold.EDGE, contacts.departure_zone)
+        formulation = formulation.holding(
+            "departure", Hold.FREE if contacts.departure_zone < 0 else Hold.EDGE, contacts.departure_zone
+        )
     arrival = Hold.PHASED if not context.free_arrival else Hold.FREE if contacts.arrival_zone < 0 else Hold.EDGE
     if shot := converge(context, formulation.holding("arrival", arrival, contacts.arrival_zone), unknowns, radius=0.05):
         finals.enter(polish(shot))
@@ -81,12 +87,15 @@ def warm_start(explorer: Explorer, finals: Finals, guess: Extremal) -> None:
     unknowns, span = unknowns[:FIRST_TOUCH], guess.revolutions * math.tau
     unknowns[FINAL_LONGITUDE] += span * (context.estimate.span / estimate(guess.model).span - 1)
     if context.estimate.closed and span > _LEAST_AVERAGED_SPAN:
-        averaged = converge(context, explorer.averaged_formulation(explorer.averaged_level), unknowns, radius=0.3)
-        shot = averaged and explorer.osculating(averaged)
+        averaged = converge(context, explorer.ladder.averaged, unknowns, radius=0.3)
+        shot = averaged and explorer.ladder.osculating(averaged)
     else:
-        levels = (converge(context, Formulation(level, arrival=Hold.LOOSE), unknowns, radius=0.3) for level in (explorer.fine, explorer.coarse))
+        levels = (
+            converge(context, Formulation(level, arrival=Hold.LOOSE), unknowns, radius=0.3)
+            for level in (explorer.ladder.fine, explorer.ladder.coarse)
+        )
         shot = next(filter(None, levels), None)
     if shot:
         # Over many revolutions the count hardly matters, and one turn holds every phase.
-        explorer.fan_out(shot, reach=math.tau * (0.55 if span > 40 * math.tau else 1.15))
-        finals.sharpen_best(explorer.candidates, eager=True)
+        explorer.atlas.fan_out(shot, reach=math.tau * (0.55 if span > 40 * math.tau else 1.15))
+        finals.sharpen_best(explorer.atlas.candidates, eager=True)

@@ -1,0 +1,106 @@
+"""The candidates found so far, and the curves of solutions that have been followed to find them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from trajopt.search.formulation import Hold, Side
+from trajopt.search.ladder import Ladder
+from trajopt.search.newton import converge
+from trajopt.search.scan import Candidate, scan
+from trajopt.search.shooting import Shot
+from trajopt.symbolic.layout import PHASE_SLOT
+
+_REACH = 1.3 * math.tau
+# Past this span the two ends hardly affect each other; past the next, one revolution more or less changes nothing.
+_LONG, _VERY_LONG = 60 * math.tau, 350 * math.tau
+
+
+def _lowest(candidates: list[Candidate]) -> float:
+    return min((candidate.cost for candidate in candidates), default=math.inf)
+
+
+@dataclass(frozen=True)
+class _Curve:
+    unknowns: np.ndarray
+    costs: np.ndarray
+    best: float
+
+    @staticmethod
+    def through(path: list[Shot], best: float) -> _Curve:
+        path = [*path, path[-1]]
+        return _Curve(np.array([shot.unknowns for shot in path]), np.array([shot.cost for shot in path]), best)
+
+    def holds(self, shot: Shot) -> bool:
+        steps, offsets = np.diff(self.unknowns, axis=0), shot.unknowns - self.unknowns[:-1]
+        shares = np.clip(np.sum(offsets * steps, axis=1) / (np.sum(steps**2, axis=1) + 1e-30), 0, 1)
+        apart = np.abs(shares[:, None] * steps - offsets).max(axis=1) / max(1, np.abs(shot.unknowns[:PHASE_SLOT]).max())
+        dearer = np.abs((self.costs[:-1] + shares * np.diff(self.costs)) / shot.cost - 1)
+        return bool(np.any((apart < 0.04) & (dearer < 5e-3)))
+
+
+class Atlas:
+    def __init__(self, ladder: Ladder) -> None:
+        self.ladder, self.context = ladder, ladder.context
+        self.candidates: list[Candidate] = []
+        self._curves: list[_Curve] = []
+        self._arrivals: list[float] = []  # the best cost that each start led to
+
+    @property
+    def best_cost(self) -> float:
+        return _lowest(self.candidates)
+
+    @property
+    def confirmations(self) -> int:
+        """How many separate starts led to the best candidate."""
+        return sum(cost < self.best_cost * (1 + 3e-4) for cost in self._arrivals)
+
+    def _is_known(self, shot: Shot) -> bool:
+        curve = next((curve for curve in self._curves if curve.holds(shot)), None)
+        self._arrivals += [curve.best] if curve else []
+        return curve is not None
+
+    def fan_out(self, start: Shot, reach: float = _REACH) -> None:
+        """Add the candidates on the curves through a solution of a soft model."""
+        if self._is_known(start) or self._is_known(shot := self.ladder.refined(start)):
+            return
+        context, on_target = self.context, start.formulation.arrival != Hold.LOOSE
+        marks, path = [Candidate.of(shot)] * on_target, [shot]
+        if not on_target:
+            context.crew.report("searching revolutions and phases")
+            marks, path = self._over_arrivals(shot, min(reach, 0.55 * math.tau) if shot.span > _VERY_LONG else reach)
+        if context.free_departure and _lowest(marks) < 1.05 * self.best_cost:
+            marks = self._over_departures(marks)
+        self._curves += [_Curve.through(path, _lowest(marks)), _Curve.through([start], _lowest(marks))]
+        self._arrivals.append(_lowest(marks))
+        for mark in sorted(marks, key=lambda item: item.cost):
+            if not any(mark.is_like(known) for known in self.candidates):
+                self.candidates.append(mark)
+
+    def _over_arrivals(self, shot: Shot, reach: float) -> tuple[list[Candidate], list[Shot]]:
+        marks, path = scan(shot, "arrival", reach, self.best_cost)
+        covered = np.ptp([item.span for item in path or [shot]])
+        if shot.formulation.level.damping and (not marks or covered < min(reach, 5.0)):  # the sharp curve broke off
+            soft = self.ladder.refined(shot, sharp_zones=False)
+            if soft.formulation.level.zone_width:
+                marks, path = scan(soft, "arrival", reach, self.best_cost)
+        lowest = min(path or [shot], key=lambda item: item.cost)
+        if self.context.free_arrival and lowest.cost < _lowest(marks) * (1 - 1e-3):  # lost while still falling
+            marks.append(Candidate.of(lowest))
+        return marks, path or [shot]
+
+    def _over_departures(self, marks: list[Candidate]) -> list[Candidate]:
+        """Scan the departure and the arrival in turn, each from the other's best candidates."""
+        found, fresh, long = list(marks), marks, self.context.estimate.span > _LONG
+        sides: list[Side] = ["departure"] if long else ["departure", "arrival"] * 2
+        for side in sides:
+            best, starts, fresh = _lowest(found), sorted(fresh, key=lambda item: item.cost)[: 1 if long else 2], []
+            for mark in (mark for mark in starts if mark.cost < 1.01 * best):
+                if shot := converge(self.context, mark.formulation, mark.unknowns, radius=0.1):
+                    scanned = scan(shot, side, math.tau * (0.55 if long else 0.8), best)[0]
+                    fresh += [item for item in scanned if not any(item.is_like(known) for known in (*found, *fresh))]
+            found += fresh
+        return found

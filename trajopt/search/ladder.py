@@ -1,0 +1,63 @@
+"""The soft models that the search climbs through, and the steps between them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from trajopt.search.context import GUARD_HEIGHT, Context
+from trajopt.search.continuation import lift, walk_to_level
+from trajopt.search.formulation import DAMPING, FINAL_LONGITUDE, Formulation, Hold, Level
+from trajopt.search.newton import converge
+from trajopt.search.shooting import Shot
+
+# Sharp zones fly several times faster than soft ones, and with this many passes no single one upsets Newton's method.
+_LEAST_SPAN_FOR_SHARP_ZONES = 15 * math.tau
+
+
+class Ladder:
+    """Swarms fly the `coarse` levels, and scans the `fine` one, which is `soft` but for sharp zones on long flights."""
+
+    def __init__(self, context: Context, *, guarded: bool = False) -> None:
+        self.context, self.guarded, zones = context, guarded, context.has_zones
+        # The soft throttle never falls under a quarter of its width squared, which must be small beside the duty.
+        width = 0.6 * math.sqrt(context.estimate.duty) if context.fuel else 0.0
+        guard, growth = guarded * 1.5 * GUARD_HEIGHT * context.model["radius"], context.error_growth()
+        self.coarse = Level(1e-5 / growth, width, 0.15 * zones, guard_width=guard)
+        self.soft = self.fine = Level(3e-6 / growth, width / 6, 0.06 * zones, guard_width=guard)
+        if zones and context.estimate.span > _LEAST_SPAN_FOR_SHARP_ZONES:
+            self.fine = replace(self.soft, zone_width=0.0, damping=DAMPING)
+        counted = context.model.problem.objective.revolutions is not None
+        arrival = Hold.PINNED if counted else Hold.FREE
+        self.coarse_averaged = Formulation(
+            replace(self.coarse, tolerance=1e-6, nodes=48 if zones else 32), arrival=arrival
+        )
+        self.averaged = Formulation(replace(self.soft, tolerance=1e-6, nodes=112 if zones else 64), arrival=arrival)
+
+    def osculating(self, averaged: Shot) -> Shot | None:
+        """A solution near an averaged one, on the finest level that converges from it."""
+        averaged = lift(averaged, 0.5) if self.guarded else averaged
+        between = replace(self.soft, throttle_width=2.5 * self.soft.throttle_width)
+        for shift in (0.0, 2.0, -2.0, 6.0):
+            unknowns = averaged.unknowns.copy()
+            unknowns[FINAL_LONGITUDE] += shift
+            for level in dict.fromkeys((self.fine, self.soft, between, self.coarse)):
+                guarded = replace(level, guard_width=averaged.formulation.level.guard_width)
+                formulation = Formulation(guarded, arrival=Hold.LOOSE)
+                found = converge(self.context, formulation, unknowns, flights=40, radius=0.2, patience=10)
+                # Much dearer than the averaged solution, it belongs to another family; a softer throttle costs more.
+                allowance = 0.05 + 20 / averaged.span + level.throttle_width - self.soft.throttle_width
+                if found and found.cost < averaged.cost * (1 + allowance):
+                    return found
+        return None
+
+    def refined(self, shot: Shot, *, sharp_zones: bool = True) -> Shot:
+        """The solution at the fine level, or as near to that as it can be carried."""
+        guard = shot.formulation.level.guard_width
+        soft = replace(self.soft, guard_width=guard)
+        fine = replace(self.fine, guard_width=guard) if sharp_zones else soft
+        if shot.formulation.level.zone_width >= soft.zone_width and shot.formulation.level != soft:
+            shot = walk_to_level(shot, soft)[0]
+        if shot.formulation.level != fine and shot.formulation.level.throttle_width == fine.throttle_width:
+            shot = converge(self.context, replace(shot.formulation, level=fine), shot.unknowns, radius=0.1) or shot
+        return lift(shot, 0.3) if guard else shot
