@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import multiprocessing
-import os
 import queue
-import signal
-import threading
 from collections import deque
 from concurrent.futures import BrokenExecutor
-from contextlib import suppress
 from typing import Any, Protocol
 
+from trajopt.studies.lifeline import follow
 from trajopt.studies.task import Answer, Task, solve_case
 
 POLL_S = 0.1  # a wait with no timeout could not be interrupted
@@ -69,21 +66,27 @@ class LocalProcesses:
                 future = self._finished.get(timeout=POLL_S)
             except queue.Empty:
                 continue
-            pool, index, task, tries = self._running.pop(future)
-            if not isinstance(future.exception(), BrokenExecutor):
-                self._idle.append(pool)
-                return index, future.result()
-            pool.shutdown()
-            if tries == _TRIES:
-                return index, WORKER_DIED
-            self._waiting.appendleft((index, task, tries + 1))
+            if outcome := self._collect(future):
+                return outcome
+
+    def _collect(self, future: Any) -> tuple[int, Answer] | None:
+        """None if the worker died and the case is to be tried again."""
+        pool, index, task, tries = self._running.pop(future)
+        if not isinstance(future.exception(), BrokenExecutor):
+            self._idle.append(pool)
+            return index, future.result()
+        pool.shutdown()
+        if tries == _TRIES:
+            return index, WORKER_DIED
+        self._waiting.appendleft((index, task, tries + 1))
+        return None
 
     def _start(self, index: int, task: Task, tries: int) -> None:
         # joblib's processes, unlike the standard library's, do not run the user's script again.
         from joblib.externals.loky import ProcessPoolExecutor
 
         if not self._idle:
-            self._idle.append(ProcessPoolExecutor(1, initializer=_follow, initargs=(self._lifeline,), env=_ONE_THREAD))
+            self._idle.append(ProcessPoolExecutor(1, initializer=follow, initargs=(self._lifeline,), env=_ONE_THREAD))
         pool = self._idle.pop()
         try:
             future = pool.submit(solve_case, task)
@@ -95,18 +98,10 @@ class LocalProcesses:
 
     def close(self) -> None:
         self._held_end.close()
-        for pool in (*self._idle, *(entry[0] for entry in self._running.values())):
-            pool.shutdown()
+        # The pools are dropped too, since Ctrl-C ends the process before Python would free their semaphores.
+        while self._running:
+            self._running.popitem()[1][0].shutdown()
+        while self._idle:
+            self._idle.pop().shutdown()
         self._lifeline.close()
-
-
-def _follow(lifeline: Any) -> None:
-    """Make this worker end with the sweep, even if that is killed outright, and leave Ctrl-C to the sweep."""
-
-    def wait() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv_bytes()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=wait, daemon=True).start()
+        multiprocessing.active_children()  # this forgets the ended processes, each of which holds a semaphore too
