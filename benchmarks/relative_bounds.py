@@ -1,7 +1,5 @@
 """How much faster the exact relative-motion bounds are than brute-force sampling and polishing.
 
-    python benchmarks/relative_bounds.py
-
 Brute force samples the same closed-form position on an even grid, in both longitudes or in time, and polishes the
 best sample of each of the ten bounds with SciPy: Nelder-Mead in two variables, Brent's method in one. It is given
 the benefit of hindsight: it is timed only with the coarsest grid and loosest stopping rule that match the exact
@@ -13,21 +11,21 @@ from __future__ import annotations
 
 import itertools
 import math
-import platform
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize, minimize_scalar
 
+from benchmarks.environment import PROBLEMS
+from benchmarks.table import Row, duration
+from benchmarks.timing import BenchmarkError
 from trajopt import relative
 
 Array = NDArray[np.float64]
 
-PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
 ACCURACY = 1e-9
 RANDOM_FORMATIONS = 20
 SAMPLES_PER_REVOLUTION = (16, 32, 64, 128, 256, 512, 1024, 2048)
@@ -125,35 +123,31 @@ def cheapest_setting(formations: list[relative.Formation]) -> tuple[int, float]:
         for index, (formation, wanted) in enumerate(queue):
             shortfall = brute_force(formation, *setting) - wanted
             if shortfall.min() < -ACCURACY:
-                raise SystemExit(f"brute force went {-shortfall.min():.1e} beyond an exact bound of {formation}")
+                raise BenchmarkError(f"brute force went {-shortfall.min():.1e} beyond an exact bound of {formation}")
             if shortfall.max() > ACCURACY:
                 queue.insert(0, queue.pop(index))  # the likeliest to fail the next setting too
                 break
         else:
             return setting
-    raise SystemExit("brute force never matched the exact bounds")
+    raise BenchmarkError("brute force never matched the exact bounds")
 
 
-def compare(formations: list[relative.Formation]) -> str:
-    """Cells of a table row: both mean times, the grid that brute force needed, and the ratio."""
+def compare(name: str, formations: list[relative.Formation]) -> Row:
     samples, stop_rad = cheapest_setting(formations)
     ours = cpu_seconds(lambda: [exact(formation) for formation in formations])
     theirs = cpu_seconds(lambda: [brute_force(formation, samples, stop_rad) for formation in formations])
-    to_ms = 1e3 / len(formations)
-    return f"{ours * to_ms:.1f} | {theirs * to_ms:.1f} | {samples} | {theirs / ours:.1f}"
+    return Row(
+        work=f"Relative-motion bounds: {name}",
+        ours=duration(ours / len(formations)),
+        against=f"{duration(theirs / len(formations))}: {samples} samples a revolution, then polishing",
+        value=theirs / ours,
+        at_least=20,
+    )
 
 
-def main() -> None:
-    """Print a Markdown table."""
-    names = ("displaced-quasi-periodic", "displaced-generic", "displaced-periodic")
-    cases = {name: [relative.load(PROBLEMS / f"{name}.toml")] for name in names}
-    cases[f"{RANDOM_FORMATIONS} random, quasi-periodic"] = random_formations(resonant=False)
-    cases[f"{RANDOM_FORMATIONS} random, resonant"] = random_formations(resonant=True)
-    print(f"{platform.machine()}, Python {platform.python_version()}, NumPy {np.__version__}\n")
-    print("| Case | Exact bounds, ms | Brute force, ms | Its samples a revolution | Ratio |\n|---|---|---|---|---|")
-    for name, formations in cases.items():
-        print(f"| {name} | {compare(formations)} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+def measure(*, quick: bool) -> Iterator[Row]:
+    for name in ("displaced-quasi-periodic", "displaced-generic", "displaced-periodic"):
+        yield compare(f"`{name}`", [relative.load(PROBLEMS / f"{name}.toml")])
+    if not quick:
+        yield compare(f"{RANDOM_FORMATIONS} random, quasi-periodic", random_formations(resonant=False))
+        yield compare(f"{RANDOM_FORMATIONS} random, resonant", random_formations(resonant=True))

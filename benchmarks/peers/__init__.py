@@ -1,0 +1,1 @@
+"""The peers' sides of the comparisons. None of these modules imports trajopt."""
