@@ -106,7 +106,7 @@ FIGURES: dict[str, tuple[Callable[[trajopt.Solution], Figure], str]] = {
     "eclipse-spiral": (
         paper_plots,
         (
-            "The example of Pontani (2021), with the quantities that the paper plots: p, e, and the costates of f\n"
+            "The example of Pontani (2021), with what the paper plots: p, e, and the costates of f\n"
             "and g. Eclipses are shaded. On the right is the eclipse between the dashed lines: the elements stand\n"
             "still in it, and the costates jump at both its edges."
         ),

@@ -11,6 +11,7 @@ import itertools
 import json
 import math
 import os
+import random
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,6 +26,7 @@ from trajopt.studies.ranges import MAX_CASES, Range, parse_range
 # Each block of the grid grows outwards from a full search at its middle. Longer blocks would save searches, but leave
 # workers idle, and carry a family of extremals on past the point where another becomes better.
 _LONGEST_BLOCK = 9
+_SAMPLED_CASES = 500
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class Plan:
 def plan_sweep(
     problem: Problem | str | os.PathLike[str], vary: str | Iterable[str], overrides: Iterable[str] = ()
 ) -> Plan:
-    """Raises InputError if the ranges are unfit, or if not one case is a sound problem."""
+    """Raises InputError if the ranges are unfit, or if no case is found to be a sound problem."""
     ranges = _ranges(vary)
     if isinstance(problem, Problem):
         table, custom = problem_to_table(problem), problem.custom
@@ -90,10 +92,13 @@ def plan_sweep(
         raise InputError("must be a Problem or the path of a problem file", "problem")
     fixed = [overrides] if isinstance(overrides, str) else list(overrides)
     settings = [[f"{varied.key}={varied.text(place)}" for place in range(len(varied.values))] for varied in ranges]
-    problems = tuple(_case(table, [*fixed, *changes], custom) for changes in itertools.product(*settings))
-    if isinstance(problems[0], InputError) and not any(isinstance(case, Problem) for case in problems):
-        raise problems[0]
-    return Plan(ranges, problems)
+    cases = [[*fixed, *changes] for changes in itertools.product(*settings)]
+    if isinstance(first := _case(table, cases[0], custom), InputError):
+        # A sample is enough to refuse a large sweep, and much quicker than reading every case.
+        sample = random.Random(0).sample(cases, min(len(cases), _SAMPLED_CASES))
+        if not any(isinstance(_case(table, case, custom), Problem) for case in sample):
+            raise first
+    return Plan(ranges, tuple(_case(table, case, custom) for case in cases))
 
 
 def _ranges(vary: object) -> tuple[Range, ...]:
