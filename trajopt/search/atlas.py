@@ -10,7 +10,7 @@ import numpy as np
 from trajopt.search.formulation import Hold, Side
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import converge
-from trajopt.search.scan import Candidate, scan
+from trajopt.search.scan import Candidate, is_within_revolutions, scan
 from trajopt.search.shooting import Shot
 from trajopt.symbolic.layout import PHASE_SLOT
 
@@ -87,8 +87,9 @@ class Atlas:
             soft = self.ladder.refined(shot, sharp_zones=False)
             if soft.formulation.level.zone_width:
                 marks, path = scan(soft, "arrival", reach, self.best_cost)
-        lowest = min(path or [shot], key=lambda item: item.cost)
-        if self.context.free_arrival and lowest.cost < _lowest(marks) * (1 - 1e-3):  # lost while still falling
+        lowest = min(filter(is_within_revolutions, path or [shot]), key=lambda item: item.cost, default=None)
+        blur = 1e-3 + 0.5 * shot.formulation.level.throttle_width
+        if self.context.free_arrival and lowest and lowest.cost < _lowest(marks) * (1 - blur):  # lost while falling
             marks.append(Candidate.of(lowest))
         return marks, path or [shot]
 

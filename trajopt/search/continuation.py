@@ -11,7 +11,7 @@ from trajopt.search.formulation import Level
 from trajopt.search.newton import improve, is_converged, newton_step
 from trajopt.search.shooting import Shooter, Shot
 
-_NUDGE = 1e-3
+_NUDGE = 5e-4
 
 
 def walk(
@@ -36,7 +36,7 @@ def walk(
             rate = _rate(shot, shooter_at, share, measure) if rate is None else rate
             starts.append(shooter.shoot(shooter.moved(shot.unknowns, rate * (measure(ahead) - measure(share)))))
         first = min(filter(None, starts), key=lambda start: start.size, default=None)
-        found = first and improve(first, shooter.goal, 24, 0.3, 8)
+        found = first and improve(first, shooter.goal, 24 * shooter.stamina, 0.3, 8 * shooter.stamina)
         if found and is_converged(found):
             shot, share, step, rate = found, ahead, 1.5 * (ahead - share), None
         else:
@@ -52,7 +52,7 @@ def _rate(
     if here is None or nudged is None:
         return np.zeros(len(shot.shooter.active))
     change = replace(here, residual=nudged.residual - here.residual)
-    return newton_step(change) / (measure(share + _NUDGE) - measure(share))
+    return newton_step(change, 1e-7) / (measure(share + _NUDGE) - measure(share))
 
 
 def walk_to_level(shot: Shot, level: Level, least_step: float = 0.01) -> tuple[Shot, bool]:

@@ -72,12 +72,15 @@ class Explorer:
     def averaged_solutions(self, effort: int) -> list[Shot]:
         """The solutions of the averaged model that are new and near the best, best first."""
         context, level, span_range = self.context, self.ladder.averaged.level, self.context.estimate.span_range
-        new = []
-        for shot in self._solutions(self.ladder.coarse_averaged, span_range, effort, 4 + 2 * effort):
-            known = self._averaged_costs
-            if all(abs(shot.cost / cost - 1) > 1e-4 for cost in known) and shot.cost < 1.03 * min(
-                known, default=math.inf
-            ):
+        shots: list[Shot] = []
+        for _ in range(3):  # swarms fly until the best solution has been met three times
+            shots += self._solutions(self.ladder.coarse_averaged, span_range, effort, 4 + 2 * effort)
+            shots.sort(key=lambda shot: shot.cost)
+            if not shots or (len(shots) > 2 and shots[2].cost < shots[0].cost * (1 + 1e-4)):
+                break
+        new, known = [], self._averaged_costs
+        for shot in shots:
+            if all(abs(shot.cost / cost - 1) > 1e-4 for cost in known) and shot.cost < 1.03 * min([shot.cost, *known]):
                 known.append(shot.cost)
                 new.append(shot)
         found = context.crew.map(lambda shot: walk_to_level(shot, level)[0], new[:3])

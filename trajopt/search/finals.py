@@ -56,6 +56,8 @@ class Finals:
         """How far behind a candidate may be and still win, since soft edges bias each a little differently."""
         context = self.context
         per_revolution = 6.3 / max(context.estimate.span, 6.3)
+        if not context.free_arrival and context.estimate.span < 60:
+            return 0.25  # few and quick to sharpen, and users want to see the other revolution counts
         return 2e-5 + per_revolution * (0.1 if context.fuel else 0.03 if context.has_zones else 0.01)
 
     def sharpen_best(self, candidates: list[Candidate], *, eager: bool = False) -> None:

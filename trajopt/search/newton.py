@@ -12,35 +12,30 @@ from trajopt.search.context import Context
 from trajopt.search.formulation import Formulation
 from trajopt.search.shooting import Shooter, Shot
 
-_SHORT_SPAN = 25.0  # rad; shorter flights are cheap, and their valleys narrow, so they get more tries
 _NEGLIGIBLE = 1e-11  # a singular value this far below the largest counts as zero
 
 
 class _Linearisation:
-    def __init__(self, shot: Shot) -> None:
+    def __init__(self, shot: Shot, cutoff: float = _NEGLIGIBLE) -> None:
         left, values, right = np.linalg.svd(shot.jacobian, full_matrices=False)
-        rank = min(shot.shooter.rank, int(np.count_nonzero(values > _NEGLIGIBLE * values[0])))
+        rank = min(shot.shooter.rank, int(np.count_nonzero(values > cutoff * values[0])))
         self.left, self.values, self.right = left[:, :rank], values[:rank], right[:rank]
         self.along = shot.residual @ self.left
-        self.damping = 0.0
 
     def step_within(self, radius: float) -> np.ndarray:
         """Levenberg and Marquardt's step, with the damping found as in Moré, 1978."""
-        self.damping, squares, pull = 0.0, self.values**2, self.values * self.along
+        damping, squares, pull = 0.0, self.values**2, self.values * self.along
         for _ in range(12):
-            parts = pull / (squares + self.damping)
+            parts = pull / (squares + damping)
             length = float(parts @ parts) ** 0.5
             if length <= 1.15 * radius:
                 break
-            self.damping += (length / radius - 1) * length**2 / float(parts @ (parts / (squares + self.damping)))
+            damping += (length / radius - 1) * length**2 / float(parts @ (parts / (squares + damping)))
         return np.asarray(-parts @ self.right)
 
-    def correction(self, surprise: np.ndarray) -> np.ndarray:
-        return np.asarray(-((surprise @ self.left) * self.values / (self.values**2 + self.damping)) @ self.right)
 
-
-def newton_step(shot: Shot) -> np.ndarray:
-    return _Linearisation(shot).step_within(np.inf)
+def newton_step(shot: Shot, cutoff: float = _NEGLIGIBLE) -> np.ndarray:
+    return _Linearisation(shot, cutoff).step_within(np.inf)
 
 
 def improve(shot: Shot, goal: float, flights: int, radius: float, patience: int) -> Shot:
@@ -57,12 +52,16 @@ def improve(shot: Shot, goal: float, flights: int, radius: float, patience: int)
             break
         trial = shooter.shoot(shooter.moved(shot.unknowns, step))
         spent += 1
-        if trial and shot.size - trial.size < 0.25 * promised:
-            # In a curved valley, bending the step back to the valley's floor beats shortening it.
-            bend = linear.correction(trial.residual - expected)
-            if float(bend @ bend) ** 0.5 < 0.7 * length:
-                bent = shooter.shoot(shooter.moved(shot.unknowns, step + bend))
-                trial, spent = bent if bent and bent.size < trial.size else trial, spent + 1
+        # In a curved valley, going back down to the valley's floor from where the step landed beats shortening it.
+        for _ in range(3):
+            if trial is None or shot.size - trial.size > 0.25 * promised:
+                break
+            bent = shooter.shoot(shooter.moved(trial.unknowns, _Linearisation(trial).step_within(0.4 * length)))
+            spent += 1
+            if bent is None or bent.size > 0.7 * trial.size:
+                trial = bent if bent and bent.size < trial.size else trial
+                break
+            trial = bent
         gain = (shot.size - trial.size) / promised if trial else -1.0
         radius = max(radius, 2 * length) if gain > 0.6 else length if gain > 0.2 else 0.35 * length
         if trial and gain > 1e-3:
@@ -112,7 +111,8 @@ def converge(
     patience: int = 10,
 ) -> Shot | None:
     """The solution of a formulation near the unknowns, or None."""
-    stamina = 3 if context.estimate.span < _SHORT_SPAN and not formulation.level.nodes else 1
     shooter = Shooter(context, formulation)
-    shot = attempt(shooter, unknowns, flights=stamina * flights, radius=radius, patience=stamina * patience)
+    shot = attempt(
+        shooter, unknowns, flights=shooter.stamina * flights, radius=radius, patience=shooter.stamina * patience
+    )
     return shot if shot and is_converged(shot) else None

@@ -75,13 +75,18 @@ def _formulations(shot: Shot, sides: list[Side]) -> Iterator[Formulation]:
         yield formulation
 
 
+def _cost_blur(shot: Shot) -> float:
+    """The share by which a cost may rise on the way to a minimum: a soft throttle minimises a slightly different one."""
+    return 2e-6 + 3 * shot.shooter.goal + 0.5 * shot.formulation.level.throttle_width
+
+
 def _release_here(shot: Shot, sides: list[Side]) -> Shot | None:
     context, revolutions = shot.shooter.context, shot.shooter.context.model.problem.objective.revolutions
     for formulation in _formulations(shot, sides):
         found = converge(context, formulation, shot.unknowns, flights=24, radius=0.1, patience=7)
         if (
             found
-            and found.cost < shot.cost * (1 + 2e-6 + 3 * found.shooter.goal)
+            and found.cost < shot.cost * (1 + _cost_blur(found))
             and all(0 <= share <= 1 for share in corner_shares(found).values())
             and all(_edge_distances(found, side).min() < 1e-3 for side in corner_shares(found))
             and revolutions in (None, math.floor(found.span / math.tau))
@@ -105,7 +110,11 @@ def _downhill(shot: Shot, side: Side) -> Shot:
             if mark := mark_between(before, after, side):
                 # So near a minimum the cost is too flat to choose by, and the slope is the better guide.
                 found = converge(context, shot.formulation, mark.unknowns, radius=0.1)
-                if found and found.cost < lowest.cost * (1 + 1e-5) and abs(found.slope(side)) < abs(lowest.slope(side)):
+                if (
+                    found
+                    and found.cost < lowest.cost * (1 + 1e-5 + _cost_blur(found))
+                    and abs(found.slope(side)) < abs(lowest.slope(side))
+                ):
                     lowest = found
                 break
             before = after

@@ -123,7 +123,7 @@ def mark_between(before: Shot, after: Shot, side: Side) -> Candidate | None:
     return _between(before, after, first / (first - second), min(before.cost, after.cost))
 
 
-def _within_revolutions(shot: Shot) -> bool:
+def is_within_revolutions(shot: Shot) -> bool:
     revolutions = shot.shooter.context.model.problem.objective.revolutions
     return revolutions is None or revolutions <= shot.span / math.tau < revolutions + 1
 
@@ -145,7 +145,7 @@ def _scan_one_way(
     lowest, gone = start.cost, 0.0
     needs_marks = side == "arrival" and not context.free_arrival
     for shot in follow(start, side, direction):
-        before, was_within, is_within = path[-1], _within_revolutions(path[-1]), _within_revolutions(shot)
+        before, was_within, is_within = path[-1], is_within_revolutions(path[-1]), is_within_revolutions(shot)
         path.append(shot)
         found = [mark_between(before, shot, side) if was_within or is_within else None]
         if was_within != is_within:
@@ -154,6 +154,8 @@ def _scan_one_way(
         if shot.cost < lowest * (1 - 2e-5):
             lowest = shot.cost
         gone = 0.0 if shot.cost == lowest else gone + abs(shot.longitude(side) - before.longitude(side))
+        if not is_within and (wanted := context.estimate.span) and abs(shot.span - wanted) < abs(before.span - wanted):
+            lowest, gone = shot.cost, 0.0  # still on the way to the revolution count asked for
         hopeless = shot.cost > 1.3 * min(best, lowest) and gone > 1.0 and (marks or not needs_marks)
         # A curve that lies well above the best so far is only followed down.
         far_enough = gone > (reach if needs_marks or lowest < best * (1 + 0.3 / max(start.span, 3.0)) else 0.4 * reach)

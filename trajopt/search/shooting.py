@@ -108,6 +108,8 @@ class Shooter:
         self.costate_slots = np.array([*range(len(shapes[0].constraints)), ENERGY_SLOT, MASS_SLOT])
         # Solving for less than the integration's own error would gain nothing.
         self.goal = level.tolerance * context.error_growth(averaged=variant.averaged)
+        # Short flights are cheap, and their valleys narrow, so they get more tries.
+        self.stamina = 3 if context.estimate.span < 25 and not variant.averaged else 1
         self._choose_unknowns()
         self._choose_equations()
 
