@@ -10,6 +10,7 @@ import contextlib
 import hashlib
 import os
 import threading
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -23,6 +24,13 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _PACKAGE = Path(__file__).parent.parent
 _loaded: dict[str, machine.Library] = {}
 _lock = threading.RLock()
+_build_seconds: list[float] = []
+
+
+def seconds_compiling() -> float:
+    """The time that this process has spent building libraries; it waits for a build that is under way."""
+    with _lock:
+        return sum(_build_seconds)
 
 
 def folder() -> Path:
@@ -52,7 +60,9 @@ def library(name: str, sources: tuple[str, ...], build: Callable[[], bytes]) -> 
             path = folder() / f"{key[:40]}.kernel"
             code = _read(path, key)
             if code is None:
+                began = time.monotonic()
                 code = build()
+                _build_seconds.append(time.monotonic() - began)
                 with contextlib.suppress(OSError):
                     write_atomically(path, hashlib.sha256(key.encode() + code).digest() + code)
             _loaded[name] = machine.Library(code)

@@ -23,8 +23,9 @@ FUSE = ("contract",)  # the only liberty taken with IEEE arithmetic: NaN and inf
 _ROUNDER = 1.5 * 2.0**52
 # pi/2 in three parts; the first two are short enough that their products with a quadrant count are exact.
 _QUARTER_TURN = (1.57079632673412561417, 6.07710050630396597660e-11, 2.02226624879595063154e-21)
-_SINE_SERIES = [(-1) ** n / math.factorial(2 * n + 1) for n in range(8, 0, -1)]
-_COSINE_SERIES = [(-1) ** n / math.factorial(2 * n) for n in range(8, 0, -1)]
+_SINE_SERIES = [(-1) ** n / math.factorial(2 * n + 1) for n in range(1, 9)]
+_COSINE_SERIES = [(-1) ** n / math.factorial(2 * n) for n in range(1, 9)]
+_ARCTANGENT_SERIES = [(-1) ** n / (2 * n + 1) for n in range(1, 21)]
 
 
 def splat(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
@@ -98,6 +99,8 @@ class _KernelWriter:
             if instruction.args[0] not in self.circle:
                 self.circle[instruction.args[0]] = self._sine_and_cosine(first)
             return self.circle[instruction.args[0]][op == "cos"]
+        if op == "atan":
+            return self._arctangent(first)
         if first.type != VECTOR:
             return self._scalar(op, operands)
         result = ir.Constant(VECTOR, ir.Undefined)
@@ -118,30 +121,49 @@ class _KernelWriter:
             ir.Function(self.module, ir.FunctionType(kinds[0], kinds), name).attributes.add("readnone")
         return self.builder.call(self.module.globals[name], operands)
 
+    def _arctangent(self, value: ir.Value) -> ir.Value:
+        """By Taylor series about the nearest multiple of 45 degrees."""
+        builder, kind = self.builder, value.type
+        negative = builder.fcmp_ordered("<", value, _like(kind, 0.0))
+        size, one = builder.select(negative, builder.fneg(value), value), _like(kind, 1.0)
+        rise, run, centre = size, one, _like(kind, 0.0)
+        for eighths, top, bottom in (
+            (1, builder.fsub(size, one), builder.fadd(size, one)),
+            (2, _like(kind, -1.0), size),
+        ):
+            beyond = builder.fcmp_ordered(">", size, _like(kind, math.tan((eighths - 0.5) * math.pi / 4)))
+            rise, run = builder.select(beyond, top, rise), builder.select(beyond, bottom, run)
+            centre = builder.select(beyond, _like(kind, eighths * math.pi / 4), centre)
+        rest = builder.fdiv(rise, run)
+        angle = builder.fadd(centre, self._series(_ARCTANGENT_SERIES, builder.fmul(rest, rest), rest))
+        return builder.select(negative, builder.fneg(angle), angle)
+
+    def _multiply_add(self, a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
+        return self.builder.fadd(self.builder.fmul(a, b, flags=FUSE), c, flags=FUSE)
+
+    def _series(self, coefficients: Sequence[float], square: ir.Value, lead: ir.Value) -> ir.Value:
+        """lead (1 + c1 square + c2 square^2 + ...), summed in pairs so that each product waits on few others."""
+        terms, power = [_like(square.type, coefficient) for coefficient in coefficients], square
+        while len(terms) > 1:
+            pairs = [self._multiply_add(odd, power, even) for even, odd in zip(terms[::2], terms[1::2], strict=False)]
+            terms, power = pairs + terms[2 * len(pairs) :], self.builder.fmul(power, power)
+        return self._multiply_add(terms[0], self.builder.fmul(square, lead), lead)
+
     def _sine_and_cosine(self, angle: ir.Value) -> tuple[ir.Value, ir.Value]:
         """Both by Taylor series after Cody and Waite's reduction; the C library has no vector form."""
         builder, kind = self.builder, angle.type
         whole = ir.VectorType(INT64, LANES) if kind == VECTOR else INT64
 
-        def multiply_add(a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
-            return builder.fadd(builder.fmul(a, b, flags=FUSE), c, flags=FUSE)
-
-        shifted = multiply_add(angle, _like(kind, 2 / math.pi), _like(kind, _ROUNDER))
+        shifted = self._multiply_add(angle, _like(kind, 2 / math.pi), _like(kind, _ROUNDER))
         quadrants, bits = builder.fsub(shifted, _like(kind, _ROUNDER)), builder.bitcast(shifted, whole)
         for part in _QUARTER_TURN:
-            angle = multiply_add(quadrants, _like(kind, -part), angle)
+            angle = self._multiply_add(quadrants, _like(kind, -part), angle)
         square = builder.fmul(angle, angle)
-
-        def series(coefficients: Sequence[float], lead: ir.Value) -> ir.Value:
-            total = _like(kind, coefficients[0])
-            for coefficient in coefficients[1:]:
-                total = multiply_add(total, square, _like(kind, coefficient))
-            return multiply_add(total, builder.fmul(square, lead), lead)
 
         def has(bit: int, number: ir.Value) -> ir.Value:
             return builder.icmp_unsigned("!=", builder.and_(number, _like(whole, bit)), _like(whole, 0))
 
-        sine, cosine = series(_SINE_SERIES, angle), series(_COSINE_SERIES, _like(kind, 1.0))
+        sine, cosine = self._series(_SINE_SERIES, square, angle), self._series(_COSINE_SERIES, square, _like(kind, 1.0))
         sine, cosine = builder.select(has(1, bits), cosine, sine), builder.select(has(1, bits), sine, cosine)
         return (
             builder.select(has(2, bits), builder.fneg(sine), sine),

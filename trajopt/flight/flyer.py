@@ -111,12 +111,14 @@ class Flyer:
         if not variant.averaged:
             job["first_event"], job["event_count"], job["switched"] = variant.throttle == "full", 1 + zones, switched
             job["soft_events"] = (variant.throttle == "soft") + variant.soft_zones * (2 ** (1 + zones) - 2)
+        job["events_lanes"] = self.library.address("events_lanes")
+        job["step_control"] = kernels.step_control().address("lanes")
         job["departure_zone"] = job["arrival_zone"] = -1
         job["tolerance"], job["nodes"], job["horizon"] = tolerance, nodes, model.horizon
         job["floor"] = floor * model["radius"]
         job["max_step"] = np.inf if nodes else 0.5 if variant.soft_zones else 0.8
         if self.closed_coasts and (zones or switched):
-            job["closed_coasts"] = 1
+            job["closed_coasts"], job["coast_lanes"] = 1, kernels.coast().address("ellipse_lanes")
             for field, mode in (("coast_one", "single"), ("coast_all", "tangents")):
                 job[field] = [kernels.coast().address(f"{conic}_{mode}") for conic in jobs.CONIC_NAMES]
         self._settings = []

@@ -11,6 +11,7 @@ from trajopt.symbolic.layout import EVENT_ROWS, INTEGRATED, LANES, POINT_ROWS, T
 FLY, ADVANCE, EVALUATE = range(3)  # tasks
 ELLIPSE, HYPERBOLA, PARABOLA = range(3)
 CONIC_NAMES = ("ellipse", "hyperbola", "parabola")
+ERROR, STEP_FACTOR, TOLERANCE = range(3)  # rows of the control block; the error is a share of the tolerance
 STAGE_ROWS = INTEGRATED + 1
 STAGES, DENSE_TERMS = 16, 7
 MAP_ROWS = 48  # the most rows that an evaluated kernel reads or writes
@@ -54,13 +55,14 @@ TOUCH_WINDOW = 1.2  # rad each side of the expected longitude
 
 _BLOCKS = {
     **dict.fromkeys(("point", "ahead", "probe", "zeros", "spare"), POINT_ROWS),
-    **dict.fromkeys(("events", "events_ahead", "events_probed"), EVENT_ROWS),
+    **dict.fromkeys(("events", "events_ahead", "events_probed", "events_sampled"), EVENT_ROWS),
+    "control": 3,
     **dict.fromkeys(("high_error", "low_error"), STAGE_ROWS),
     **dict.fromkeys(("map_in", "map_out"), MAP_ROWS),
 }
 _ADDRESSES = (
     *("rates", "events_all", "events_one", "events_tangents", "jump", "kernel", "parameters", "tables"),
-    *("sources", "results", "outcomes", "touches", "log"),
+    *("events_lanes", "coast_lanes", "step_control", "sources", "results", "outcomes", "touches", "log"),
 )
 _COUNTS = (
     *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),
@@ -74,7 +76,7 @@ JOB = np.dtype(
         *((name, "f8", (rows, LANES)) for name, rows in _BLOCKS.items()),
         ("stages", "f8", (STAGES, STAGE_ROWS, LANES)),
         ("dense", "f8", (DENSE_TERMS, STAGE_ROWS, LANES)),
-        *((name, "f8", (LANES,)) for name in ("step", "next_step", "ones", "error", "accepted", "dense_weights")),
+        *((name, "f8", (LANES,)) for name in ("step", "next_step", "ones", "shift", "accepted", "dense_weights")),
         ("allowed_step", "f8", (LANES,)),
         *((name, "i8", (LANES,)) for name in ("flight", "inside", "blind", "steps", "crossings", "outcome")),
         *((name, "i8", (len(CONIC_NAMES),)) for name in ("coast_one", "coast_all")),

@@ -13,7 +13,7 @@ from trajopt.symbolic.structure import EndShape, Structure, Variant
 from trajopt.symbolic.tape import Tape
 
 _DRIVER_SOURCES = ("flight/driver/*.py", "flight/job.py", "flight/emit.py", "flight/machine.py", "symbolic/layout.py")
-_KERNEL_SOURCES = ("symbolic/*.py", "flight/emit.py", "flight/machine.py")
+_KERNEL_SOURCES = ("symbolic/*.py", "flight/step_control.py", "flight/job.py", "flight/emit.py", "flight/machine.py")
 _listeners: list[Callable[[str], None]] = []
 
 
@@ -55,6 +55,15 @@ def driver() -> Callable[[int], None]:
 
     address = disk.library("driver", _DRIVER_SOURCES, build).address("run_job")
     return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address)
+
+
+def step_control() -> machine.Library:
+    def derive() -> Mapping[str, Tape]:
+        from trajopt.flight.step_control import control_tape
+
+        return {"lanes": control_tape()}
+
+    return _generated("step control", "the step control", derive)
 
 
 def coast() -> machine.Library:

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from trajopt.flight.cache import seconds_compiling
 from trajopt.flight.model import Model
 from trajopt.search.estimate import Estimate
 
@@ -38,12 +39,13 @@ class Crew:
     def __init__(self, time_limit_s: float, threads: int | None, progress: Progress | None) -> None:
         self.threads = threads or core_count()
         self.report: Progress = progress or (lambda _: None)
-        self._deadline = time.monotonic() + time_limit_s
+        self._deadline = time.monotonic() + time_limit_s - seconds_compiling()
         self._pool = ThreadPoolExecutor(self.threads, "trajopt") if self.threads > 1 else None
         self._busy = False
 
     def check_clock(self) -> None:
-        if time.monotonic() > self._deadline:
+        """Compiling does not count against the limit."""
+        if time.monotonic() > self._deadline and time.monotonic() - seconds_compiling() > self._deadline:
             raise OutOfTimeError
 
     def allow(self, seconds: float) -> None:

@@ -82,4 +82,6 @@ def coast_tapes() -> dict[str, Tape]:
         }
         outputs = dict(enumerate(program.rows[: layout.THROTTLE + 1])) | moved
         tapes |= {f"{name}_{mode}": program.tape(outputs, mode) for mode in ("single", "tangents")}
+        if name == "ellipse":
+            tapes["ellipse_lanes"] = program.tape(outputs, "lanes")
     return tapes

@@ -8,6 +8,8 @@ from trajopt.flight.driver.primitives import Job, compiled, run
 from trajopt.flight.job import ELLIPSE, HYPERBOLA, PARABOLA
 from trajopt.symbolic.layout import GIVEN, LANES, F, G, L
 
+SWITCHING_STRIDE = 0.35  # rad on a circle; the switching function turns more often than a shadow does
+
 
 @compiled
 def _conic(f: float, g: float, start: float, stop: float) -> int:
@@ -41,7 +43,7 @@ def coast_to(job: Job, lane: int, longitude: float, with_tangents: int) -> None:
 def coast_stride(job: Job, lane: int, longitude: float) -> float:
     """A span short enough to hold one extreme of an event function at most, and to stay short of an asymptote."""
     f, g = job.point[F, lane], job.point[G, lane]
-    stride = 0.3 if job.switched else 0.7
+    stride = 0.7 if job.inside[lane] else SWITCHING_STRIDE
     if f * f + g * g < 0.1:
         return stride
     cosine, sine = math.cos(longitude), math.sin(longitude)

@@ -56,10 +56,10 @@ def write_log(job: Job, mark: int, zone: int, xi: float, slope: float) -> None:
 
 @compiled
 def _slide_tangents(job: Job, direction: float) -> None:
-    """Move each tangent along the flight by `direction` times its own shift of the event, which is in `error`."""
+    """Move each tangent along the flight by `direction` times its own shift of the event, which is in `shift`."""
     for row in range(INTEGRATED):
         for lane in range(1, LANES):
-            job.point[row, lane] += direction * job.spare[row, 0] * job.error[lane]
+            job.point[row, lane] += direction * job.spare[row, 0] * job.shift[lane]
 
 
 @compiled
@@ -68,7 +68,7 @@ def _follow_event(job: Job, row: int) -> None:
     run(job, job.rates, job.point, job.spare, 0)
     run(job, job.events_tangents, job.point, job.events_probed, 0)
     for lane in range(1, LANES):
-        job.error[lane] = job.events_probed[row, lane]
+        job.shift[lane] = job.events_probed[row, lane]
     if row % 2 == 0:
         rate = job.events_probed[row + 1, 0]
     else:
@@ -78,7 +78,7 @@ def _follow_event(job: Job, row: int) -> None:
         run(job, job.events_tangents, job.probe, job.events_probed, 0)
         rate = job.events_probed[row, 1]
     for lane in range(1, LANES):
-        job.error[lane] /= -rate
+        job.shift[lane] /= -rate
     _slide_tangents(job, 1.0)
 
 

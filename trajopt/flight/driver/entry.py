@@ -11,8 +11,8 @@ from trajopt.flight.driver.crossing import cross, write_log
 from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast
 from trajopt.flight.driver.lanes import FLYING, IDLE, STALLED, adopt_probe, fly_coasts, land, launch, review
 from trajopt.flight.driver.primitives import OPTIONS, Job, compiled, copy_where, doubles, job_at, run
-from trajopt.flight.driver.stepper import LAST, estimate_error, interpolate, rates, step_factor, take_step
-from trajopt.flight.job import ADVANCE, FLY, LOG_STEPS, STAGE_ROWS, Mark
+from trajopt.flight.driver.stepper import LAST, estimate_error, interpolate, rates, take_step
+from trajopt.flight.job import ADVANCE, ERROR, FLY, LOG_STEPS, STAGE_ROWS, STEP_FACTOR, TOLERANCE, Mark
 from trajopt.symbolic.layout import AVERAGED_HAMILTONIAN, GIVEN, INTEGRATED, LANES, POINT_ROWS, TIME, L
 
 _STEP = int(Mark.STEP)
@@ -63,9 +63,9 @@ def _choose_steps(job: Job, lanes: int) -> None:
 @compiled
 def _judge_step(job: Job, lane: int) -> None:
     """Reject the lane's step, mark it accepted, or cut it short at an event."""
-    start, step, error = job.point[L, lane], job.step[lane], job.error[lane]
+    start, step, error = job.point[L, lane], job.step[lane], job.control[ERROR, lane]
     job.steps[lane] += 1
-    job.next_step[lane] = step * step_factor(error)
+    job.next_step[lane] = step * job.control[STEP_FACTOR, lane]
     # Where the primer passes through zero the thrust reverses at once, and no step is short enough.
     tiny = step < 1e-13 * (10.0 + abs(start))
     sound = (error <= 1.0 or (tiny and error < 1e6)) and job.stages[LAST, TIME, lane] > 0.0
@@ -79,7 +79,9 @@ def _judge_step(job: Job, lane: int) -> None:
         if 0.5 * job.allowed_step[lane] < allowed < job.allowed_step[lane]:
             job.next_step[lane] *= allowed / job.allowed_step[lane]
         job.allowed_step[lane] = allowed
-        event, longitude = first_event(job, lane, start, job.ahead[L, lane])
+        event, longitude = NO_EVENT, start
+        if job.event_count > job.first_event:
+            event, longitude = first_event(job, lane, start, job.ahead[L, lane])
         if event == NO_EVENT:
             job.accepted[lane] = 1.0
             return
@@ -94,7 +96,7 @@ def _fly(job: Job) -> None:
     lanes, watching = 1 if job.with_tangents else LANES, job.event_count > job.first_event
     job.next_flight = job.next_touch = job.log_count = job.steps_taken = 0
     for lane in range(LANES):
-        job.flight[lane] = IDLE
+        job.flight[lane], job.control[TOLERANCE, lane] = IDLE, job.tolerance
     while _fill_lanes(job, lanes):
         if job.stale:
             rates(job, job.point, 0)

@@ -121,7 +121,9 @@ def awaits_touch(job: Job, event: int, longitude: float) -> bool:
     if job.next_touch == job.touch_count:
         return False
     touches, first = doubles(job.touches), job.next_touch * TOUCH_WIDTH
-    return bool(touches[first + TOUCH_ZONE] == event - 1 and longitude > touches[first + TOUCH_LONGITUDE] - TOUCH_WINDOW)
+    return bool(
+        touches[first + TOUCH_ZONE] == event - 1 and longitude > touches[first + TOUCH_LONGITUDE] - TOUCH_WINDOW
+    )
 
 
 @compiled

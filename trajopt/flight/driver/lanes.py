@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from trajopt.flight.driver.coast import coast_stride, coast_to
+from trajopt.flight.driver.coast import SWITCHING_STRIDE, coast_stride, coast_to
 from trajopt.flight.driver.crossing import cross, write_log
 from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast
 from trajopt.flight.driver.primitives import Job, compiled, copy_where, doubles, run
@@ -116,26 +116,51 @@ def review(job: Job, lane: int, start: float) -> None:
 
 
 @compiled
+def _next_event_on_ellipse(job: Job, lane: int) -> tuple[int, float]:
+    """A coast that may last for revolutions is sampled a block of longitudes at a time."""
+    y = job.point
+    start, final = y[L, lane], y[GIVEN, lane]
+    stride = SWITCHING_STRIDE * math.sqrt(1.0 - math.sqrt(y[F, lane] ** 2 + y[G, lane] ** 2))
+    for row in range(THROTTLE + 1):
+        for sample in range(LANES):
+            job.spare[row, sample] = y[row, lane]
+    while start < final:
+        for sample in range(LANES):
+            job.spare[GIVEN, sample] = min(start + (sample + 1) * stride, final)
+        run(job, job.coast_lanes, job.spare, job.map_out, 0)
+        run(job, job.events_lanes, job.map_out, job.events_sampled, 0)
+        for sample in range(LANES):
+            stop = job.spare[GIVEN, sample]
+            if stop > start:
+                for row in range(2 * job.event_count):
+                    job.events_ahead[row, lane] = job.events_sampled[row, sample]
+                event, longitude = first_event(job, lane, start, stop)
+                if event != NO_EVENT:
+                    return event, longitude
+                for row in range(2 * job.event_count):
+                    job.events[row, lane] = job.events_ahead[row, lane]
+                start = stop
+    return NO_EVENT, final
+
+
+@compiled
 def _next_coast_event(job: Job, lane: int) -> tuple[int, float]:
     start, final = job.point[L, lane], job.point[GIVEN, lane]
-    watching = job.event_count > job.first_event
-    if watching:
-        run(job, job.events_one, job.point, job.events, lane)
-    elif job.point[F, lane] ** 2 + job.point[G, lane] ** 2 < 1.0:
-        return NO_EVENT, final
+    run(job, job.events_one, job.point, job.events, lane)
+    if not job.inside[lane] and job.point[F, lane] ** 2 + job.point[G, lane] ** 2 < 0.9:
+        return _next_event_on_ellipse(job, lane)
     while start < final:
         stop = min(start + coast_stride(job, lane, start), final)
         if not stop > start:
             job.outcome[lane] = _ESCAPED
             return NO_EVENT, start
-        if watching:
-            coast_to(job, lane, stop, 0)
-            run(job, job.events_one, job.probe, job.events_ahead, lane)
-            event, longitude = first_event(job, lane, start, stop)
-            if event != NO_EVENT:
-                return event, longitude
-            for row in range(2 * job.event_count):
-                job.events[row, lane] = job.events_ahead[row, lane]
+        coast_to(job, lane, stop, 0)
+        run(job, job.events_one, job.probe, job.events_ahead, lane)
+        event, longitude = first_event(job, lane, start, stop)
+        if event != NO_EVENT:
+            return event, longitude
+        for row in range(2 * job.event_count):
+            job.events[row, lane] = job.events_ahead[row, lane]
         start = stop
     return NO_EVENT, final
 

@@ -9,7 +9,7 @@ from scipy.integrate import DOP853
 
 from trajopt.flight.driver.primitives import Block, Job, add_scaled, combine, compiled, copy_where, run
 from trajopt.flight.job import DENSE_TERMS, STAGE_ROWS, STAGES
-from trajopt.symbolic.layout import GIVEN, LAM_K, LAM_L, LAM_P, LANES, MASS, THROTTLE, TIME, F, L, P
+from trajopt.symbolic.layout import LANES, THROTTLE, L
 
 LAST = DOP853.n_stages  # the stage at the step's end, which is the next step's first
 
@@ -61,39 +61,10 @@ def take_step(job: Job) -> None:
 
 @compiled
 def estimate_error(job: Job) -> None:
-    """Each lane's error as a share of the tolerance."""
+    """Fill the control block with each lane's error, and the factor for its next step."""
     combine(job.high_error, job.zeros, job.step, job.stages, _HIGH_ERROR, LAST + 1)
     combine(job.low_error, job.zeros, job.step, job.stages, _LOW_ERROR, LAST + 1)
-    y, high_error, low_error = job.point, job.high_error, job.low_error
-    for lane in range(1 if job.with_tangents else LANES):
-        costates = (y[LAM_P, lane] * y[P, lane]) ** 2 + 1e-200
-        for row in range(LAM_P + 1, LAM_K + 1):
-            costates += y[row, lane] ** 2
-        # An error in lam_L goes on feeding the other costates for as long as the flight lasts.
-        left = 1.0 + min(abs(y[GIVEN, lane] - y[L, lane]), 30.0)
-        per_costate = 1.0 / (costates + y[LAM_L, lane] ** 2)
-        high = low = 0.0
-        for row in range(LAM_L + 2):
-            weight = 1.0 if F <= row <= MASS else per_costate
-            if row == P:
-                weight = 1.0 / y[P, lane] ** 2
-            elif row == TIME:
-                weight = 1.0 / (job.stages[0, TIME, lane] * left + abs(y[TIME, lane])) ** 2
-            elif row == LAM_P:
-                weight *= y[P, lane] ** 2
-            elif row == LAM_L:
-                weight *= left**2
-            if row != L:
-                high += weight * high_error[row, lane] ** 2
-                low += weight * low_error[row, lane] ** 2
-        job.error[lane] = high / (job.tolerance * math.sqrt(high + 0.01 * low + 1e-300))
-
-
-@compiled
-def step_factor(error: float) -> float:
-    if not error < 1e6:
-        return 0.2
-    return min(5.0, max(0.2, 0.85 / math.sqrt(math.sqrt(math.sqrt(error + 1e-30)))))
+    run(job, job.step_control, job.point, job.control, 0)
 
 
 @compiled
