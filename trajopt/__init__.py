@@ -63,7 +63,7 @@ _EXPORTS = {
     "studies.run": ("sweep",),
     "studies.study": ("Case", "Study"),
 }
-_SUBMODULES = ("plots", "orbits", "relative")
+_SUBMODULES = ("custom", "research", "plots", "orbits", "relative")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 
 if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name

@@ -111,11 +111,11 @@ def _numbers(problem: Problem, units: Units) -> dict[str, float]:
         "inverse_exhaust": units.speed_km_s / craft.exhaust_velocity_km_s,
         "price": float(problem.objective.minimize == "fuel"),
         "normal": float(not problem.objective.planar),
-        **{"radius": problem.body.radius_km / length, "sun_radius": SUN_RADIUS_KM / length, "au": AU_KM / length},
+        "radius": problem.body.radius_km / length, "sun_radius": SUN_RADIUS_KM / length, "au": AU_KM / length,
         **{f"{name}_mu": BODIES[name].mu_km3_s2 / problem.body.mu_km3_s2 for name in ("sun", "moon")},
         **{f"J{degree}": value for degree, value in enumerate(problem.forces.zonal, 2)},
-        **{"distance_unit": length, "time_unit": units.time_s, "mass_unit": units.mass_kg},
-        **{"zone_depth": 1.0, "energy_given": 1.0, "cutoff": 1e300},
+        "distance_unit": length, "time_unit": units.time_s, "mass_unit": units.mass_kg,
+        "zone_depth": 1.0, "energy_given": 1.0, "cutoff": 1e300, "guard_width": 1.0,
         **{f"zone_scale_{index}": 1.0 for index in range(MAX_ZONES)},
         **{f"equation_scale_{index}": 1.0 for index in range(SLOW_SLOTS)},
     }
@@ -123,6 +123,16 @@ def _numbers(problem: Problem, units: Units) -> dict[str, float]:
         values |= {"sun_longitude": sun.longitude_rad, "sun_rate": math.tau * units.time_s / sun.period_s}
         values |= {"sun_cos_tilt": math.cos(sun.obliquity_rad), "sun_sin_tilt": math.sin(sun.obliquity_rad)}
     return values | {"energy_scale": values["thrust"]}
+
+
+def _check_user_symbols(names: frozenset[str], ends: tuple[End, End], *, turned: bool) -> None:
+    if turned and (ambiguous := sorted(names & set("fghkL"))):
+        reason = f"the symbol {ambiguous[0]} is singular on a retrograde transfer; use the position and velocity"
+        raise InputError(reason, "custom")
+    for end in ends if "true_anomaly" in names else ():
+        fixed = dict(zip(end.shape.constraints, end.wanted, strict=False))
+        if fixed.get("f") == fixed.get("g") == 0:
+            raise InputError("the symbol true_anomaly has no meaning on a circular orbit; use L", "custom")
 
 
 def bare_model(problem: Problem) -> Model:
@@ -141,6 +151,8 @@ def bare_model(problem: Problem) -> Model:
     user_values: list[float] = []
     if problem.custom:
         structure, user_values = cast("_Custom", problem.custom)._extend(structure)
+    if structure.user:
+        _check_user_symbols(structure.user.names, (departure, arrival), turned=turned)
     if structure.user and structure.user.target:
         constraints = arrival.shape.constraints + ("equation",) * len(structure.user.target)
         if len(constraints) > SLOW_SLOTS:

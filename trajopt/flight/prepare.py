@@ -23,6 +23,7 @@ from trajopt.symbolic.structure import Variant
 
 _DAY_S = 86400.0
 _MOST_PIECES = 500_000
+_SAMPLES = 256  # round the initial orbit
 
 
 def _sky(model: Model, horizon: float) -> dict[str, tables.Table]:
@@ -30,7 +31,9 @@ def _sky(model: Model, horizon: float) -> dict[str, tables.Table]:
     epoch, name = problem.epoch, problem.body.name
 
     def table(position_km: Callable[[np.ndarray], np.ndarray], days: float) -> tables.Table:
-        return tables.fit(lambda t: position_km(t * units.time_s) / units.length_km, days * _DAY_S / units.time_s, horizon)
+        return tables.fit(
+            lambda t: position_km(t * units.time_s) / units.length_km, days * _DAY_S / units.time_s, horizon
+        )
 
     if model.structure.sun == "table":
         assert epoch is not None
@@ -85,6 +88,13 @@ def with_horizon(model: Model, horizon: float) -> Model:
     return model.with_tables(found, horizon)
 
 
+def _zone_size(psi: np.ndarray) -> float:
+    """Its slope per radian where the orbit crosses its edge, so that psi over this is an angle; else its size."""
+    slopes = np.abs(np.diff(psi))[np.diff(psi < 0)] * _SAMPLES / math.tau
+    size = float(np.abs(psi).max())
+    return max(float(slopes.mean()), 0.1 * size) if len(slopes) else size
+
+
 def _with_user_scales(model: Model) -> Model:
     """A user's zones and equations come in any unit; bring each to about 1 on the initial orbit."""
     user, flyer = model.structure.user, Flyer(model, model.exact)
@@ -93,9 +103,15 @@ def _with_user_scales(model: Model) -> Model:
     slots[0, len(model.departure.shape.constraints) : layout.SLOW_SLOTS] = 0.1
     departure = kernels.boundary(model.structure, model.exact, model.departure.shape, "initial")
     first = flyer.evaluate(departure.address("lanes"), slots, layout.POINT_ROWS)[0]
-    around = np.tile(first, (64, 1))
-    around[:, layout.L] += np.linspace(0, math.tau, 64, endpoint=False)
-    sizes = np.nanmax(np.abs(flyer.observe(around)[:, layout.FIRST_ZONE :]), axis=0)
+    around = np.tile(first, (_SAMPLES, 1))
+    around[:, layout.L] += np.linspace(0, math.tau, _SAMPLES, endpoint=False)
+    seen = flyer.observe(around)
+    seen = seen[np.isfinite(seen).all(axis=1)]
+    if not len(seen):
+        raise InputError("an expression is not a real number on the initial orbit; check its roots and logs", "custom")
+    if seen[:, layout.THRUST].min() < 0:
+        raise InputError("is negative on the initial orbit; keep it at or above 0", "custom.thrust_factor")
+    sizes = np.array([_zone_size(psi) for psi in seen[:, layout.FIRST_ZONE :].T])
     scales = {f"zone_scale_{index}": 1 / size for index, size in enumerate(sizes) if 0 < size < math.inf}
 
     nudged = np.tile(first, (1 + layout.SLOW_SLOTS, 1))

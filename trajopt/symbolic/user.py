@@ -8,7 +8,7 @@ import sympy
 from sympy import Matrix
 
 from trajopt.symbolic import kinematics as kin
-from trajopt.symbolic.graph import Graph
+from trajopt.symbolic.graph import Graph, UnsupportedExpressionError
 from trajopt.symbolic.kinematics import parameter
 
 _LENGTH, _TIME, _MASS = (parameter[name] for name in ("distance_unit", "time_unit", "mass_unit"))
@@ -16,14 +16,14 @@ _SPEED = _LENGTH / _TIME
 
 
 def _meanings(sun: Matrix) -> dict[str, sympy.Expr]:
-    eccentricity = sympy.sqrt(kin.f**2 + kin.g**2)
+    eccentricity = sympy.sqrt(kin.f**2 + kin.g**2 + 1e-60)  # the tiny term keeps its derivatives finite on a circle
     e_cos, e_sin = kin.w - 1, kin.f * sympy.sin(kin.L) - kin.g * sympy.cos(kin.L)
     return {
-        **{"p": kin.p * _LENGTH, "f": kin.f, "g": kin.g, "h": kin.h, "k": kin.k, "L": kin.L},
+        "p": kin.p * _LENGTH, "f": kin.f, "g": kin.g, "h": kin.h, "k": kin.k, "L": kin.L,
         **dict(zip(("x", "y", "z"), kin.position * _LENGTH, strict=True)),
         **dict(zip(("vx", "vy", "vz"), kin.velocity * _SPEED, strict=True)),
         **dict(zip(("sun_x", "sun_y", "sun_z"), sun * _LENGTH, strict=True)),
-        **{"r": kin.radius * _LENGTH, "m": kin.m * _MASS, "t": kin.t * _TIME},
+        "r": kin.radius * _LENGTH, "m": kin.m * _MASS, "t": kin.t * _TIME,
         "v": sympy.sqrt((kin.w**2 + e_sin**2) / kin.p) * _SPEED,
         "v_radial": e_sin / sympy.sqrt(kin.p) * _SPEED,
         "v_transverse": kin.w / sympy.sqrt(kin.p) * _SPEED,
@@ -31,16 +31,32 @@ def _meanings(sun: Matrix) -> dict[str, sympy.Expr]:
         "e": eccentricity,
         "energy": (kin.f**2 + kin.g**2 - 1) / (2 * kin.p) * _SPEED**2,
         "true_anomaly": sympy.atan2(e_sin, e_cos, evaluate=False),
-        **{"mu": _LENGTH * _SPEED**2, "body_radius": parameter["radius"] * _LENGTH},
+        "mu": _LENGTH * _SPEED**2, "body_radius": parameter["radius"] * _LENGTH,
     }
 
 
 SYMBOLS = {name: sympy.Symbol(name, real=True) for name in _meanings(sympy.zeros(3, 1))}
-SUN_SYMBOLS = frozenset(SYMBOLS[name] for name in ("sun_x", "sun_y", "sun_z"))
+SUN_NAMES = frozenset({"sun_x", "sun_y", "sun_z"})
+_SURROUNDINGS = SUN_NAMES | {"t", "mu", "body_radius"}
+ORBIT_NAMES = frozenset(SYMBOLS) - _SURROUNDINGS - {"m", "L"}
+
+
+def names_in(expression: sympy.Expr) -> frozenset[str]:
+    """Those of `SYMBOLS` that it holds."""
+    return frozenset(symbol.name for symbol in expression.free_symbols).intersection(SYMBOLS)
+
+
+def is_position_only(psi: sympy.Expr) -> bool:
+    """Whether thrust leaves the rate of psi alone, so that the jump at its edge is linear."""
+    return names_in(psi) <= _SURROUNDINGS | {"x", "y", "z", "r"}
 
 
 def check_compiles(expression: sympy.Expr) -> None:
     """Raise `UnsupportedExpressionError`, naming the culprit, unless the expression has a compiled form."""
+    for call in expression.atoms(sympy.Function):
+        # The graph knows functions by name, and a function of the user's own may have any.
+        if type(call).__name__ in vars(sympy) and type(call) is not getattr(sympy, type(call).__name__):
+            raise UnsupportedExpressionError(f"a {type(call).__name__} that is not SymPy's")
     graph = Graph()
     graph.translator({symbol: graph.leaf("input", 0) for symbol in expression.free_symbols})(expression)
 
@@ -60,13 +76,20 @@ class UserTerms:
         return str(sympy.srepr((self.accelerations, self.thrust, self.zones, self.target, self.parameters)))
 
     @property
+    def names(self) -> frozenset[str]:
+        pushes = [part for _, parts in self.accelerations for part in parts]
+        return names_in(self.thrust).union(*map(names_in, (*pushes, *self.zones, *self.target)))
+
+    @property
     def slots(self) -> list[sympy.Symbol]:
         """Stand-ins for the parameters, under names that no built-in symbol has."""
         return [sympy.Symbol(f"user_{symbol.name}", real=True) for symbol in self.parameters]
 
     def _canonical(self, expression: sympy.Expr, sun: Matrix) -> sympy.Expr:
         meanings = {SYMBOLS[name]: meaning for name, meaning in _meanings(sun).items()}
-        return expression.xreplace(meanings | dict(zip(self.parameters, self.slots, strict=True)))
+        # Left to itself, SymPy may rewrite Abs or Max of a long argument into functions that have no compiled form.
+        with sympy.evaluate(False):
+            return expression.xreplace(meanings | dict(zip(self.parameters, self.slots, strict=True)))
 
     def perturbation(self, sun: Matrix) -> Matrix:
         total = sympy.zeros(3, 1)

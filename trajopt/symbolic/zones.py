@@ -11,6 +11,7 @@ from trajopt.symbolic import kinematics as kin
 from trajopt.symbolic.forces import sun_position
 from trajopt.symbolic.kinematics import parameter
 from trajopt.symbolic.structure import Structure
+from trajopt.symbolic.user import is_position_only
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,9 @@ def shadow(model: str, sun: Matrix, *, soft: bool = False) -> Zone:
         sun_sine = parameter["sun_radius"] / distance
         edge = body_cosine * sqrt(1 - sun_sine**2) + (1 if model == "umbra" else -1) * body_sine * sun_sine
         if model == "umbra":  # past the cone's tip there is none
-            edge = sympy.Piecewise((edge, sympy.Gt(body_sine, sun_sine, evaluate=False)), (2 - edge, True), evaluate=False)
+            edge = sympy.Piecewise(
+                (edge, sympy.Gt(body_sine, sun_sine, evaluate=False)), (2 - edge, True), evaluate=False
+            )
         psi = (height - kin.radius) / distance + edge
     return Zone(psi, psi / body_sine, position_only=True)
 
@@ -46,7 +49,8 @@ def zones(structure: Structure, *, soft: bool = False) -> list[Zone]:
     """The shadow, if there is one, then the user's zones."""
     sun = sun_position(structure)
     found = [shadow(structure.shadow, sun, soft=soft)] if structure.shadow else []
-    for psi in structure.user.zone_functions(sun) if structure.user else ():
+    user = structure.user
+    for stated, psi in zip(user.zones, user.zone_functions(sun), strict=True) if user else ():
         scaled = psi * parameter[f"zone_scale_{len(found)}"]
-        found.append(Zone(scaled, scaled, position_only=False))
+        found.append(Zone(scaled, scaled, position_only=is_position_only(stated)))
     return found

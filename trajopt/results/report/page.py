@@ -69,7 +69,8 @@ def _sections(solution: Solution, images: Mapping[str, bytes]) -> dict[str, str]
     parts = {}
     if not solution.averaged:
         parts["Path"] = f"{scene_html(solution)}<noscript>{markup.image(images['path.png'], 'The path')}</noscript>"
-    parts |= {"Inputs": sections.inputs(solution), "Checks": sections.residuals(solution)}
+    parts["Inputs"] = sections.inputs(solution)
+    parts["Checks"] = sections.residuals(solution) + sections.verification(solution)
     parts |= {name: markup.image(images[file], name) for name, file in _FIGURE_SECTIONS.items() if file in images}
     if solution.arcs:
         parts["Arcs"] = sections.arcs(solution)

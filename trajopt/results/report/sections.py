@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 
+from trajopt.errors import InputError
 from trajopt.problem.file import problem_to_table
 from trajopt.results.conditions import in_words
 from trajopt.results.figures.style import time_unit
 from trajopt.results.headlines import OTHERS_HEADING, headlines, other_extremals, status_in_words
 from trajopt.results.report import markup
 from trajopt.results.solution import Solution
+from trajopt.results.verification.run import verify
 
 _MOST_ARCS = 10_000  # which keeps the page to a few megabytes
 
@@ -36,6 +38,17 @@ def residuals(solution: Solution) -> str:
         for name, size in solution.residuals.items()
     ]
     return markup.table(("condition", "residual", "outcome"), rows, numbers=[1])
+
+
+def verification(solution: Solution) -> str:
+    try:
+        found = verify(solution)
+    except InputError as error:
+        return markup.paragraph(f"Not flown again: {error}.", "aside")
+    outcome = "is all that its status says" if found.passed else "FAILS the checks marked below"
+    lead = markup.paragraph(f"Flown again by separate Cartesian code, it {outcome}.", "" if found.passed else "failed")
+    rows = [(check.name, f"{check.value:.1e}", f"{check.limit:.1e}", check.verdict) for check in found.checks]
+    return lead + markup.table(("check", "value", "limit", "verdict"), rows, numbers=[1, 2])
 
 
 def others(solution: Solution) -> str:

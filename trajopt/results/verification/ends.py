@@ -70,7 +70,11 @@ class End:
         steps = np.full(len(elements), _ELEMENT_STEP)
         steps[1:3] *= min(1.0, math.exp(elements[geometry.LOG_P]) / length(self.point[POSITION]))  # r = p/w, small w
         steps[TIME] *= geometry.sizes(self.point)[TIME]
-        return geometry.gradient(lambda nudged: field(geometry.point_of(nudged, turned=turned)), elements, steps)
+
+        def one_by_one(nudged: Array) -> Array:
+            return np.apply_along_axis(field, 0, geometry.point_of(nudged, turned=turned))
+
+        return geometry.gradient(one_by_one, elements, steps)
 
 
 def _normal(point: Array) -> Array:
@@ -165,7 +169,9 @@ def _rendezvous(world: World, orbit: Orbit, end: Array, *, departure: bool) -> I
 
     state, drift = state_at(end[TIME]), np.zeros(6)
     if isinstance(orbit, Planet):  # the series' velocity is not quite the rate of its position
-        (drift,) = geometry.gradient(lambda time: state_at(time[0]), end[TIME:], [3600 / world.time_s])
+        hour = 3600 / world.time_s
+        fine, coarse = ((state_at(end[TIME] + h) - state_at(end[TIME] - h)) / (2 * h) for h in (hour, 2 * hour))
+        drift = (4 * fine - coarse) / 3
     elif world.problem.moving_target and not departure:
         state, drift = _coasted(world, state, end[TIME])
 

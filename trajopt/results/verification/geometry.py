@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -90,18 +90,21 @@ def cartesian_costates(elements: Array, costates: Array, *, turned: bool) -> Arr
     return np.vstack([np.linalg.solve(transposed, costates[STATE].T[..., None])[..., 0].T, costates[MASS]])
 
 
-def slope(field: Field, point: Array, row: int, step: Array) -> Array:
-    """The derivative by one component, from a central difference."""
-    ahead, behind = point.copy(), point.copy()
-    ahead[row] += step
-    behind[row] -= step
-    return (field(ahead) - field(behind)) / (ahead[row] - behind[row])
+def slopes(field: Field, point: Array, rows: Sequence[int], steps: Array) -> Array:
+    """The derivatives by some components, from central differences that are all taken in one call."""
+    nudged = np.empty((len(point), 2, len(rows), *point.shape[1:]))
+    nudged[:] = point[:, None, None]
+    for index, row in enumerate(rows):
+        nudged[row, 0, index] += steps[row]
+        nudged[row, 1, index] -= steps[row]
+    ahead, behind = field(nudged)
+    return (ahead - behind) / np.array([np.subtract(*nudged[row, :, index]) for index, row in enumerate(rows)])
 
 
 def gradient(field: Field, point: Array, steps: Array) -> Array:
     """The derivatives by every component, to fourth order in `steps`."""
-    pairs = [[slope(field, point, row, size * step) for size in (1, 2)] for row, step in enumerate(steps)]
-    return np.array([(4 * fine - coarse) / 3 for fine, coarse in pairs])
+    fine, coarse = (slopes(field, point, range(len(point)), size * np.asarray(steps)) for size in (1, 2))
+    return (4 * fine - coarse) / 3
 
 
 def sizes(point: Array) -> Array:

@@ -54,11 +54,11 @@ class Hamiltonian:
         thrust, radius, outward = throttle * world.thrust(point), length(point[POSITION]), unit(point[POSITION])
 
         def small_part(nudged: Array) -> Array:
-            return dot(costates[VELOCITY], world.perturbation(nudged)) - throttle * self.gain(nudged, costates)
+            held = costates[:, None, None]
+            return dot(held[VELOCITY], world.perturbation(nudged)) - throttle * self.gain(nudged, held)
 
         slopes, steps = np.zeros_like(point), _STEP * geometry.sizes(point)
-        for row in self._depends_on:
-            slopes[row] = geometry.slope(small_part, point, row, steps[row])
+        slopes[self._depends_on] = geometry.slopes(small_part, point, self._depends_on, steps)
         slopes[POSITION] += (3 * dot(costates[VELOCITY], outward) * outward - costates[VELOCITY]) / radius**3
         slopes[VELOCITY] += costates[POSITION]
         pull = world.acceleration(point) + thrust / point[MASS] * unit(self.primer(point, costates))

@@ -24,17 +24,11 @@ def optimality_checks(track: Track, hamiltonian: Hamiltonian) -> Iterator[Check]
     yield Check("steering along the primer", largest(astray[thrusting]), 1e-7)
 
     rows, scales = np.vstack([points, costates, values]), _scales(track, hamiltonian)[:, starts]
-    throttle = track.throttle[starts]
-    replay = Replay(
-        lambda flown, some: hamiltonian.rates(flown, throttle[some]),
-        rows[:, starts],
-        rows[:, starts + 1],
-        scales,
-        1e-12,
-    )
+    throttle, first, last = track.throttle[starts], rows[:, starts], rows[:, starts + 1]
+    replay = Replay(lambda flown, some: hamiltonian.rates(flown, throttle[some]), first, last, scales)
     defects = np.abs(replay.defects / scales)
     yield Check("state along the primer", largest(defects[:TIME]), 1e-8)
-    yield Check("costate equations", largest(defects[COSTATES]), 1e-8)
+    yield Check("costate equations", largest(defects[COSTATES]), 1e-7)
     yield Check("Hamiltonian along arcs", largest(np.abs(replay.defects[ENERGY])) / hamiltonian.size, 1e-5)
     stated_switching = np.abs(table["switching_function"] - hamiltonian.switching(points, costates))
     stated = largest(

@@ -29,7 +29,7 @@ def verify(result: Solution | str | os.PathLike[str]) -> Verification:
     if not isinstance(result, Solution | str | os.PathLike):
         raise InputError("must be a Solution or the path of a result folder", "result")
     solution = result if isinstance(result, Solution) else load_solution(result)
-    if reason := why_unverifiable(solution):
+    if reason := _why_unverifiable(solution):
         raise InputError(reason)
     with np.errstate(all="ignore"):  # edited rows can hold anything, and a figure that is not a number fails
         try:
@@ -38,9 +38,9 @@ def verify(result: Solution | str | os.PathLike[str]) -> Verification:
             raise InputError(f"the result cannot be flown again: {error}") from error
 
 
-def why_unverifiable(solution: Solution) -> str | None:
+def _why_unverifiable(solution: Solution) -> str | None:
     if solution.status == "failed":
-        return f"this result is a failed attempt, so there is no transfer to verify ({solution.failure or 'no reason'})"
+        return "this result is a failed attempt, so there is no transfer to verify; `trajopt report` shows why"
     if solution.averaged:
         return "an averaged estimate has no trajectory to verify; solve the problem with the default method"
     if isinstance(solution.problem.custom, RecordedPhysics):

@@ -53,7 +53,7 @@ def _steered_replay(track: Track) -> Replay:
             cubics[..., first:last] = spline.c.transpose(0, 2, 1)
     cubics, throttle, start_time = cubics[..., starts], track.throttle[starts], time[starts]
 
-    def rates(point: Array, some: slice) -> Array:
+    def rates(point: Array, some: Array) -> Array:
         thrust = throttle[some] * world.thrust(point)
         push = thrust / point[MASS]
         pull = world.acceleration(point) + push * unit(np.polyval(cubics[..., some], point[TIME] - start_time[some]))
@@ -61,7 +61,7 @@ def _steered_replay(track: Track) -> Replay:
 
     rows = np.vstack([track.points, track.solution.table["delta_v_km_s"] / world.speed_km_s])
     scales = geometry.sizes(rows[:, starts])[[*range(_DELTA_V), VELOCITY.start]]
-    return Replay(rates, rows[:, starts], rows[:, starts + 1], scales, 1e-12)
+    return Replay(rates, rows[:, starts], rows[:, starts + 1], scales)
 
 
 def _defects(track: Track, replay: Replay) -> Iterator[Check]:

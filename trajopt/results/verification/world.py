@@ -33,7 +33,6 @@ class World:
         self.flow_per_thrust = self.speed_km_s / problem.spacecraft.exhaust_velocity_km_s
         self._clock = solution.table["t_s"] / self.time_s, solution.table["true_longitude_rad"]
         self._splines: dict[str, Callable[[Array], Array]] = {}
-        self._last_place: dict[str, tuple[Array, Array]] = {}
 
         self._user: Any = problem.custom._as_functions() if problem.custom else None  # type: ignore[attr-defined]
         self.zones: list[Field] = [self._shadow] if problem.shadow else []
@@ -53,10 +52,7 @@ class World:
             return np.array(direction) * (AU_KM / self.length_km)
         if name not in self._splines:
             self._splines[name] = self._ephemeris(name)
-        # A gradient by position asks for the same times again and again.
-        if name not in self._last_place or not np.array_equal(self._last_place[name][0], time):
-            self._last_place[name] = np.copy(time), self._splines[name](time)
-        return self._last_place[name][1]
+        return self._splines[name](time)
 
     def _ephemeris(self, name: str) -> Callable[[Array], Array]:
         epoch, body = self.problem.epoch, self.problem.body.name
@@ -125,7 +121,8 @@ class World:
     def _named(self, point: Array) -> dict[str, Array]:
         """The value of each symbol that a user's expression may hold, in km, s, kg and rad."""
         km, km_s = self.length_km, self.speed_km_s
-        position, velocity, sun = point[POSITION], point[VELOCITY], self.place("sun", point[TIME])
+        position, velocity = point[POSITION], point[VELOCITY]
+        sun = self.place("sun", point[TIME]) if self._user.needs_sun else np.zeros(3)
         p, f, g, h, k, longitude = geometry.equinoctial(point)
         longitude = longitude + math.tau * np.round((np.interp(point[TIME], *self._clock) - longitude) / math.tau)
         radius, inverse_axis = length(position), geometry.inverse_axis(point)

@@ -1,0 +1,117 @@
+"""The Hamiltonian that the kernels are compiled from, and what follows from it, as SymPy objects and as LaTeX."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy
+from sympy import ImmutableMatrix, Matrix
+
+from trajopt.flight.model import Model
+from trajopt.symbolic import kinematics as kin
+from trajopt.symbolic.hamiltonian import hamiltonian
+from trajopt.symbolic.layout import PARAMETER
+
+_XI = sympy.Symbol("xi", real=True)
+_ABBREVIATIONS = {kin.w: sympy.Symbol("w"), kin.s2: sympy.Symbol("s^2"), kin.z: sympy.Symbol("z")}
+
+
+@dataclass(frozen=True)
+class JumpConditions:
+    """At the edge `psi` = 0 of a zone, the costates grow by `costate_jump` and H by `hamiltonian_jump`.
+
+    `rate` is that of psi on a coast. `xi` is `entry_xi` where thrust stops. Where it starts, `xi` is the smallest root
+    of `exit_condition` = 0. All are in the costates before the jump.
+    """
+
+    psi: sympy.Expr
+    xi: sympy.Symbol
+    costate_jump: ImmutableMatrix
+    hamiltonian_jump: sympy.Expr
+    rate: sympy.Expr
+    entry_xi: sympy.Expr
+    exit_condition: sympy.Expr
+
+
+@dataclass(frozen=True)
+class Equations:
+    """`thrust_direction` is (radial, transverse, normal), and rates are by `time`. `values` has every constant."""
+
+    state: tuple[sympy.Symbol, ...]
+    costates: tuple[sympy.Symbol, ...]
+    time: sympy.Symbol
+    throttle: sympy.Symbol
+    hamiltonian: sympy.Expr
+    switching_function: sympy.Expr
+    thrust_direction: ImmutableMatrix
+    state_rates: ImmutableMatrix
+    costate_rates: ImmutableMatrix
+    jumps: tuple[JumpConditions, ...]
+    values: Mapping[sympy.Symbol, float]
+
+    def latex(self) -> str:
+        """Every equation, in an `align*` environment of amsmath."""
+        lines = [(sympy.latex(short), sympy.latex(long)) for long, short in _ABBREVIATIONS.items()]
+        named = [("H", self.hamiltonian), ("S", self.switching_function), (r"\hat{u}", self.thrust_direction)]
+        rates = zip((*self.state, *self.costates), (*self.state_rates, *self.costate_rates), strict=True)
+        named += [(rf"\dot{{{sympy.latex(symbol)}}}", rate) for symbol, rate in rates]
+        for zone, jump in enumerate(self.jumps):
+            named += [(rf"\psi_{{{zone}}}", jump.psi), (r"\lambda^+ - \lambda^-", jump.costate_jump)]
+            named += [("H^+ - H^-", jump.hamiltonian_jump), (r"\text{entry: } \xi", jump.entry_xi)]
+            named += [(r"\text{exit: } 0", jump.exit_condition)]
+        names = {symbol: _as_text(symbol.name) for symbol in self.values if symbol.name.startswith("user_")}
+        lines += [(left, sympy.latex(right.xreplace(_ABBREVIATIONS), symbol_names=names)) for left, right in named]
+        return "\\begin{align*}\n" + " \\\\\n".join(f"{left} &= {right}" for left, right in lines) + "\n\\end{align*}\n"
+
+
+def _as_text(name: str) -> str:
+    """A user's name for a parameter, with nothing in it that TeX would act on."""
+    kept = "".join(letter if letter.isalnum() else r"\_" for letter in name.removeprefix("user_"))
+    return rf"\mathrm{{{kept}}}"
+
+
+def equations_of(model: Model) -> Equations:
+    structure, parameter = model.structure, kin.parameter
+    derived = hamiltonian(structure, model.exact)
+    # What only lets problems share a kernel is settled here, and so are the guards against 0/0.
+    settled = {parameter[name]: sympy.Integer(round(model[name])) for name in ("price", "normal", "flip")}
+    settled |= {symbol: sympy.S.One for name, symbol in parameter.items() if name.startswith("zone_scale")}
+    settled |= {sympy.Float(1e-200): sympy.S.Zero}
+
+    def plain(expression: sympy.Expr) -> sympy.Expr:
+        guards = {guard: guard.args[-1] for guard in expression.atoms(sympy.Max) if guard.args[0] == 1e-12}
+        return expression.xreplace(guards).xreplace(settled)
+
+    state, costates = (*kin.ELEMENTS, kin.m), (*kin.COSTATES, kin.lam_m)
+    value, gain, primer = plain(derived.value), plain(derived.gain), plain(derived.primer)
+    coasting = _gradient(plain(derived.drift), costates)
+
+    def conditions(psi: sympy.Expr) -> JumpConditions:
+        gradient, by_time = _gradient(psi, state), psi.diff(kin.t)
+        rate, jump = by_time + gradient.dot(coasting), -_XI * gradient
+        gain_after = gain.xreplace(dict(zip(costates, Matrix(costates) + jump, strict=True)))
+        return JumpConditions(psi, _XI, jump, _XI * by_time, rate, gain / rate, _XI * rate + gain_after)
+
+    jumps = tuple(conditions(plain(zone.psi)) for zone in derived.zones)
+    symbols = [*(parameter[name] for name in PARAMETER), *(structure.user.slots if structure.user else ())]
+    used = value.free_symbols.union(*(jump.psi.free_symbols for jump in jumps))
+    return Equations(
+        state=state,
+        costates=costates,
+        time=kin.t,
+        throttle=kin.throttle,
+        hamiltonian=value,
+        switching_function=plain(derived.switching),
+        thrust_direction=ImmutableMatrix(primer / sympy.sqrt(primer.dot(primer))),
+        state_rates=_gradient(value, costates),
+        costate_rates=-_gradient(value, state),
+        jumps=jumps,
+        values={
+            symbol: size for symbol, size in zip(symbols, model.parameters.tolist(), strict=True) if symbol in used
+        },
+    )
+
+
+def _gradient(expression: sympy.Expr, symbols: tuple[sympy.Symbol, ...]) -> ImmutableMatrix:
+    return ImmutableMatrix([expression.diff(symbol) for symbol in symbols])
