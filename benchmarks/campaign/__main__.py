@@ -55,7 +55,9 @@ def main() -> None:
 
     trials = _run((number, 0, options.time_limit, None) for number in numbers)
     sample = trials[: options.sample]
-    repeats = _run((trial.number, seed, options.time_limit, trial.minimum_time_s) for trial in sample for seed in (1, 2))
+    repeats = _run(
+        (trial.number, seed, options.time_limit, trial.minimum_time_s) for trial in sample for seed in (1, 2)
+    )
     disagreeing, seconds = _disagreeing(trials, repeats), sorted(trial.seconds for trial in trials)
     print("| Measure | Result |\n|---|---|")
     _share("A valid transfer", sum(trial.is_valid for trial in trials), len(trials))
@@ -63,7 +65,8 @@ def main() -> None:
     _share("Reported as better than the replay finds", sum(not trial.replayed for trial in trials), len(trials))
     if sample:
         _share("Three seeds agree to 0.05%", len(sample) - len(disagreeing), len(sample))
-    print(f"| Time on one thread: median, nine in ten | {statistics.median(seconds):.1f} s, {seconds[int(0.9 * len(seconds))]:.0f} s |\n")
+    median, most = statistics.median(seconds), seconds[int(0.9 * len(seconds))]
+    print(f"| Time on one thread: the median, and nine in ten | {median:.1f} s and {most:.0f} s |\n")
     for trial in trials:
         if not (trial.is_valid and trial.status == "optimal"):
             print(f"- {trial.number}, {trial.name}, least {trial.objective}: {trial.status} ({trial.remark})")

@@ -49,7 +49,9 @@ def _inclinations(kinds: list[str], rng: np.random.Generator) -> list[float]:
     change = 0.0 if rng.random() < 0.15 else MOST_PLANE_CHANGE_DEG * rng.random() ** 1.5
     anchor = next((index for index, kind in enumerate(kinds) if kind in _FIXED_INCLINATION_DEG), 0)
     polar, retrograde = rng.uniform(88, 99), rng.uniform(110, 180)
-    known = _FIXED_INCLINATION_DEG.get(kinds[anchor], rng.choice([rng.uniform(0, 60), polar, retrograde], p=[0.6, 0.2, 0.2]))
+    known = _FIXED_INCLINATION_DEG.get(
+        kinds[anchor], rng.choice([rng.uniform(0, 60), polar, retrograde], p=[0.6, 0.2, 0.2])
+    )
     other = rng.choice([angle for angle in (known - change, known + change) if 0 <= angle <= 180])
     other = _FIXED_INCLINATION_DEG.get(kinds[1 - anchor], other)
     return [known, other] if anchor == 0 else [other, known]
@@ -65,11 +67,14 @@ def _acceleration_km_s2(orbits: list[Table], revolutions: float) -> float:
 
 
 def _with_units(orbit: Table) -> Table:
-    return {key: round(float(value), 5) if key == "e" else f"{value:.3f} {'km' if key == 'a' else 'deg'}" for key, value in orbit.items()}
+    return {
+        key: round(float(value), 5) if key == "e" else f"{value:.3f} {'km' if key == 'a' else 'deg'}"
+        for key, value in orbit.items()
+    }
 
 
 def _epoch(rng: np.random.Generator) -> datetime:
-    return datetime(2027, 1, 1) + timedelta(days=int(rng.integers(0, 3650)))  # noqa: DTZ001 (a file's date is UTC)
+    return datetime(2027, 1, 1) + timedelta(days=int(rng.integers(0, 3650)))
 
 
 def _about_earth(rng: np.random.Generator) -> Table:
@@ -80,7 +85,9 @@ def _about_earth(rng: np.random.Generator) -> Table:
     orbits, raan, argp = [], rng.uniform(0, 360), 270.0 if "Molniya" in kinds else rng.uniform(0, 360)
     for kind, inclination in zip(kinds, _inclinations(kinds, rng), strict=True):
         a, e = _size_and_shape(kind, rng)
-        orbits.append({"a": a, "e": e, "i": inclination, "raan": raan, "argp": argp, "true_anomaly": rng.uniform(0, 360)})
+        orbits.append(
+            {"a": a, "e": e, "i": inclination, "raan": raan, "argp": argp, "true_anomaly": rng.uniform(0, 360)}
+        )
         raan, argp = raan + rng.uniform(-10, 10), argp + rng.uniform(-20, 20)
     keys = list(_TARGET_KEYS)[rng.choice(len(_TARGET_KEYS), p=list(_TARGET_KEYS.values()))]
     reached = {key: orbits[key in keys][key] for key in orbits[0]}
@@ -100,7 +107,12 @@ def _about_earth(rng: np.random.Generator) -> Table:
         table["forces"] = {"zonal": [EARTH_J2]}
     if rng.random() < 0.65:
         table["shadow"] = {"model": str(rng.choice(["cylinder", "umbra", "penumbra"]))}
-        circular = {"model": "circular", "longitude": f"{rng.uniform(0, 360):.1f} deg", "obliquity": "23.44 deg", "period": "365.25 day"}
+        circular = {
+            "model": "circular",
+            "longitude": f"{rng.uniform(0, 360):.1f} deg",
+            "obliquity": "23.44 deg",
+            "period": "365.25 day",
+        }
         table |= {"sun": circular} if rng.random() < 0.5 else {"epoch": _epoch(rng)}
     return table
 
@@ -108,12 +120,20 @@ def _about_earth(rng: np.random.Generator) -> Table:
 def _about_sun(rng: np.random.Generator) -> Table:
     name = str(rng.choice(["mars", "venus", "mercury", "an asteroid"], p=[0.3, 0.2, 0.1, 0.4]))
     angles = {key: f"{rng.uniform(0, 360):.2f} deg" for key in ("raan", "argp", "true_anomaly")}
-    asteroid = {"a": f"{rng.uniform(0.8, 3):.4f} au", "e": round(rng.uniform(0.02, 0.5), 4), "i": f"{rng.uniform(0, 20):.2f} deg"}
+    asteroid = {
+        "a": f"{rng.uniform(0.8, 3):.4f} au",
+        "e": round(rng.uniform(0.02, 0.5), 4),
+        "i": f"{rng.uniform(0, 20):.2f} deg",
+    }
     return {
         "name": f"Earth to {name}",
         "epoch": _epoch(rng),
         "body": {"name": "sun"},
-        "spacecraft": {"mass": "1000 kg", "thrust": f"{0.1 * 8 ** rng.random():.4g} N", "isp": f"{rng.uniform(2500, 4500):.0f} s"},
+        "spacecraft": {
+            "mass": "1000 kg",
+            "thrust": f"{0.1 * 8 ** rng.random():.4g} N",
+            "isp": f"{rng.uniform(2500, 4500):.0f} s",
+        },
         "initial": {"planet": "earth"},
         "target": asteroid | angles | {"moving": True} if name == "an asteroid" else {"planet": name},
     }

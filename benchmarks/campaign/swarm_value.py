@@ -57,12 +57,18 @@ def _compare(number: int) -> tuple[_Tally, _Tally]:
 
 def swarm_against_random_starts(numbers: Iterable[int]) -> str:
     pairs = joblib.Parallel(n_jobs=-1, batch_size=1)(joblib.delayed(_compare)(number) for number in numbers)
-    lines = ["| Starts from | Starts that converge | Draws with a solution | Draws with the best of either, to 1% | Time a solution |"]
+    lines = [
+        "| Starts from | Starts that converge | Draws solved | Draws with the best cost, to 1% | Time a solution |"
+    ]
     lines.append("|---|---|---|---|---|")
     for side, name in enumerate(("The swarm", "Chance")):
         tallies = [pair[side] for pair in pairs]
         solved, starts = sum(len(item.costs) for item in tallies), sum(item.starts for item in tallies)
-        best = sum(bool(pair[side].costs) and min(pair[side].costs) < 1.01 * min(pair[0].costs + pair[1].costs) for pair in pairs)
+        best = sum(
+            bool(pair[side].costs) and min(pair[side].costs) < 1.01 * min(pair[0].costs + pair[1].costs)
+            for pair in pairs
+        )
         reached, seconds = sum(bool(item.costs) for item in tallies), sum(item.seconds for item in tallies)
-        lines.append(f"| {name} | {solved / starts:.0%} | {reached} of {len(pairs)} | {best} | {seconds / max(solved, 1):.3f} s |")
+        each_s = seconds / max(solved, 1)
+        lines.append(f"| {name} | {solved / starts:.0%} | {reached} of {len(pairs)} | {best} | {each_s:.3f} s |")
     return "\n".join(lines)

@@ -38,7 +38,9 @@ def run_trial(number: int, seed: int, time_limit_s: float, minimum_time_s: float
     try:
         if drawn.stretch is not None:
             minimum_time_s = minimum_time_s or trajopt.solve(problem, seed=seed).time_of_flight_s
-            problem = replace(problem, objective=trajopt.Objective(minimize="fuel", duration_s=drawn.stretch * minimum_time_s))
+            problem = replace(
+                problem, objective=trajopt.Objective(minimize="fuel", duration_s=drawn.stretch * minimum_time_s)
+            )
             started = time.process_time()
         solution = trajopt.solve(problem, seed=seed)
     except trajopt.NoTransferError as error:
@@ -47,4 +49,15 @@ def run_trial(number: int, seed: int, time_limit_s: float, minimum_time_s: float
     seconds, verification = time.process_time() - started, trajopt.verify(solution)
     cost = solution.time_of_flight_s if drawn.stretch is None else solution.propellant_kg
     remark = ", ".join([*solution.unmet, *(f"replay: {check.name}" for check in verification.failures)])
-    return Trial(number, seed, problem.name, objective, solution.status, verification.passed, cost, seconds, minimum_time_s, remark)
+    return Trial(
+        number,
+        seed,
+        problem.name,
+        objective,
+        solution.status,
+        verification.passed,
+        cost,
+        seconds,
+        minimum_time_s,
+        remark,
+    )

@@ -63,7 +63,9 @@ def is_retrograde(problem: Problem) -> bool:
     known = [angle for orbit in orbits if (angle := _inclination(problem, orbit)) is not None]
     turn = bool(known) and sum(known) / len(known) > math.pi / 2 + 1e-9 and all(map(_can_turn, orbits))
     if any(angle < 1e-3 if turn else angle > math.pi - 1e-3 for angle in known):
-        reason = "no one element set holds both orbits; give classical elements, and keep the plane change under 180 deg"
+        reason = (
+            "no one element set holds both orbits; give classical elements, and keep the plane change under 180 deg"
+        )
         raise InputError(reason, "target")
     return turn
 
@@ -83,7 +85,9 @@ def size_km(problem: Problem, orbit: Orbit) -> _Maybe:
 
 def _end(constraints: dict[str, float], phase: _Maybe, chart: tuple[_Maybe, ...], shape: EndShape) -> End:
     wanted = (*constraints.values(), *[0.0] * (5 - len(constraints)), phase or 0.0)
-    return End(replace(shape, constraints=tuple(constraints), phase=None if phase is None else shape.phase), wanted, chart)
+    return End(
+        replace(shape, constraints=tuple(constraints), phase=None if phase is None else shape.phase), wanted, chart
+    )
 
 
 def _equinoctial(size_kind: str, chart: tuple[_Maybe, ...]) -> End:
@@ -141,7 +145,14 @@ def _turned(chart: tuple[_Maybe, ...]) -> tuple[_Maybe, ...]:
         return chart
     twice_node, tilt_squared = 2 * math.atan2(k, h), h * h + k * k
     apse = complex(f, g) * complex(math.cos(twice_node), -math.sin(twice_node))
-    return (size, apse.real, apse.imag, -h / tilt_squared, k / tilt_squared, None if longitude is None else longitude - twice_node)
+    return (
+        size,
+        apse.real,
+        apse.imag,
+        -h / tilt_squared,
+        k / tilt_squared,
+        None if longitude is None else longitude - twice_node,
+    )
 
 
 def end_of(problem: Problem, *, departure: bool, length_km: float, turned: bool) -> End:
@@ -154,7 +165,14 @@ def end_of(problem: Problem, *, departure: bool, length_km: float, turned: bool)
             size = size_km(problem, orbit)
         elif orbit.mean_motion_rad_s is not None:
             kind, size = "a", math.cbrt(mu / orbit.mean_motion_rad_s**2)
-        chart = (None if size is None else size / length_km, orbit.f, orbit.g, orbit.h, orbit.k, orbit.true_longitude_rad)
+        chart = (
+            None if size is None else size / length_km,
+            orbit.f,
+            orbit.g,
+            orbit.h,
+            orbit.k,
+            orbit.true_longitude_rad,
+        )
         end = _equinoctial(kind, _turned(chart) if turned else chart)
     else:
         elements = cartesian_to_equinoctial(_state(problem, orbit) * (HALF_TURN_ABOUT_X if turned else 1.0), mu)

@@ -35,7 +35,7 @@ class Touch:
 
 @dataclass(frozen=True)
 class Contacts:
-    """Where a flight meets zones without entering them: its touches in order, and the edges that it starts or ends on."""
+    """Where a flight meets zones without entering them: its touches in order, and edges it starts or ends on."""
 
     touches: tuple[Touch, ...] = ()
     departure_zone: int = -1
@@ -81,7 +81,7 @@ def _function(address: int) -> Any:
     return ctypes.PYFUNCTYPE(None, *[ctypes.c_void_p] * 4)(address)
 
 
-def _address(array: np.ndarray) -> int:
+def _address(array: Any) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array))  # several times quicker than `array.ctypes.data`
 
 

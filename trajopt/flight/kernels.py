@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 
 from trajopt.flight import cache as disk
@@ -87,6 +88,13 @@ def flight(structure: Structure, variant: Variant) -> machine.Library:
 
 
 def boundary(structure: Structure, variant: Variant, shape: EndShape, end: str) -> machine.Library:
+    # One kernel serves many models: a soft throttle of no width is the sharp one, a guard at radius 0 is none, and
+    # the averaged ends need no forces or zones.
+    variant = replace(variant, throttle="soft", soft_zones=variant.soft_zones and not variant.averaged)
+    structure = replace(structure, guarded=not variant.averaged)
+    if variant.averaged and not structure.user:
+        structure = Structure()
+
     def derive() -> Mapping[str, Tape]:
         from trajopt.symbolic.boundary import boundary_tapes
 

@@ -75,7 +75,8 @@ class Model:
         return replace(self, parameters=parameters)
 
     def with_tables(self, tables: Mapping[str, Table], horizon: float) -> Model:
-        values, start = {}, 0
+        values: dict[str, float] = {}
+        start = 0
         for name, table in tables.items():
             values[f"{name}_start"], values[f"{name}_last_piece"] = start, len(table.coefficients) - 1.0
             values[f"{name}_pieces_per_time"] = 1 / table.piece_duration
@@ -111,11 +112,18 @@ def _numbers(problem: Problem, units: Units) -> dict[str, float]:
         "inverse_exhaust": units.speed_km_s / craft.exhaust_velocity_km_s,
         "price": float(problem.objective.minimize == "fuel"),
         "normal": float(not problem.objective.planar),
-        "radius": problem.body.radius_km / length, "sun_radius": SUN_RADIUS_KM / length, "au": AU_KM / length,
+        "radius": problem.body.radius_km / length,
+        "sun_radius": SUN_RADIUS_KM / length,
+        "au": AU_KM / length,
         **{f"{name}_mu": BODIES[name].mu_km3_s2 / problem.body.mu_km3_s2 for name in ("sun", "moon")},
         **{f"J{degree}": value for degree, value in enumerate(problem.forces.zonal, 2)},
-        "distance_unit": length, "time_unit": units.time_s, "mass_unit": units.mass_kg,
-        "zone_depth": 1.0, "energy_given": 1.0, "cutoff": 1e300, "guard_width": 1.0,
+        "distance_unit": length,
+        "time_unit": units.time_s,
+        "mass_unit": units.mass_kg,
+        "zone_depth": 1.0,
+        "energy_given": 1.0,
+        "cutoff": 1e300,
+        "guard_width": 1.0,
         **{f"zone_scale_{index}": 1.0 for index in range(MAX_ZONES)},
         **{f"equation_scale_{index}": 1.0 for index in range(SLOW_SLOTS)},
     }

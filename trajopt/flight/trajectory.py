@@ -82,7 +82,10 @@ class Trajectory:
             here = longitudes[pending]
             found = points[pending] = self._from_nodes(nodes[pending], here)
             late = found[:, TIME] - times[pending]
-            low[pending], high[pending] = np.where(late < 0, here, low[pending]), np.where(late > 0, here, high[pending])
+            low[pending], high[pending] = (
+                np.where(late < 0, here, low[pending]),
+                np.where(late > 0, here, high[pending]),
+            )
             step = late / self._time_per_radian(found)
             within = (low[pending] <= here - step) & (here - step <= high[pending])
             longitudes[pending] = np.where(within, here - step, (low[pending] + high[pending]) / 2)
@@ -105,4 +108,6 @@ class Trajectory:
         since_periapsis = (points[:, L] - np.arctan2(points[:, G], points[:, F])) % math.tau
         passed = np.flatnonzero(since_periapsis[1:] < np.diff(points[:, L])) + 1
         points = np.vstack([points, self.at_longitudes(points[passed, L] - since_periapsis[passed])])
-        return float(np.min(points[:, P] / (1 + points[:, F] * np.cos(points[:, L]) + points[:, G] * np.sin(points[:, L]))))
+        return float(
+            np.min(points[:, P] / (1 + points[:, F] * np.cos(points[:, L]) + points[:, G] * np.sin(points[:, L])))
+        )

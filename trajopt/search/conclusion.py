@@ -21,7 +21,7 @@ _DAY_S = 86400.0
 
 
 def _best_attempt(explorer: Explorer, near: Shot | None) -> Extremal | None:
-    """The exact flight from a shot's unknowns, or from the best of a few random ones; cut short if it does not arrive."""
+    """The exact flight from a shot's unknowns, or the best of a few random ones, cut short until it arrives."""
     context = explorer.context
     if near is None:
         box = SearchBox(context, Formulation(explorer.ladder.coarse), context.estimate.span_range)

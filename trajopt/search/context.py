@@ -34,7 +34,7 @@ def core_count() -> int:
 
 
 class Crew:
-    """The clock and the threads. Work is split the same way for any number of threads, so answers do not depend on it."""
+    """The clock and the threads. Tasks share no state, so answers do not depend on the number of threads."""
 
     def __init__(self, time_limit_s: float, threads: int | None, progress: Progress | None) -> None:
         self.threads = threads or core_count()

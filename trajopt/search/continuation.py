@@ -52,7 +52,7 @@ def _rate(
     if here is None or nudged is None:
         return np.zeros(len(shot.shooter.active))
     change = replace(here, residual=nudged.residual - here.residual)
-    return newton_step(change, 1e-7) / (measure(share + _NUDGE) - measure(share))
+    return np.asarray(newton_step(change, 1e-7) / (measure(share + _NUDGE) - measure(share)))
 
 
 def walk_to_level(shot: Shot, level: Level, least_step: float = 0.01) -> tuple[Shot, bool]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -39,6 +40,7 @@ class Explorer:
         self.sunk: list[Shot] = []
         self.nearest: Shot | None = None
         self._averaged_costs: list[float] = []
+        self._shooters: dict[Formulation, Shooter] = {}
 
     def first_formulation(self, *, averaged: bool) -> Formulation:
         if averaged:
@@ -51,18 +53,27 @@ class Explorer:
 
     def starts(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[np.ndarray]:
         """One swarm's best places. Larger efforts use larger swarms."""
-        box = SearchBox(self.context, formulation.at(tolerance=100 * formulation.level.tolerance), span_range)
+        level = formulation.level
+        nodes = level.nodes // (1 if self.context.has_zones or level.guard_width else 2)
+        box = SearchBox(self.context, formulation.at(tolerance=100 * level.tolerance, nodes=nodes), span_range)
         size, generations = self.settings.swarm_size or 48 * effort, self.settings.generations or 14 + 4 * effort
         return swarm_starts(box, self.rng, size, generations, count)
 
     def shoot_from(self, formulation: Formulation, start: np.ndarray) -> Shot | None:
-        shooter = Shooter(self.context, formulation, steps_per_radian=80)
-        return attempt(shooter, start, flights=80, patience=14 if formulation.level.nodes else 20)
+        if formulation not in self._shooters:
+            self._shooters[formulation] = Shooter(self.context, formulation, steps_per_radian=80)
+        return attempt(self._shooters[formulation], start, flights=80, patience=14 if formulation.level.nodes else 20)
 
     def _solutions(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[Shot]:
         heavy = formulation.level.nodes > 0 or self.context.estimate.span > 40
         starts = self.starts(formulation, span_range, effort, count)
-        tries = self.context.crew.map(lambda start: self.shoot_from(formulation, start), starts, heavy=heavy)
+        shoot = partial(self.shoot_from, formulation)
+        first = 4 if heavy else 3
+        tries = self.context.crew.map(shoot, starts[:first], heavy=heavy)
+        # Where the swarm's best places all lead to one solution, so will the rest.
+        costs = [shot.cost if shot and is_converged(shot) else math.nan for shot in tries]
+        if not (costs and np.ptp(costs) < 1e-4 * costs[0] and (formulation.level.nodes or count <= 7)):
+            tries += self.context.crew.map(shoot, starts[first:], heavy=heavy)
         shots = sorted(filter(None, tries), key=lambda shot: shot.size)
         if not any(map(is_converged, shots)) and not heavy:
             shots[:3] = [improve(shot, shot.shooter.goal, 400, 0.1, 120) for shot in shots[:3]]
@@ -96,9 +107,10 @@ class Explorer:
         averaged, low = shot.formulation.level.nodes > 0, self.context.estimate.periapsis < 3
         if not self.ladder.guarded and (averaged or low) and shot.lowest < (1 if averaged else 0.97):
             self.sunk.append(shot)
-        elif shot.cost < (1.004 if averaged else 1.5) * self.atlas.best_cost:
-            if found := self.ladder.osculating(shot) if averaged else shot:
-                self.atlas.fan_out(found)
+            return
+        promising = shot.cost < (1.004 if averaged else 1.5) * self.atlas.best_cost
+        if promising and (found := self.ladder.osculating(shot) if averaged else shot):
+            self.atlas.fan_out(found)
 
     def explore_averaged(self, effort: int) -> None:
         self.context.crew.report("searching the averaged model")

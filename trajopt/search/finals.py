@@ -69,9 +69,7 @@ class Finals:
         ):
             settled = self.best is not None and self.best.status == "optimal"
             reference = ranked[0].cost if bias is None or not self.best else max(ranked[0].cost, self.best.cost / bias)
-            margin = (
-                self._margin() if settled or not tried else 0.002 + 3 * self._margin() if self.has_transfer else 1.0
-            )
+            margin = self._margin() if settled or not tried else 0.002 + 3 * self._margin() if bias else 1.0
             batch = [item for item in waiting[: 1 if eager else 2] if item.cost <= reference * (1 + margin)]
             if not batch or (eager and bias) or (bias and tried >= _MOST_TRIED // (2 if settled else 1.3)):
                 break
@@ -84,7 +82,7 @@ class Finals:
                     bias = min(bias or verdict.cost / candidate.cost, verdict.cost / candidate.cost)
 
     def rescue_soft(self) -> None:
-        """Look for any exact transfer near the finalists that stayed soft, if they promise better than what is in hand."""
+        """Look for any exact transfer near the finalists that stayed soft, if they promise to beat the best."""
         waiting, self._rescued = sorted(self.soft[self._rescued :], key=lambda shot: shot.cost), len(self.soft)
         for soft in waiting[:2]:
             if not self.has_transfer or soft.cost < 0.995 * self.best_shot.cost:

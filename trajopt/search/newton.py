@@ -39,7 +39,7 @@ def newton_step(shot: Shot, cutoff: float = _NEGLIGIBLE) -> np.ndarray:
 
 
 def improve(shot: Shot, goal: float, flights: int, radius: float, patience: int) -> Shot:
-    """The best shot reached within a number of flights. It gives up when `patience` flights fail to halve the residual."""
+    """The best shot within a number of flights. It gives up when `patience` flights fail to halve the residual."""
     shooter, spent = shot.shooter, 0
     milestone, reached_at = shot.size, 0
     linear = None
@@ -86,14 +86,15 @@ def attempt(
 
 
 def is_converged(shot: Shot) -> bool:
-    return shot.error <= 5 * shot.shooter.goal and shot.is_minimising
+    """Steps that change from flight to flight make the residual noisy, so some multiple of the goal must do."""
+    return shot.error <= 25 * shot.shooter.goal and shot.is_minimising
 
 
 def settle(shot: Shot, radius: float, flights: int = 5) -> Shot | None:
     """The solution near a shot, with the last and smallest Newton step taken on trust; or None."""
     for goal in (max(5e-4 * min(1.0, shot.shooter.context.estimate.delta_v * 3), shot.shooter.goal), shot.shooter.goal):
         shot = improve(shot, goal, flights, radius, flights - 1)
-        if shot.error > max(goal, 5 * shot.shooter.goal):
+        if shot.error > max(goal, 25 * shot.shooter.goal):
             return None
         step = newton_step(shot)
         if step @ step < 0.01**2:

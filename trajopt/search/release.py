@@ -76,7 +76,7 @@ def _formulations(shot: Shot, sides: list[Side]) -> Iterator[Formulation]:
 
 
 def _cost_blur(shot: Shot) -> float:
-    """The share by which a cost may rise on the way to a minimum: a soft throttle minimises a slightly different one."""
+    """The share by which the cost may rise on the way to a minimum: a soft throttle minimises another cost."""
     return 2e-6 + 3 * shot.shooter.goal + 0.5 * shot.formulation.level.throttle_width
 
 

@@ -141,7 +141,8 @@ def _at_bound(inside: Shot, outside: Shot, side: Side) -> Candidate | None:
 def _scan_one_way(
     start: Shot, side: Side, direction: float, reach: float, best: float
 ) -> tuple[list[Candidate], list[Shot]]:
-    context, marks, path = start.shooter.context, [], [start]
+    context, path = start.shooter.context, [start]
+    marks: list[Candidate] = []
     lowest, gone = start.cost, 0.0
     needs_marks = side == "arrival" and not context.free_arrival
     for shot in follow(start, side, direction):

@@ -124,16 +124,16 @@ class SearchBox:
                 terms += [figures[:, [layout.ARRIVAL_MASS]], departure_slopes[:, None] * context.free_departure]
             costs = np.linalg.norm(np.hstack(terms), axis=1)
             flown = (ends[:, L] - points[:, L]) / (points[:, GIVEN] - points[:, L])
-        return np.where(
-            (outcomes == Outcome.ARRIVED) & (costs < _LOST), costs, _LOST + np.nan_to_num(1 - flown, nan=1.0)
-        )
+        arrived = (outcomes == Outcome.ARRIVED) & (costs < _LOST)
+        return np.asarray(np.where(arrived, costs, _LOST + np.nan_to_num(1 - flown, nan=1.0)))
 
 
 def swarm_starts(box: SearchBox, rng: np.random.Generator, size: int, generations: int, count: int) -> list[np.ndarray]:
     """The best places that a swarm finds, no two of them close together."""
     swarm = ParticleSwarm(box.costs, size, box.dimensions, 1, rng)
     swarm.run(generations)
-    positions, chosen = swarm.best_positions, []
+    positions = swarm.best_positions
+    chosen: list[int] = []
     open_places = swarm.best_costs < _LOST
     for index in np.argsort(swarm.best_costs, kind="stable"):
         if open_places[index] and len(chosen) < count:

@@ -23,7 +23,7 @@ def held(context: Context, formulation: Formulation) -> Formulation:
 
 
 def _enter_exact(shot: Shot) -> Shot | None:
-    """The exact model's solution near a soft one: as it is, then with the corners and touches that the soft one hints at."""
+    """The exact model's solution near a soft one: as it is, then with the corners and touches it hints at."""
     context, level = shot.shooter.context, shot.formulation.level
     sharp = Level(
         _WORKING_ERROR / context.error_growth(), damping=DAMPING * context.has_zones, guard_width=level.guard_width

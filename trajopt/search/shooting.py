@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -27,7 +28,7 @@ _SEARCH_FLOOR = 0.4
 
 @dataclass(frozen=True)
 class Shot:
-    """One flight from given unknowns. `residual` and `jacobian` are weighted; `error` is the largest unweighted miss."""
+    """One flight from given unknowns. `residual` and `jacobian` are weighted; `error` is the largest miss."""
 
     shooter: Shooter
     unknowns: np.ndarray
@@ -44,7 +45,7 @@ class Shot:
 
     @cached_property
     def size(self) -> float:
-        return float(self.residual @ self.residual) ** 0.5
+        return math.sqrt(self.residual @ self.residual)
 
     @cached_property
     def error(self) -> float:

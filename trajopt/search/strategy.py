@@ -48,7 +48,7 @@ class _Search:
         self.explorer, self.guarded = Explorer(context, rng), Explorer(context, rng, guarded=True)
         self.finals = Finals(context)
 
-    def run(self, guess: Extremal | None = None) -> Findings | None:
+    def run(self, guess: Extremal | None = None, good_enough: float = 0.0) -> Findings | None:
         """Fill `finals`, with more effort each round. Returns findings only to say that the duration is too short."""
         if guess is not None:
             warm_start(self.explorer, self.finals, guess)
@@ -61,9 +61,10 @@ class _Search:
             self.finals.sharpen_best(self.explorer.atlas.candidates)
             self.stay_above_surface(effort)
             self.finals.rescue_soft()
-            if self.is_settled(effort):
+            if self.is_settled(effort) or (self.finals.has_transfer and self.finals.best_shot.cost < good_enough):
                 break
-        self.wait_after_quickest()
+            if effort == 1:
+                self.wait_after_quickest()
         return None
 
     def explore(self, explorer: Explorer, effort: int) -> None:
@@ -75,7 +76,7 @@ class _Search:
             explorer.explore_directly(effort)
 
     def seed_from_minimum_time(self) -> Findings | None:
-        """Where the swarm found no transfer of the given duration, start from the quickest, or learn that it is slower."""
+        """Where the swarm found no transfer, start from the quickest one, or learn that it takes too long."""
         explorer, duration = self.explorer, self.context.duration
         if duration is None or explorer.atlas.candidates or explorer.sunk:
             return None
@@ -107,7 +108,7 @@ class _Search:
     def is_settled(self, effort: int) -> bool:
         """A long transfer has few families of extremals; a short one has many, so its best must be met again."""
         best = self.finals.best
-        if best is None or best.status == "failed":
+        if best is None or best.status == "failed" or best.level.cutoff is not None:
             return False
         if not self.is_short:
             return True
@@ -127,7 +128,7 @@ class _Search:
 
     @cached_property
     def _quickest(self) -> Shot | None:
-        self._minimum_time.run()
+        self._minimum_time.run(good_enough=self.context.duration or 0.0)
         finals = self._minimum_time.finals
         return finals.best_shot if finals.has_transfer else None
 

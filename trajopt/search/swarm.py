@@ -35,19 +35,20 @@ def _backend() -> Any:
 @contextmanager
 def _lent(rng: np.random.Generator) -> Iterator[None]:
     """pyswarms draws from NumPy's global generator: make that ours for a moment, then put it back as it was."""
+    shared: Any = np.random
     with _lock:
-        theirs, state = np.random.get_bit_generator(), np.random.get_state(legacy=False)  # noqa: NPY002
-        np.random.set_bit_generator(rng.bit_generator)
+        theirs, state = shared.get_bit_generator(), shared.get_state(legacy=False)
+        shared.set_bit_generator(rng.bit_generator)
         try:
             yield
         finally:
-            np.random.set_bit_generator(theirs)
+            shared.set_bit_generator(theirs)
             if state["has_gauss"]:  # swapping generators drops a spare normal deviate
-                np.random.set_state(state)  # noqa: NPY002
+                shared.set_state(state)
 
 
 def _limit_speed(velocity: np.ndarray, _clamp: None, **_: object) -> np.ndarray:
-    return np.clip(velocity, -_TOP_SPEED, _TOP_SPEED)
+    return velocity.clip(-_TOP_SPEED, _TOP_SPEED)
 
 
 def _reflect(position: np.ndarray, _bounds: object) -> np.ndarray:

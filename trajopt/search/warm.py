@@ -38,7 +38,9 @@ def _unknowns(context: Context, guess: Extremal, rng: np.random.Generator) -> np
     shooter, wanted = Shooter(context, Formulation(Level())), guess.first_point
     flyer, ranges = shooter.flyer, np.array(free_element_ranges(context.model)).reshape(-1, 2)
     samples = np.zeros((256 if len(ranges) else 1, FIRST_TOUCH))
-    samples[:, SLOW_SLOTS - len(ranges) : SLOW_SLOTS] = rng.uniform(*ranges.T, (len(samples), len(ranges)))
+    samples[:, SLOW_SLOTS - len(ranges) : SLOW_SLOTS] = rng.uniform(
+        ranges[:, 0], ranges[:, 1], (len(samples), len(ranges))
+    )
     elements = flyer.evaluate(shooter.departure.address("lanes"), samples, SLOW_SLOTS)
     block = np.zeros((FIRST_TOUCH, LANES))
     block[:, 0] = samples[np.linalg.norm(elements - wanted[:SLOW_SLOTS], axis=1).argmin()]

@@ -48,7 +48,9 @@ def _departure_elements(program: Program, shape: EndShape) -> list[Node]:
     if shape.classical:
         size, e, i, raan, argp, anomaly = chart
         tilt, apse = program.apply("tan", i / 2), raan + argp
-        pairs = [radius * program.apply(op, angle) for radius, angle in ((e, apse), (tilt, raan)) for op in ("cos", "sin")]
+        pairs = [
+            radius * program.apply(op, angle) for radius, angle in ((e, apse), (tilt, raan)) for op in ("cos", "sin")
+        ]
         chart = [size, *pairs, apse + anomaly]
     if "a" in shape.constraints:
         chart[P] *= 1 - chart[layout.F] ** 2 - chart[layout.G] ** 2
@@ -81,8 +83,6 @@ def _departure(program: Program, structure: Structure, variant: Variant, shape: 
     trial += [held_lam_l, program.apply("copy", slots[layout.MASS_SLOT], LAM_MASS), program.zero, program.one]
     translate = program.at(trial)
     gain = lit_gain = translate(model.gain)
-    if variant.throttle == "switched":
-        gain = gain.choose(gain, 0.0)
     for index, zone in enumerate(() if variant.soft_zones else model.zones):
         on_edge = 0.25 - (parameter["departure_hold"] - (layout.ON_ZONE + index)) ** 2
         gain = on_edge.choose(gain, translate(zone.psi).choose(gain, 0.0))
@@ -107,7 +107,9 @@ def _remove_span(program: Program, covector: list[Node], gradients: list[list[No
         pivot = vectors[index]
         used = [row for row in range(SLOW_SLOTS) if not pivot[row].is_zero]
         for later in range(index + 1, len(vectors)):
-            share = program.dot(vectors[later][:SLOW_SLOTS], pivot[:SLOW_SLOTS]) / program.dot(pivot[:SLOW_SLOTS], pivot[:SLOW_SLOTS])
+            share = program.dot(vectors[later][:SLOW_SLOTS], pivot[:SLOW_SLOTS]) / program.dot(
+                pivot[:SLOW_SLOTS], pivot[:SLOW_SLOTS]
+            )
             vectors[later] = [
                 program.zero if used == [row] else part - share * pivot[row] for row, part in enumerate(vectors[later])
             ]
@@ -136,16 +138,20 @@ def _arrival(program: Program, structure: Structure, variant: Variant, shape: En
     multiplier = slope / direction[L]
     left = [part - multiplier * along for part, along in zip(left, direction, strict=True)]
 
-    outputs = {row: program.zero for row in range(layout.ARRIVAL_ROWS)} | dict(enumerate(misses))
-    return outputs | dict(enumerate(left[:SLOW_SLOTS], layout.TRANSVERSALITY)) | {
-        layout.ARRIVAL_MASS: left[MASS],
-        layout.ARRIVAL_SLOPE: slope * longitude_rate / scale,
-        layout.ARRIVAL_PHASE: phase_miss,
-        layout.ARRIVAL_ENERGY: left[TIME] / scale,
-        layout.ARRIVAL_TIME: point[TIME],
-        layout.ARRIVAL_SHARE: multiplier * edge_rate / translate(model.gain),
-        layout.ARRIVAL_COST: program.parameter["price"].choose(point[layout.DELTA_V], point[TIME]),
-    }
+    outputs = dict.fromkeys(range(layout.ARRIVAL_ROWS), program.zero) | dict(enumerate(misses))
+    return (
+        outputs
+        | dict(enumerate(left[:SLOW_SLOTS], layout.TRANSVERSALITY))
+        | {
+            layout.ARRIVAL_MASS: left[MASS],
+            layout.ARRIVAL_SLOPE: slope * longitude_rate / scale,
+            layout.ARRIVAL_PHASE: phase_miss,
+            layout.ARRIVAL_ENERGY: left[TIME] / scale,
+            layout.ARRIVAL_TIME: point[TIME],
+            layout.ARRIVAL_SHARE: multiplier * edge_rate / translate(model.gain),
+            layout.ARRIVAL_COST: program.parameter["price"].choose(point[layout.DELTA_V], point[TIME]),
+        }
+    )
 
 
 def boundary_tapes(structure: Structure, variant: Variant, shape: EndShape, end: str) -> dict[str, Tape]:

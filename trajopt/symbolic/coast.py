@@ -54,7 +54,9 @@ def _near_parabola() -> Matrix:
     time_sum = along_sum = sympy.Integer(0)
     for j in reversed(range(SERIES_TERMS)):
         time_sum = time_sum * ratio + (j + 1) * (sympy.Rational(1, 2 * j + 1) + square / (2 * j + 3))
-        along_sum = along_sum * ratio + sympy.binomial(j + 2, 2) * (sympy.Rational(1, 2 * j + 1) - square**2 / (2 * j + 5))
+        along_sum = along_sum * ratio + sympy.binomial(j + 2, 2) * (
+            sympy.Rational(1, 2 * j + 1) - square**2 / (2 * j + 5)
+        )
     whole = 2 / (1 + _e) ** 2 * _change(tangent * time_sum)
     along = 2 / (1 + _e) ** 3 * _change(tangent * along_sum)
     across = _change(1 / w**2) / (2 * _e)
@@ -69,7 +71,7 @@ def coast_tapes() -> dict[str, Tape]:
     program = Program(Structure())
     translate = program.at(program.rows, {_end: program.rows[layout.GIVEN]})
     constant = COSTATES[layout.L] * w**2
-    tapes = {}
+    tapes: dict[str, Tape] = {}
     for name, integrals in CONICS.items():
         whole, cosine, sine = map(translate, integrals())
         moved = {

@@ -19,7 +19,10 @@ def _miss(kind: str, wanted: sympy.Expr) -> sympy.Expr:
     misses = {
         "p": sympy.log(p / wanted),
         "a": (1 - f**2 - g**2) * wanted / p - 1,
-        **{"f": f - wanted, "g": g - wanted, "h": h - wanted, "k": k - wanted},
+        "f": f - wanted,
+        "g": g - wanted,
+        "h": h - wanted,
+        "k": k - wanted,
         "e": sqrt(f**2 + g**2) - wanted,
         "i": 2 * sympy.atan(sqrt(h**2 + k**2)) - wanted,
         "raan": _angle_from(h, k, wanted),
@@ -37,7 +40,9 @@ def slow_constraints(structure: Structure, shape: EndShape, end: str) -> list[sy
     """One miss for each of the shape's constraints; `end` is "initial" or "target"."""
     equations = iter(structure.user.target_equations(sun_position(structure)) if structure.user else ())
     return [
-        next(equations) * parameter[f"equation_scale_{index}"] if kind == "equation" else _miss(kind, _wanted(shape, end, index))
+        next(equations) * parameter[f"equation_scale_{index}"]
+        if kind == "equation"
+        else _miss(kind, _wanted(shape, end, index))
         for index, kind in enumerate(shape.constraints)
     ]
 

@@ -54,7 +54,7 @@ def _averaged_integrand(program: Program, model: Hamiltonian) -> Outputs:
 
 
 def _events(program: Program, model: Hamiltonian, variant: Variant, rates: Outputs) -> Outputs:
-    """Each event function and its slope. A soft edge is no event, but steps must not stride over it: it is in widths."""
+    """Each event function and its slope. A soft edge, in widths, is no event, but it limits the steps near it."""
     translate, widths = program.at(program.rows), program.parameter
     watched = {} if variant.throttle == "full" else {0: translate(model.switching)}
     if variant.throttle == "switched":  # a last resort of the search stops the engine for good at a longitude

@@ -28,8 +28,10 @@ def zonal_acceleration(count: int) -> Matrix:
         for n in range(2, 2 + count)
     )
     # The pole along the radial, transverse and normal axes; written out, as that is shorter than the axes' z parts.
-    pole = parameter["flip"] / kin.s2 * Matrix(
-        [2 * kin.z, 2 * (kin.h * cos(kin.L) + kin.k * sin(kin.L)), 1 - kin.h**2 - kin.k**2]
+    pole = (
+        parameter["flip"]
+        / kin.s2
+        * Matrix([2 * kin.z, 2 * (kin.h * cos(kin.L) + kin.k * sin(kin.L)), 1 - kin.h**2 - kin.k**2])
     )
     poleward = sympy.diff(potential, sine) / r
     parts = Matrix([sympy.diff(potential, r), poleward * pole[1], poleward * pole[2]])

@@ -17,7 +17,11 @@ _OPERANDS = sympy.symbols("first second", real=True)
 _a, _b = _OPERANDS
 FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "exp", "log", "erf")
 _DEFINITIONS = {
-    **{"add": _a + _b, "mul": _a * _b, "inv": 1 / _a, "sqrt": sympy.sqrt(_a), "pow": _a**_b},
+    "add": _a + _b,
+    "mul": _a * _b,
+    "inv": 1 / _a,
+    "sqrt": sympy.sqrt(_a),
+    "pow": _a**_b,
     **{name: getattr(sympy, name)(_a) for name in FUNCTIONS},
     "atan2": sympy.atan2(_a, _b),
     "copy": _a,  # the second operand only tells copies of one value apart
@@ -109,7 +113,9 @@ class Graph:
         if op in ("add", "mul", "inv") and all(item.op == "constant" for item in stated):
             first, last = stated[0].value, stated[-1].value
             if op != "inv" or first:
-                return self.leaf("constant", first + last if op == "add" else first * last if op == "mul" else 1 / first)
+                return self.leaf(
+                    "constant", first + last if op == "add" else first * last if op == "mul" else 1 / first
+                )
         if op in ("add", "mul"):
             nodes.sort(key=lambda node: node.index)
             if op == "mul" and nodes[0].is_zero:
@@ -125,7 +131,7 @@ class Graph:
 
     def translator(self, known: Mapping[sympy.Basic, Node]) -> Callable[[sympy.Basic], Node]:
         """A function that turns SymPy expressions in the `known` symbols into nodes."""
-        done = dict(known)
+        done: dict[sympy.Basic, Node] = dict(known)
 
         def translate(expression: sympy.Basic) -> Node:
             expression = sympy.sympify(expression, strict=True)
@@ -192,7 +198,9 @@ class Graph:
             return operands[0].choose(change, 0.0) if position == 1 else operands[0].choose(0.0, change)
         if instruction.op not in _DEFINITIONS:  # a step function
             return self.zero
-        return change * self.translator(dict(zip(_OPERANDS, operands, strict=False)))(_partial(instruction.op, position))
+        return change * self.translator(dict(zip(_OPERANDS, operands, strict=False)))(
+            _partial(instruction.op, position)
+        )
 
     def gradient(self, output: Node, inputs: Sequence[Node]) -> list[Node]:
         """The partial derivatives of one value, by a reverse sweep."""

@@ -19,11 +19,18 @@ def _meanings(sun: Matrix) -> dict[str, sympy.Expr]:
     eccentricity = sympy.sqrt(kin.f**2 + kin.g**2 + 1e-60)  # the tiny term keeps its derivatives finite on a circle
     e_cos, e_sin = kin.w - 1, kin.f * sympy.sin(kin.L) - kin.g * sympy.cos(kin.L)
     return {
-        "p": kin.p * _LENGTH, "f": kin.f, "g": kin.g, "h": kin.h, "k": kin.k, "L": kin.L,
+        "p": kin.p * _LENGTH,
+        "f": kin.f,
+        "g": kin.g,
+        "h": kin.h,
+        "k": kin.k,
+        "L": kin.L,
         **dict(zip(("x", "y", "z"), kin.position * _LENGTH, strict=True)),
         **dict(zip(("vx", "vy", "vz"), kin.velocity * _SPEED, strict=True)),
         **dict(zip(("sun_x", "sun_y", "sun_z"), sun * _LENGTH, strict=True)),
-        "r": kin.radius * _LENGTH, "m": kin.m * _MASS, "t": kin.t * _TIME,
+        "r": kin.radius * _LENGTH,
+        "m": kin.m * _MASS,
+        "t": kin.t * _TIME,
         "v": sympy.sqrt((kin.w**2 + e_sin**2) / kin.p) * _SPEED,
         "v_radial": e_sin / sympy.sqrt(kin.p) * _SPEED,
         "v_transverse": kin.w / sympy.sqrt(kin.p) * _SPEED,
@@ -31,7 +38,8 @@ def _meanings(sun: Matrix) -> dict[str, sympy.Expr]:
         "e": eccentricity,
         "energy": (kin.f**2 + kin.g**2 - 1) / (2 * kin.p) * _SPEED**2,
         "true_anomaly": sympy.atan2(e_sin, e_cos, evaluate=False),
-        "mu": _LENGTH * _SPEED**2, "body_radius": parameter["radius"] * _LENGTH,
+        "mu": _LENGTH * _SPEED**2,
+        "body_radius": parameter["radius"] * _LENGTH,
     }
 
 

@@ -88,7 +88,7 @@ def _is_under_floor(job: Job, lane: int, start: float) -> bool:
     if job.nodes or not margin > f * math.cos(now) + g * math.sin(now):
         return True
     past = now - math.atan2(g, f)
-    return past - 2 * math.pi * math.floor(past / (2 * math.pi)) < now - start
+    return bool(past - 2 * math.pi * math.floor(past / (2 * math.pi)) < now - start)
 
 
 @compiled

@@ -7,8 +7,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from trajopt.flight.emit import DOUBLE, FUSE, INT64, KERNEL, VECTOR, row_pointer, splat
 from trajopt.flight.job import JOB, STAGE_ROWS
@@ -24,6 +24,14 @@ OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 def compiled(function: Function) -> Function:
     return cast("Function", numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    return cast("Function", numba.njit(inline="always", **OPTIONS)(function))
+
+
+def intrinsic(definition: Callable[..., Any]) -> Any:
+    return extending.intrinsic(definition)
 
 
 def _pointer(context: Any, builder: ir.IRBuilder, kind: Any, value: ir.Value) -> ir.Value:
@@ -57,7 +65,7 @@ def _call(_typing: Any, kernel: Any, source: Any, result: Any, lane: Any, parame
     return numba.void(kernel, source, result, numba.int64, parameters, tables), generate
 
 
-@numba.njit(inline="always", **OPTIONS)
+@inlined
 def run(job: Job, kernel: int, source: Block, result: Block, lane: int) -> None:
     """Call a kernel. One that works on a single flight is given its lane; the others are given 0."""
     _call(kernel, source, result, lane, job.parameters, job.tables)
