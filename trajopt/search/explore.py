@@ -84,10 +84,10 @@ class Explorer:
         """The solutions of the averaged model that are new and near the best, best first."""
         context, level, span_range = self.context, self.ladder.averaged.level, self.context.estimate.span_range
         shots: list[Shot] = []
-        for _ in range(3):  # swarms fly until the best solution has been met three times
+        for _ in range(3):  # swarms fly until about the best cost has been met three times
             shots += self._solutions(self.ladder.coarse_averaged, span_range, effort, 4 + 2 * effort)
             shots.sort(key=lambda shot: shot.cost)
-            if not shots or (len(shots) > 2 and shots[2].cost < shots[0].cost * (1 + 1e-4)):
+            if not shots or (len(shots) > 2 and shots[2].cost < shots[0].cost * (1 + 1e-3)):
                 break
         new, known = [], self._averaged_costs
         for shot in shots:
