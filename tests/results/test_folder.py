@@ -66,12 +66,14 @@ def test_quick_decimals_decline_what_they_cannot_write():
 def test_a_folder_of_format_1_still_loads_and_flies():
     """The folder was written by version 0.1.0. Never write it again: users hold folders like it."""
     solution = trajopt.load_solution(FORMAT_1)
-    after = np.append(np.diff(solution.table["t_s"]) > 0, True)
-    at = solution.at(solution.table["t_s"][after])
+    # A jump's time moves by rounding from one processor to another, so a row at a jump may fall on either side.
+    advances = np.diff(solution.table["t_s"]) > 0
+    within = np.append(advances, True) & np.append(True, advances)
+    at = solution.at(solution.table["t_s"][within])
     assert solution.status == "optimal"
     assert solution.eclipses > 0
-    assert at.position_km[:, 0] == pytest.approx(solution.table["x_km"][after], abs=1e-4)
-    assert at.costates[:, 0] == pytest.approx(solution.table["lam_p"][after], rel=1e-7)
+    assert at.position_km[:, 0] == pytest.approx(solution.table["x_km"][within], abs=1e-4)
+    assert at.costates[:, 0] == pytest.approx(solution.table["lam_p"][within], rel=1e-7)
 
 
 def test_every_key_and_column_of_format_1_is_still_written(folder):

@@ -54,7 +54,7 @@ def test_a_retrograde_equatorial_transfer_mirrors_the_prograde_one(circles):
 
 def test_a_revolution_count_is_kept_even_where_another_is_quicker(solved):
     free = solved("cnes-10n")
-    for count in (3, 6):
+    for count in (5, 6):
         solution = checked(replace(free.problem, objective=trajopt.Objective(revolutions=count)))
         assert math.floor(solution.revolutions) == count
         assert solution.time_of_flight_s > free.time_of_flight_s

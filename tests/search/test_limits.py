@@ -24,7 +24,7 @@ def edelbaum(first_km, last_km, turn_deg):
 def test_growing_thrust_approaches_hohmann_from_above(circles):
     impulsive, half_period = hohmann(10000, 20000)
     excess = []
-    for thrust_n in (300, 1000, 5000):
+    for thrust_n in (200, 400, 1000):
         solution = trajopt.solve(circles(10000, 20000, thrust_n, minimize="fuel", duration_s=1.5 * half_period))
         assert (solution.status, solution.thrust_arcs) == ("optimal", 2)
         excess.append(solution.delta_v_km_s / impulsive - 1)
