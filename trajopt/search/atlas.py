@@ -16,7 +16,7 @@ from trajopt.symbolic.layout import PHASE_SLOT
 
 _REACH = 1.3 * math.tau
 # Past this span the two ends hardly affect each other; past the next, one revolution more or less changes nothing.
-_LONG, _VERY_LONG = 60 * math.tau, 350 * math.tau
+_LONG, VERY_LONG = 60 * math.tau, 200 * math.tau
 
 
 def _lowest(candidates: list[Candidate]) -> float:
@@ -71,7 +71,7 @@ class Atlas:
         marks, path = [Candidate.of(shot)] * on_target, [shot]
         if not on_target:
             context.crew.report("searching revolutions and phases")
-            marks, path = self._over_arrivals(shot, min(reach, 0.55 * math.tau) if shot.span > _VERY_LONG else reach)
+            marks, path = self._over_arrivals(shot, min(reach, 0.6 * math.tau) if shot.span > VERY_LONG else reach)
         if context.free_departure and _lowest(marks) < 1.05 * self.best_cost:
             marks = self._over_departures(marks)
         self._curves += [_Curve.through(path, _lowest(marks)), _Curve.through([start], _lowest(marks))]

@@ -40,7 +40,7 @@ class Crew:
         self.threads = threads or core_count()
         self.report: Progress = progress or (lambda _: None)
         self._deadline = time.monotonic() + time_limit_s - seconds_compiling()
-        self._pool = ThreadPoolExecutor(self.threads, "trajopt") if self.threads > 1 else None
+        self._pool = ThreadPoolExecutor(self.threads, "trajopt", np.seterr, ("ignore",)) if self.threads > 1 else None
         self._busy = False
 
     def check_clock(self) -> None:

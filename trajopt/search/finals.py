@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from trajopt.search.atlas import VERY_LONG
 from trajopt.search.context import Context
 from trajopt.search.extremal import Extremal
 from trajopt.search.scan import Candidate
@@ -62,6 +63,7 @@ class Finals:
 
     def sharpen_best(self, candidates: list[Candidate], *, eager: bool = False) -> None:
         """Work down the candidates while one may beat the best extremal so far; if `eager`, settle for the first."""
+        eager = eager or any(item.span > VERY_LONG for item in candidates)  # the scan then ranks them well enough
         ranked, tried = sorted(candidates, key=lambda item: item.cost), 0
         bias = None  # the least ratio of an extremal's cost to its candidate's
         while tried < _MOST_TRIED and (
@@ -71,7 +73,11 @@ class Finals:
             reference = ranked[0].cost if bias is None or not self.best else max(ranked[0].cost, self.best.cost / bias)
             margin = self._margin() if settled or not tried else 0.002 + 3 * self._margin() if bias else 1.0
             batch = [item for item in waiting[: 1 if eager else 2] if item.cost <= reference * (1 + margin)]
-            if not batch or (eager and bias) or (bias and tried >= _MOST_TRIED // (2 if settled else 1.3)):
+            if (
+                not batch
+                or (eager and bias and (settled or tried > 2 or ranked[0].formulation.level.guard_width))
+                or (bias and tried >= _MOST_TRIED // (2 if settled else 1.3))
+            ):
                 break
             self.context.crew.report("sharpening to the exact model")
             self._tried += batch

@@ -38,7 +38,8 @@ class SearchBox:
         self, context: Context, formulation: Formulation, span_range: tuple[float, float], *, complete: bool = False
     ) -> None:
         self.context, self.complete, self.span_range = context, complete, span_range
-        self.shooter = Shooter(context, formulation, steps_per_radian=150 if complete else 30)
+        # A particle that needs more steps is lost, and the whole generation would wait for it.
+        self.shooter = Shooter(context, formulation, steps_per_radian=10 + 600 / span_range[1] if complete else 30)
         self._averaged, model = formulation.level.nodes > 0, context.model
         self._anchor = (
             None if self._averaged and model.problem.objective.revolutions is None else arrival_anchor(context)
