@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trajopt.search.formulation import Hold, Side
+from trajopt.search.formulation import VERY_LONG, Hold, Side
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import converge
 from trajopt.search.scan import Candidate, is_within_revolutions, scan
@@ -15,8 +15,7 @@ from trajopt.search.shooting import Shot
 from trajopt.symbolic.layout import PHASE_SLOT
 
 _REACH = 1.3 * math.tau
-# Past this span the two ends hardly affect each other; past the next, one revolution more or less changes nothing.
-_LONG, VERY_LONG = 60 * math.tau, 200 * math.tau
+_LONG = 60 * math.tau  # past this span the two ends hardly affect each other
 
 
 def _lowest(candidates: list[Candidate]) -> float:

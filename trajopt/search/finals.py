@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from trajopt.search.atlas import VERY_LONG
 from trajopt.search.context import Context
 from trajopt.search.extremal import Extremal
+from trajopt.search.formulation import VERY_LONG
 from trajopt.search.scan import Candidate
 from trajopt.search.sharpen import any_transfer, sharpen
 from trajopt.search.shooting import Shot

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -15,6 +16,7 @@ from trajopt.symbolic.structure import Variant
 FINAL_LONGITUDE = DEPARTURE_SLOTS
 FIRST_TOUCH = FINAL_LONGITUDE + 1
 
+VERY_LONG = 200 * math.tau  # past this span, one revolution more or less hardly changes the cost
 DAMPING = 0.02  # the slope of psi, per radian, under which the search first fades a jump
 
 Side = Literal["departure", "arrival"]

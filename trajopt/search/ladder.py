@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from trajopt.search.context import GUARD_HEIGHT, Context
 from trajopt.search.continuation import lift, walk_to_level
-from trajopt.search.formulation import DAMPING, FINAL_LONGITUDE, Formulation, Hold, Level
-from trajopt.search.newton import converge
-from trajopt.search.shooting import Shot
+from trajopt.search.formulation import DAMPING, FINAL_LONGITUDE, VERY_LONG, Formulation, Hold, Level
+from trajopt.search.newton import converge, settle
+from trajopt.search.shooting import Shooter, Shot
 
 # Sharp zones fly several times faster than soft ones, and with this many passes no single one upsets Newton's method.
 _LEAST_SPAN_FOR_SHARP_ZONES = 15 * math.tau
@@ -44,7 +44,11 @@ class Ladder:
             for level in dict.fromkeys((self.fine, self.soft, between, self.coarse)):
                 guarded = replace(level, guard_width=averaged.formulation.level.guard_width)
                 formulation = Formulation(guarded, arrival=Hold.LOOSE)
-                found = converge(self.context, formulation, unknowns, flights=40, radius=0.2, patience=10)
+                if level.damping and averaged.span > VERY_LONG:  # a scan asks no more of its start than of its steps
+                    first = Shooter(self.context, formulation).shoot(unknowns)
+                    found = first and settle(first, 0.2, 25)
+                else:
+                    found = converge(self.context, formulation, unknowns, flights=40, radius=0.2, patience=10)
                 # Much dearer than the averaged solution, it belongs to another family; a softer throttle costs more.
                 allowance = 0.05 + 20 / averaged.span + level.throttle_width - self.soft.throttle_width
                 if found and found.cost < averaged.cost * (1 + allowance):

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from trajopt.search.context import Context
-from trajopt.search.formulation import Formulation
+from trajopt.search.formulation import VERY_LONG, Formulation
 from trajopt.search.shooting import Shooter, Shot
 
 _NEGLIGIBLE = 1e-11  # a singular value this far below the largest counts as zero
@@ -92,12 +92,15 @@ def is_converged(shot: Shot) -> bool:
 
 def settle(shot: Shot, radius: float, flights: int = 5) -> Shot | None:
     """The solution near a shot, with the last and smallest Newton step taken on trust; or None."""
-    for goal in (max(5e-4 * min(1.0, shot.shooter.context.estimate.delta_v * 3), shot.shooter.goal), shot.shooter.goal):
+    # Among very many passes some are always near grazing. That roughens the residual but hardly moves the cost.
+    rough = 8 if shot.formulation.level.damping and shot.span > VERY_LONG else 1
+    near = 5e-4 * rough * min(1.0, shot.shooter.context.estimate.delta_v * 3)
+    for goal in (max(near, shot.shooter.goal), shot.shooter.goal):
         shot = improve(shot, goal, flights, radius, flights - 1)
         if shot.error > max(goal, 25 * shot.shooter.goal):
             return None
         step = newton_step(shot)
-        if step @ step < 0.01**2:
+        if step @ step < (0.01 * rough) ** 2:
             return shot.extrapolated(step)
     return shot
 

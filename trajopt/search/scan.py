@@ -171,5 +171,7 @@ def scan(start: Shot, side: Side, reach: float, best: float = math.inf) -> tuple
     loose = Shooter(context, start.formulation.pinned.holding(side, Hold.LOOSE)).shoot(start.unknowns)
     if loose is None:
         return [], []
+    if loose.error > 25 * loose.shooter.goal:
+        loose = settle(loose, 0.1) or loose
     ways = context.map(lambda direction: _scan_one_way(loose, side, direction, reach, best), (-1.0, 1.0))
     return ways[0][0] + ways[1][0], ways[0][1][::-1] + ways[1][1][1:]
