@@ -121,7 +121,6 @@ def _numbers(problem: Problem, units: Units) -> dict[str, float]:
         "time_unit": units.time_s,
         "mass_unit": units.mass_kg,
         "zone_depth": 1.0,
-        "energy_given": 1.0,
         "cutoff": 1e300,
         "guard_width": 1.0,
         **{f"zone_scale_{index}": 1.0 for index in range(MAX_ZONES)},

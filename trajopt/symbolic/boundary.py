@@ -88,7 +88,7 @@ def _departure(program: Program, structure: Structure, variant: Variant, shape: 
         gain = on_edge.choose(gain, translate(zone.psi).choose(gain, 0.0))
     drift = translate(model.drift)
     (longitude_rate,) = program.gradient(drift, [held_lam_l])
-    lam_l = parameter["energy_given"] * (gain - drift - lam_t) / longitude_rate
+    lam_l = (gain - drift - lam_t) / longitude_rate
 
     miss, *direction, edge_rate = _hold(program, model, shape, "initial", trial)
     costates = [costate + lam_l * part for costate, part in zip(costates, direction, strict=False)]
