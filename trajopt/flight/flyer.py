@@ -21,6 +21,7 @@ from trajopt.symbolic.structure import Variant
 FINEST_TOLERANCE = 2e-13
 _ARRIVAL_BLIND_SPAN = 0.8  # rad before the end in which a zone that the flight ends on is not entered
 _SETTINGS_START = jobs.JOB.fields["coast_one"][1]  # type: ignore[index]
+_AT_EVENTS = ("jump", "anchor", "restore")
 _threads = threading.local()
 
 
@@ -61,7 +62,7 @@ def point_at(elements: np.ndarray, costates: np.ndarray, final_longitude: float)
     """The first point of a flight, at t = 0 and full mass."""
     point = np.zeros(POINT_ROWS)
     point[: L + 1], point[layout.LAM_P : layout.LAM_MASS + 1] = elements, costates
-    point[[layout.MASS, layout.THROTTLE, GIVEN]] = 1.0, 1.0, final_longitude
+    point[[layout.MASS, layout.THROTTLE, layout.CLOCK, GIVEN]] = 1.0, 1.0, point[L], final_longitude
     return point
 
 
@@ -115,6 +116,7 @@ class Flyer:
         job["step_control"] = kernels.step_control().address("lanes")
         job["departure_zone"] = job["arrival_zone"] = -1
         job["tolerance"], job["nodes"], job["horizon"] = tolerance, nodes, model.horizon
+        job["swept_clock"] = model["swept_clock"] and not nodes
         job["floor"] = floor * model["radius"]
         job["max_step"] = np.inf if nodes else 0.5 if variant.soft_zones else 0.8
         if self.closed_coasts and (zones or switched):
@@ -123,8 +125,9 @@ class Flyer:
                 job[field] = [kernels.coast().address(f"{conic}_{mode}") for conic in jobs.CONIC_NAMES]
         self._settings = []
         for tangents, (wide, narrow) in enumerate((("lanes", "single"), ("tangents", "tangents"))):
-            names = (f"rates_{wide}", f"events_{wide}", f"jump_{narrow}")
-            job["rates"], job["events_all"], job["jump"] = map(self.library.address, names)
+            names = (f"rates_{wide}", f"events_{wide}", *(f"{name}_{narrow}" for name in _AT_EVENTS))
+            for field, name in zip(("rates", "events_all", *_AT_EVENTS), names, strict=True):
+                job[field] = self.library.address(name)
             job["with_tangents"] = tangents
             self._settings.append(memory.view(np.uint8)[_SETTINGS_START:].copy())
 
@@ -210,7 +213,7 @@ class Flyer:
         return result
 
     def rates(self, points: np.ndarray) -> np.ndarray:
-        """Derivatives by the longitude. In the averaged model they are what is averaged."""
+        """Derivatives by the clock; the costates' need row LAM_T. In the averaged model they are what is averaged."""
         return self.evaluate(self.library.address("rates_lanes"), points, layout.INTEGRATED)
 
     def observe(self, points: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import enum
 
 import numpy as np
 
-from trajopt.symbolic.layout import EVENT_ROWS, INTEGRATED, LANES, POINT_ROWS, TANGENTS
+from trajopt.symbolic.layout import CLOCK, EVENT_ROWS, INTEGRATED, LANES, POINT_ROWS, TANGENTS
 
 FLY, ADVANCE, EVALUATE = range(3)  # tasks
 ELLIPSE, HYPERBOLA, PARABOLA = range(3)
@@ -42,8 +42,8 @@ class Mark(enum.IntEnum):
     TOUCH = 5
 
 
-# A log row is a point up to its throttle, then these.
-LOG_POINT = INTEGRATED + 1
+# A log row is a point up to its clock, then these.
+LOG_POINT = CLOCK + 1
 LOG_MARK, LOG_ZONE, LOG_INSIDE, LOG_XI, LOG_SLOPE, LOG_TIME_TANGENTS = range(LOG_POINT, LOG_POINT + 6)
 LOG_WIDTH = LOG_TIME_TANGENTS + TANGENTS
 NO_LOG, LOG_EVENTS, LOG_STEPS = range(3)
@@ -61,12 +61,23 @@ _BLOCKS = {
     **dict.fromkeys(("map_in", "map_out"), MAP_ROWS),
 }
 _ADDRESSES = (
-    *("rates", "events_all", "events_one", "events_tangents", "jump", "kernel", "parameters", "tables"),
+    *(
+        "rates",
+        "events_all",
+        "events_one",
+        "events_tangents",
+        "jump",
+        "anchor",
+        "restore",
+        "kernel",
+        "parameters",
+        "tables",
+    ),
     *("events_lanes", "coast_lanes", "step_control", "sources", "results", "outcomes", "touches", "log"),
 )
 _COUNTS = (
     *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),
-    "soft_events",
+    *("soft_events", "swept_clock"),
     *("closed_coasts", "max_steps", "departure_zone", "arrival_zone", "touch_count", "next_touch"),
     *("log_level", "log_capacity", "log_count", "next_flight", "stale", "dense_ready", "steps_taken"),
 )

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from trajopt.flight.job import ERROR, JOB, STEP_FACTOR, TOLERANCE
 from trajopt.symbolic.graph import Graph, Node
-from trajopt.symbolic.layout import GIVEN, LAM_L, LAM_MASS, LAM_P, LANES, MASS, TIME, F, L, P
+from trajopt.symbolic.layout import CLOCK, GIVEN, LAM_L, LAM_MASS, LAM_P, LAM_T, LANES, MASS, TIME, F, P
 from trajopt.symbolic.tape import Tape
-
-_LONGEST_MEMORY = 30.0  # rad; a longer one would ask for lam_L to below its rounding
 
 
 def control_tape() -> Tape:
@@ -19,15 +17,14 @@ def control_tape() -> Tape:
         return graph.leaf("input", JOB.fields[block][1] // (8 * LANES) + row)
 
     y = [read("point", row) for row in range(GIVEN + 1)]
-    # An error in lam_L goes on feeding the other costates for as long as the flight lasts.
-    left = y[GIVEN] - y[L]
-    left = 1 + (_LONGEST_MEMORY - left).choose(left, _LONGEST_MEMORY)
+    # An error in lam_t goes on feeding the other costates for as long as the flight lasts.
+    time_left = read("stages", TIME) * (1 + y[GIVEN] - y[CLOCK])
     per_costate = 1 / (
         graph.total(y[row] ** 2 for row in range(LAM_P + 1, LAM_L + 1)) + (y[LAM_P] * y[P]) ** 2 + 1e-200
     )
-    weights = dict.fromkeys((*range(F, L), MASS), graph.one) | dict.fromkeys(range(LAM_P, LAM_MASS + 1), per_costate)
-    weights |= {P: 1 / y[P] ** 2, TIME: 1 / (read("stages", TIME) * left + y[TIME]) ** 2}
-    weights |= {LAM_P: per_costate * y[P] ** 2, LAM_L: per_costate * left**2}
+    weights = dict.fromkeys(range(F, MASS + 1), graph.one) | dict.fromkeys(range(LAM_P, LAM_MASS + 1), per_costate)
+    weights |= {P: 1 / y[P] ** 2, TIME: 1 / (time_left + y[TIME]) ** 2}
+    weights |= {LAM_P: per_costate * y[P] ** 2, LAM_T: per_costate * time_left**2}
 
     high, low = (
         graph.total(weight * read(block, row) ** 2 for row, weight in weights.items())

@@ -11,7 +11,7 @@ from trajopt.flight import job as jobs
 from trajopt.flight.flyer import NO_CONTACTS, Contacts, Flyer
 from trajopt.flight.job import Mark
 from trajopt.symbolic import layout
-from trajopt.symbolic.layout import GIVEN, LANES, POINT_ROWS, TIME, F, G, L, P
+from trajopt.symbolic.layout import CLOCK, GIVEN, LANES, POINT_ROWS, TIME, F, G, L, P
 
 
 @dataclass(frozen=True)
@@ -62,24 +62,24 @@ class Trajectory:
                 )
             )
 
-    def _from_nodes(self, nodes: np.ndarray, longitudes: np.ndarray) -> np.ndarray:
+    def _from_nodes(self, nodes: np.ndarray, clocks: np.ndarray) -> np.ndarray:
         points = self.nodes[nodes]
-        points[:, GIVEN] = longitudes
+        points[:, GIVEN] = clocks
         return self.flyer.advance(points)
 
-    def at_longitudes(self, longitudes: np.ndarray) -> np.ndarray:
-        """Points at the given longitudes; at an event, the one just after it."""
-        nodes = np.searchsorted(self.nodes[:, L], longitudes, side="right") - 1
-        return self._from_nodes(np.maximum(nodes, 0), longitudes)
+    def at_clocks(self, clocks: np.ndarray) -> np.ndarray:
+        """Points at the given clocks; at an event, the one just after it."""
+        nodes = np.searchsorted(self.nodes[:, CLOCK], clocks, side="right") - 1
+        return self._from_nodes(np.maximum(nodes, 0), clocks)
 
     def at_times(self, times: np.ndarray) -> np.ndarray:
-        """Points at times within the flight, by Newton's method on the longitude, kept in a bracket."""
+        """Points at times within the flight, by Newton's method on the clock, kept in a bracket."""
         nodes = np.maximum(np.searchsorted(self.nodes[:, TIME], times, side="right") - 1, 0)
-        low, high = self.nodes[nodes, L], self.nodes[np.minimum(nodes + 1, len(self.nodes) - 1), L]
-        longitudes = np.clip(np.interp(times, self.nodes[:, TIME], self.nodes[:, L]), low, high)
+        low, high = self.nodes[nodes, CLOCK], self.nodes[np.minimum(nodes + 1, len(self.nodes) - 1), CLOCK]
+        clocks = np.clip(np.interp(times, self.nodes[:, TIME], self.nodes[:, CLOCK]), low, high)
         points, pending = np.empty((len(times), POINT_ROWS)), np.arange(len(times))
         for _ in range(100):
-            here = longitudes[pending]
+            here = clocks[pending]
             found = points[pending] = self._from_nodes(nodes[pending], here)
             late = found[:, TIME] - times[pending]
             low[pending], high[pending] = (
@@ -88,8 +88,8 @@ class Trajectory:
             )
             step = late / self._time_per_radian(found)
             within = (low[pending] <= here - step) & (here - step <= high[pending])
-            longitudes[pending] = np.where(within, here - step, (low[pending] + high[pending]) / 2)
-            pending = pending[np.abs(longitudes[pending] - here) > 4e-15 * (1 + np.abs(here))]
+            clocks[pending] = np.where(within, here - step, (low[pending] + high[pending]) / 2)
+            pending = pending[np.abs(clocks[pending] - here) > 4e-15 * (1 + np.abs(here))]
             if not len(pending):
                 break
         points[:, TIME] = times
@@ -105,9 +105,34 @@ class Trajectory:
         points = self.nodes
         if self.flyer.variant.averaged:
             return float(np.min(points[:, P] / (1 + np.hypot(points[:, F], points[:, G]))))
-        since_periapsis = (points[:, L] - np.arctan2(points[:, G], points[:, F])) % math.tau
-        passed = np.flatnonzero(since_periapsis[1:] < np.diff(points[:, L])) + 1
-        points = np.vstack([points, self.at_longitudes(points[passed, L] - since_periapsis[passed])])
-        return float(
-            np.min(points[:, P] / (1 + points[:, F] * np.cos(points[:, L]) + points[:, G] * np.sin(points[:, L])))
-        )
+        climb = _climb(points)
+        stepped = (points[:-1, layout.THROTTLE] > 0) | (not self.flyer.closed_coasts)
+        passed = np.flatnonzero((climb[:-1] < 0) & (climb[1:] > 0) & stepped & (np.diff(points[:, CLOCK]) > 0))
+        if len(passed):
+            low, high, falling, rising = (
+                points[passed, CLOCK],
+                points[passed + 1, CLOCK],
+                climb[passed],
+                climb[passed + 1],
+            )
+            for _ in range(4):  # false position
+                found = self._from_nodes(passed, middle := low - falling * (high - low) / (rising - falling))
+                before = (there := _climb(found)) < 0
+                low, falling = np.where(before, middle, low), np.where(before, there, falling)
+                high, rising = np.where(before, high, middle), np.where(before, rising, there)
+            points = np.vstack([points, found])
+        radii = points[:, P] / (1 + points[:, F] * np.cos(points[:, L]) + points[:, G] * np.sin(points[:, L]))
+        return float(min(radii.min(), self._lowest_coasting_periapsis()))
+
+    def _lowest_coasting_periapsis(self) -> float:
+        """A coast in closed form has no nodes along it, however many revolutions it lasts."""
+        starts, ends = self.nodes[:-1], self.nodes[1:]
+        since_periapsis = (ends[:, L] - np.arctan2(ends[:, G], ends[:, F])) % math.tau
+        passed = (since_periapsis < ends[:, L] - starts[:, L]) & (starts[:, layout.THROTTLE] == 0)
+        coasts = starts[passed & self.flyer.closed_coasts]
+        return float(np.min(coasts[:, P] / (1 + np.hypot(coasts[:, F], coasts[:, G])), initial=math.inf))
+
+
+def _climb(points: np.ndarray) -> np.ndarray:
+    """A positive multiple of the radial speed."""
+    return np.asarray(points[:, F] * np.sin(points[:, L]) - points[:, G] * np.cos(points[:, L]))

@@ -57,7 +57,7 @@ def _alternative(extremal: Extremal) -> Alternative:
     units, end = extremal.model.units, extremal.trajectory().nodes[-1].tolist()
     return Alternative(
         status=extremal.status,
-        revolutions=extremal.revolutions,
+        revolutions=(end[L] - float(extremal.first_point[L])) / math.tau,
         time_of_flight_s=end[TIME] * units.time_s,
         final_mass_kg=end[MASS] * units.mass_kg,
         delta_v_km_s=end[DELTA_V] * units.speed_km_s,

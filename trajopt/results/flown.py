@@ -14,7 +14,7 @@ from trajopt.symbolic.layout import DELTA_V, LAM_MASS, LAM_P, MASS, THROTTLE, TI
 
 CostName = Literal["time", "minus final mass", "impulse"]
 
-# A leg must span this many doubles in time and longitude to hold rows at distinct times.
+# A leg must span this many doubles in time and clock to hold rows at distinct times.
 _LEAST_SPACINGS = 256
 
 
@@ -40,7 +40,7 @@ class Flown:
 
     def _lasting_legs(self) -> list[Leg]:
         """The legs, less those between two events that coincide to rounding."""
-        legs, clock = self.trajectory.legs, self.trajectory.nodes[:, [L, TIME]]
+        legs, clock = self.trajectory.legs, self.trajectory.nodes[:, [layout.CLOCK, TIME]]
         starts, ends = clock[[leg.first for leg in legs]], clock[[leg.last for leg in legs]]
         lasting = np.min((ends - starts) - _LEAST_SPACINGS * np.spacing(np.abs(ends)), axis=1) > 0
         return [leg for leg, lasts in zip(legs, lasting, strict=True) if lasts] or legs[:1]

@@ -7,8 +7,7 @@ import math
 import numpy as np
 
 from trajopt.results.flown import Flown
-from trajopt.results.sample import Sample
-from trajopt.symbolic.layout import L
+from trajopt.symbolic.layout import CLOCK
 
 _ROWS_A_REVOLUTION = 48
 _LEAST_ROWS = 200  # so that a short flight still plots smoothly
@@ -26,28 +25,28 @@ _MEAN_ROWS = 401
 def exact_rows(flown: Flown) -> tuple[np.ndarray, np.ndarray]:
     """The points of the table, with a row at both ends of each arc, and the arc of each."""
     points, arc = _even_rows(flown)
-    guide = _guide(flown.sample(points))
+    guide = _guide(flown, points)
     for _ in range(_MOST_HALVINGS):
         after = np.flatnonzero(_too_coarse(guide, arc)) + 1
         if not len(after):
             break
-        added = flown.trajectory.at_longitudes((points[after - 1, L] + points[after, L]) / 2)
+        added = flown.trajectory.at_clocks((points[after - 1, CLOCK] + points[after, CLOCK]) / 2)
         points, arc = np.insert(points, after, added, axis=0), np.insert(arc, after, arc[after])
-        guide = np.insert(guide, after, _guide(flown.sample(added)), axis=0)
+        guide = np.insert(guide, after, _guide(flown, added), axis=0)
     return points, arc
 
 
 def mean_rows(flown: Flown) -> np.ndarray:
     """Evenly spaced points of an averaged flight."""
     nodes = flown.trajectory.nodes
-    inner = np.linspace(nodes[0, L], nodes[-1, L], _MEAN_ROWS)[1:-1]
-    return np.vstack([nodes[:1], flown.trajectory.at_longitudes(inner), nodes[-1:]])
+    inner = np.linspace(nodes[0, CLOCK], nodes[-1, CLOCK], _MEAN_ROWS)[1:-1]
+    return np.vstack([nodes[:1], flown.trajectory.at_clocks(inner), nodes[-1:]])
 
 
 def _even_rows(flown: Flown) -> tuple[np.ndarray, np.ndarray]:
     nodes = flown.trajectory.nodes
     starts, ends = nodes[[leg.first for leg in flown.legs]], nodes[[leg.last for leg in flown.legs]]
-    spans = ends[:, L] - starts[:, L]
+    spans = ends[:, CLOCK] - starts[:, CLOCK]
     least = [_LEAST_INTERVALS_IN_BURN if leg.thrusting else 2 for leg in flown.legs]
     rows_a_radian = max(_ROWS_A_REVOLUTION / math.tau, _LEAST_ROWS / (spans.sum() or 1.0))
     intervals = np.where(spans > 0, np.maximum(np.ceil(spans * rows_a_radian), least), 1).astype(int)
@@ -58,19 +57,20 @@ def _even_rows(flown: Flown) -> tuple[np.ndarray, np.ndarray]:
     share = (np.arange(len(arc)) - first_rows[arc]) / intervals[arc]
     inner = (share > 0) & (share < 1)
     points = np.empty((len(arc), nodes.shape[1]))
-    points[inner] = flown.trajectory.at_longitudes((starts[arc, L] + share * spans[arc])[inner])
+    points[inner] = flown.trajectory.at_clocks((starts[arc, CLOCK] + share * spans[arc])[inner])
     points[first_rows], points[last_rows] = starts, ends
     return points, arc
 
 
-_TIME, _LONGITUDE, _THROTTLE, _LOG_RADIUS, _AIM, _HEADING = 0, 1, 2, 3, slice(4, 7), slice(7, 10)
+_TIME, _CLOCK, _THROTTLE, _LOG_RADIUS, _AIM, _HEADING = 0, 1, 2, 3, slice(4, 7), slice(7, 10)
 
 
-def _guide(sample: Sample) -> np.ndarray:
+def _guide(flown: Flown, points: np.ndarray) -> np.ndarray:
     """What the spacing of the rows is judged by, in the columns named above."""
+    sample = flown.sample(points)
     heading = sample.velocity_km_s / np.linalg.norm(sample.velocity_km_s, axis=1, keepdims=True)
     log_radius = np.log(np.linalg.norm(sample.position_km, axis=1))
-    return np.column_stack([sample.t_s, sample.elements[:, L], sample.throttle, log_radius, sample.direction, heading])
+    return np.column_stack([sample.t_s, points[:, CLOCK], sample.throttle, log_radius, sample.direction, heading])
 
 
 def _too_coarse(guide: np.ndarray, arc: np.ndarray) -> np.ndarray:
@@ -80,7 +80,7 @@ def _too_coarse(guide: np.ndarray, arc: np.ndarray) -> np.ndarray:
     steering |= _spline_error(guide[:, _TIME], guide[:, _AIM], arc) > _MOST_SPLINE_ERROR
     path = np.linalg.norm(change[:, _HEADING], axis=1) > _MOST_VELOCITY_TURN_RAD
     path |= np.abs(change[:, _LOG_RADIUS]) > math.log(_MOST_RADIUS_RATIO)
-    clock = [_TIME, _LONGITUDE]
+    clock = [_TIME, _CLOCK]
     divisible = (change[:, clock] > _LEAST_RELATIVE_STEP * np.abs(guide[1:, clock])).all(axis=1)
     return np.asarray((arc[1:] == arc[:-1]) & divisible & (path | (steering & (guide[1:, _THROTTLE] > 0))))
 

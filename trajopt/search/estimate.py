@@ -30,6 +30,7 @@ class Estimate:
     closed: bool  # both orbits are ellipses, so averaging makes sense
     horizon: float
     periapsis: float  # the lower of the two orbits', in the body's radii
+    sway: float  # the most that normal thrust changes the rate of L, as a share of it
 
 
 def free_element_ranges(model: Model) -> list[tuple[float, float]]:
@@ -87,6 +88,14 @@ def _delta_v(first: np.ndarray, last: np.ndarray) -> float:
     return math.sqrt(max(0.0, edelbaum_squared) + reshaping**2)
 
 
+def _sway(first: np.ndarray, last: np.ndarray) -> float:
+    """For a unit normal acceleration: tan(i/2) r^3/p, at the higher apoapsis and the greater inclination."""
+    tilt = max(math.hypot(point[H], point[K]) for point in (first, last))
+    return float(
+        tilt * max(point[P] ** 2 / max(1 - math.hypot(point[F], point[G]), 0.05) ** 3 for point in (first, last))
+    )
+
+
 def estimate(model: Model) -> Estimate:
     flyer, objective = Flyer(model, model.exact), model.problem.objective
     pairs = [(first, _nearest_on_target(flyer, first)) for first in _sample_departures(flyer)]
@@ -124,5 +133,6 @@ def estimate(model: Model) -> Estimate:
         duty=min(1.0, burn_time / duration),
         closed=eccentricity < 0.96,
         periapsis=min(point[P] / (1 + math.hypot(point[F], point[G])) for point in (first, last)) / model["radius"],
+        sway=thrust * _sway(first, last),
         horizon=3 * (model.duration or longest),
     )

@@ -24,7 +24,7 @@ SpanRange = tuple[float, float]
 def _is_undecided(averaged: Shot) -> bool:
     """Whether the soft throttle stays part open all round the orbit, halfway through the flight."""
     halfway = np.array([averaged.longitude("departure") + averaged.span / 2])
-    points = np.tile(averaged.trajectory().at_longitudes(halfway), (12, 1))
+    points = np.tile(averaged.trajectory().at_clocks(halfway), (12, 1))
     points[:, L], points[:, LAM_L] = np.linspace(0, math.tau, 12, endpoint=False), 0.0
     swing = np.ptp(averaged.shooter.flyer.observe(points)[:, SWITCHING])
     return bool(swing < 0.5 * averaged.formulation.level.throttle_width)

@@ -23,6 +23,7 @@ BOUNDARY_CONDITIONS = (
     *("initial_orbit", "target_orbit", "target_phase", "duration", "revolutions"),
     *("thrust_in_zone", "surface", "propellant"),
 )
+_SWEPT = "final_swept_angle"  # in a record, the end of a flight whose clock is not L
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,7 @@ class Extremal:
 
     @property
     def revolutions(self) -> float:
+        """By the clock."""
         return float(self.first_point[GIVEN] - self.first_point[L]) / math.tau
 
     @property
@@ -65,7 +67,7 @@ class Extremal:
         return {
             "elements": self.first_point[: L + 1].tolist(),
             "costates": self.first_point[LAM_P : LAM_MASS + 1].tolist(),
-            "final_longitude": float(self.first_point[GIVEN]),
+            _SWEPT if self.model["swept_clock"] else "final_longitude": float(self.first_point[GIVEN]),
             "cost": self.cost,
             "cost_multiplier": self.cost_multiplier,
             "level": asdict(self.level),
@@ -102,7 +104,8 @@ def rebuild(
     )
     guard = record["guard"] or {"guard_radius": 0.0, "energy_scale": model["energy_scale"]}
     model = level.applied_to(
-        model.with_parameters(energy_scale=float(guard["energy_scale"])), float(guard["guard_radius"])
+        model.with_parameters(energy_scale=float(guard["energy_scale"]), swept_clock=_SWEPT in record),
+        float(guard["guard_radius"]),
     )
     last_zone = -1 if level.zone_width else model.structure.zone_count - 1
     touches = tuple(
@@ -113,9 +116,8 @@ def rebuild(
     )
     edges = [int(_within(record[name], -1, last_zone, name)) for name in ("departure_zone", "arrival_zone")]
     elements, costates = np.array(record["elements"], float).reshape(6), np.array(record["costates"], float).reshape(7)
-    first_point = point_at(
-        elements, costates, _within(record["final_longitude"], elements[L], elements[L] + 1e6, "the span")
-    )
+    final = record[_SWEPT if _SWEPT in record else "final_longitude"]
+    first_point = point_at(elements, costates, _within(final, elements[L], elements[L] + 1e6, "the span"))
     if not np.isfinite(first_point).all():
         raise ValueError("the first point is not finite")
     return Extremal(

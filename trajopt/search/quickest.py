@@ -54,7 +54,8 @@ def quickest_then_coast(context: Context, quickest: Shot) -> Shot | None:
     switching = quickest.shooter.flyer.observe(quickest.trajectory().nodes)[:, SWITCHING]
     size = min(1e3, 3 / max(float(switching.min()), 1e-9))
     unknowns = _scaled(context, quickest, size)
-    unknowns[FINAL_LONGITUDE] = propagate_equinoctial(final, context.duration - quickest.cost, 1.0)[L]
+    ahead = quickest.longitude("arrival") - final[L]  # the clock's lead over L
+    unknowns[FINAL_LONGITUDE] = propagate_equinoctial(final, context.duration - quickest.cost, 1.0)[L] + ahead
     # Under perturbations the orbit drifts during the wait, and the burn needs time in hand to allow for that.
     for slack in (0.0, 0.02, 0.08) if context.model.structure.is_keplerian else (0.02, 0.08):
         cutoff = float(final[L] + slack * quickest.span)

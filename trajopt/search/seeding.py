@@ -22,9 +22,9 @@ _CHUNK_RADIANS = 3000.0  # less work than this is not worth handing to another t
 
 
 def arrival_anchor(context: Context) -> float | None:
-    """The final longitude up to whole turns, where the problem fixes it."""
+    """The final longitude up to whole turns, where the problem fixes it and the clock is L."""
     model = context.model
-    if model.arrival.shape.phase != "longitude":
+    if model.arrival.shape.phase != "longitude" or model["swept_clock"]:
         return None
     if not model.arrival.shape.moving:
         return model.arrival.wanted[L]
@@ -124,7 +124,7 @@ class SearchBox:
             if self.complete:
                 terms += [figures[:, [layout.ARRIVAL_MASS]], departure_slopes[:, None] * context.free_departure]
             costs = np.linalg.norm(np.hstack(terms), axis=1)
-            flown = (ends[:, L] - points[:, L]) / (points[:, GIVEN] - points[:, L])
+            flown = (ends[:, layout.CLOCK] - points[:, L]) / (points[:, GIVEN] - points[:, L])
         arrived = (outcomes == Outcome.ARRIVED) & (costs < _LOST)
         return np.asarray(np.where(arrived, costs, _LOST + np.nan_to_num(1 - flown, nan=1.0)))
 

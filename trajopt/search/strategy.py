@@ -26,6 +26,7 @@ from trajopt.search.warm import warm_start
 Method = Literal["shooting", "swarm", "averaged"]
 
 _EFFORTS = (1, 2, 4)
+_MOST_SWAY = 0.2
 _LEAST_AVERAGED_SPAN = 2.0 * math.tau
 _MOST_DIRECT_SPAN = 12 * math.tau
 
@@ -33,6 +34,8 @@ _MOST_DIRECT_SPAN = 12 * math.tau
 def context_for(problem: Problem, crew: Crew) -> Context:
     model = prepare(problem, problem.objective.duration_s or 0.0)
     rough = estimate(model)
+    # A count of revolutions is one of L, so it needs L for its clock.
+    model = model.with_parameters(swept_clock=rough.sway > _MOST_SWAY and problem.objective.revolutions is None)
     return Context(with_horizon(model, rough.horizon), rough, crew)
 
 

@@ -15,7 +15,7 @@ from trajopt.flight.trajectory import Trajectory
 from trajopt.search.formulation import FIRST_TOUCH, Formulation
 from trajopt.search.newton import attempt, converge, is_converged
 from trajopt.search.shooting import FIRST_TOUCH_PSI, Shooter, Shot
-from trajopt.symbolic.layout import FIRST_ZONE, SWITCHING, L
+from trajopt.symbolic.layout import CLOCK, FIRST_ZONE, SWITCHING
 
 _MOST_SUSPECTS = 14
 
@@ -40,7 +40,9 @@ def _eclipses(path: Trajectory) -> list[_Pass]:
         if row[LOG_MARK] == Mark.ENTRY:
             entries[zone] = row
         elif (entry := entries.pop(zone, None)) is not None and (xi := entry[LOG_XI] + row[LOG_XI]):
-            found.append(_Pass(zone, float(entry[L] + row[L]) / 2, float(xi), (row[LOG_SLOPE] - entry[LOG_SLOPE]) / 2))
+            found.append(
+                _Pass(zone, float(entry[CLOCK] + row[CLOCK]) / 2, float(xi), (row[LOG_SLOPE] - entry[LOG_SLOPE]) / 2)
+            )
     return found
 
 
@@ -48,15 +50,15 @@ def _near_misses(path: Trajectory) -> list[_Pass]:
     """The local minima of each psi that the flight passes with the engine on; inside the zone only if it is soft."""
     all_psi, found, spacing = path.flyer.observe(path.nodes)[:, FIRST_ZONE:], [], 0.02
     least = -0.15 if path.flyer.variant.soft_zones else 1e-9
-    first, last = path.nodes[0, L] + 0.1, path.nodes[-1, L] - 0.1
+    first, last = path.nodes[0, CLOCK] + 0.1, path.nodes[-1, CLOCK] - 0.1
     for zone, psi in enumerate(all_psi.T):
         dips = 1 + np.flatnonzero(
             (psi[1:-1] < psi[:-2]) & (psi[1:-1] <= psi[2:]) & (psi[1:-1] > least) & (psi[1:-1] < 0.15)
         )
-        longitudes = path.nodes[dips, L]
+        longitudes = path.nodes[dips, CLOCK]
         for _ in range(3):
             longitudes = np.clip(longitudes, first, max(first, last))
-            points = path.at_longitudes((longitudes + spacing * np.array([[-1], [0], [1]])).ravel())
+            points = path.at_clocks((longitudes + spacing * np.array([[-1], [0], [1]])).ravel())
             seen = path.flyer.observe(points)
             before, here, after = seen[:, FIRST_ZONE + zone].reshape(3, -1)
             bend = np.maximum(before - 2 * here + after, 1e-12) / spacing**2

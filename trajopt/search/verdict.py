@@ -65,7 +65,7 @@ def residuals_of(shot: Shot) -> dict[str, float]:
         found["touch_sign"] = max(0.0, shot.unknowns[FIRST_TOUCH:].max())
     if context.has_zones and not formulation.level.nodes:
         found["jump_damping"] = formulation.level.damping
-    if model.structure.guarded:
+    if formulation.level.guard_width:
         found["periapsis_guard"] = 1.0
     if formulation.level.cutoff is not None:
         found["switching_law"] = 1.0

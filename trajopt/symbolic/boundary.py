@@ -71,16 +71,17 @@ def _departure(program: Program, structure: Structure, variant: Variant, shape: 
         share = slots[slot] / program.dot(weighted, weighted).sqrt()
         costates = [costate + share * part for costate, part in zip(costates, gradient, strict=True)]
     worst_miss = program.dot(misses, misses)
+    rest = [program.zero, program.zero, program.one]  # delta-v, lam_t and the throttle
 
     # The unknown beside them is lam_t = -H, not lam_L: it does not swing around the orbit or jump at a shadow.
     lam_t = slots[layout.ENERGY_SLOT] * parameter["energy_scale"]
     if variant.averaged:
-        point = [*state, *costates, lam_t, slots[layout.MASS_SLOT], program.zero, program.one]
+        point = [*state, *costates, lam_t, slots[layout.MASS_SLOT], *rest]
         return dict(enumerate(point)) | {layout.DEPARTURE_MISS: worst_miss}
 
     held_lam_l = program.apply("copy", 0.0, LAM_L)
     trial = [*state, *(program.apply("copy", costate, LAM_P + row) for row, costate in enumerate(costates))]
-    trial += [held_lam_l, program.apply("copy", slots[layout.MASS_SLOT], LAM_MASS), program.zero, program.one]
+    trial += [held_lam_l, program.apply("copy", slots[layout.MASS_SLOT], LAM_MASS), *rest]
     translate = program.at(trial)
     gain = lit_gain = translate(model.gain)
     for index, zone in enumerate(() if variant.soft_zones else model.zones):
@@ -92,7 +93,7 @@ def _departure(program: Program, structure: Structure, variant: Variant, shape: 
 
     miss, *direction, edge_rate = _hold(program, model, shape, "initial", trial)
     costates = [costate + lam_l * part for costate, part in zip(costates, direction, strict=False)]
-    return dict(enumerate([*state, *costates, lam_l, slots[layout.MASS_SLOT], program.zero, program.one])) | {
+    return dict(enumerate([*state, *costates, lam_l, slots[layout.MASS_SLOT], *rest])) | {
         layout.DEPARTURE_SLOPE: lam_l * longitude_rate / parameter["energy_scale"],
         layout.DEPARTURE_PHASE: miss,
         layout.DEPARTURE_SHARE: lam_l * edge_rate / lit_gain,

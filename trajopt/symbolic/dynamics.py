@@ -10,7 +10,7 @@ from trajopt.symbolic import kinematics as kin
 from trajopt.symbolic import layout
 from trajopt.symbolic.graph import Node
 from trajopt.symbolic.hamiltonian import Hamiltonian, hamiltonian, primer_of
-from trajopt.symbolic.layout import LAM_L, LAM_MASS, LAM_P, MASS, TIME, L
+from trajopt.symbolic.layout import LAM_L, LAM_MASS, LAM_P, LAM_T, MASS, TIME, L
 from trajopt.symbolic.program import Outputs, Program
 from trajopt.symbolic.structure import Structure, Variant
 from trajopt.symbolic.tape import Tape
@@ -18,13 +18,7 @@ from trajopt.symbolic.zones import Zone
 
 STATE_ROWS = range(MASS + 1)
 COSTATE_ROWS = range(LAM_P, LAM_MASS + 1)
-
-
-def rates_in_time(program: Program, value: Node, point: Sequence[Node]) -> Outputs:
-    """Hamilton's equations: dx/dt = dH/dlam and dlam/dt = -dH/dx."""
-    slopes = program.gradient(value, [point[row] for row in (*COSTATE_ROWS, *STATE_ROWS)])
-    rates = dict(zip(STATE_ROWS, slopes, strict=False)) | {TIME: program.one}
-    return rates | {row: -slope for row, slope in zip(COSTATE_ROWS, slopes[len(STATE_ROWS) :], strict=True)}
+_DECAY = 1.0  # per radian; much more would limit the steps
 
 
 def _acceleration(program: Program, value: Node) -> Node:
@@ -32,10 +26,32 @@ def _acceleration(program: Program, value: Node) -> Node:
     return program.gradient(value, [program.parameter["price"]])[0] / program.rows[MASS]
 
 
-def _rates_in_longitude(program: Program, model: Hamiltonian) -> Outputs:
-    value = program.at(program.rows)(model.value)
-    rates = rates_in_time(program, value, program.rows) | {layout.DELTA_V: _acceleration(program, value)}
-    return {row: rate / rates[L] for row, rate in rates.items()} | {L: program.one}
+def _rates_by_clock(program: Program, model: Hamiltonian) -> Outputs:
+    """Hamilton's equations, with terms added that are zero as long as H + lam_t is.
+
+    An error in lam_L would feed the other costates for the rest of the flight, and so dictate the steps. With these terms
+    the Keplerian motion uses the lam_L that H + lam_t = 0 gives, and the error itself decays.
+    """
+    point, translate = program.rows, program.at(program.rows)
+    value, keplerian = translate(model.value), translate(kin.longitude_rate)
+    excess = (value + point[LAM_T]) * translate(1 / kin.longitude_rate)
+    held = program.apply("copy", -excess, LAM_L)
+    wanted = [point[row] for row in (*COSTATE_ROWS, *STATE_ROWS, TIME)]
+    slopes = program.gradient(value + held * keplerian, [*wanted, held])
+    rates = dict(zip(STATE_ROWS, slopes, strict=False)) | {TIME: program.one}
+    rates |= {row: -slope for row, slope in zip((*COSTATE_ROWS, LAM_T), slopes[len(STATE_ROWS) :], strict=False)}
+    rates[layout.DELTA_V] = _acceleration(program, value)
+    swept = program.parameter["swept_clock"]
+    by_clock = {row: rate / swept.choose(keplerian, rates[L]) for row, rate in rates.items()}
+    return by_clock | {L: swept.choose(by_clock[L], 1.0), LAM_L: by_clock[LAM_L] - _DECAY * excess}
+
+
+def _energy_balances(program: Program, model: Hamiltonian) -> dict[str, Outputs]:
+    """Two ways to make H + lam_t zero: by lam_t, where a flight starts or H jumps; and by lam_L, to undo its error."""
+    point, translate = program.rows, program.at(program.rows)
+    value = translate(model.value)
+    restored = point[LAM_L] - (value + point[LAM_T]) * translate(1 / kin.longitude_rate)
+    return {"anchor": {LAM_T: -value}, "restore": {LAM_L: restored}}
 
 
 def _averaged_integrand(program: Program, model: Hamiltonian) -> Outputs:
@@ -49,8 +65,9 @@ def _averaged_integrand(program: Program, model: Hamiltonian) -> Outputs:
     states = [TIME if row == L else row for row in STATE_ROWS]
     slopes = program.gradient(value, [point[row] for row in (*COSTATE_ROWS, *states)])
     rates = dict(zip(states, slopes, strict=False)) | {L: program.one, layout.AVERAGED_HAMILTONIAN: value}
-    rates[layout.DELTA_V] = _acceleration(program, value)
-    return rates | {row: -slope for row, slope in zip(COSTATE_ROWS, slopes[len(states) :], strict=True)}
+    rates |= {row: -slope for row, slope in zip(COSTATE_ROWS, slopes[len(states) :], strict=True)}
+    # The step control looks for lam_t's error in its usual row.
+    return rates | {layout.DELTA_V: _acceleration(program, value), LAM_T: rates[LAM_L]}
 
 
 def _events(program: Program, model: Hamiltonian, variant: Variant, rates: Outputs) -> Outputs:
@@ -126,11 +143,13 @@ def _observation(program: Program, model: Hamiltonian) -> Outputs:
 def flight_tapes(structure: Structure, variant: Variant) -> dict[str, Tape]:
     """Every kernel of one model, named "<job>_<mode>"."""
     program, model = Program(structure), hamiltonian(structure, variant)
-    rates = _averaged_integrand(program, model) if variant.averaged else _rates_in_longitude(program, model)
+    rates = _averaged_integrand(program, model) if variant.averaged else _rates_by_clock(program, model)
     tapes = {f"rates_{mode}": program.tape(rates, mode) for mode in ("lanes", "tangents")}
     tapes["observe_lanes"] = program.tape(_observation(program, model), "lanes")
     if variant.averaged:
         return tapes
+    for name, outputs in _energy_balances(program, model).items():
+        tapes |= {f"{name}_{mode}": program.tape(outputs, mode) for mode in ("single", "tangents")}
     if events := _events(program, model, variant, rates):
         tapes |= {f"events_{mode}": program.tape(events, mode) for mode in ("lanes", "single", "tangents")}
     if model.zones and not variant.soft_zones:

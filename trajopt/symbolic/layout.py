@@ -11,15 +11,19 @@ TANGENTS = LANES - 1
 P, F, G, H, K, L, MASS, TIME = range(8)
 LAM_P, LAM_F, LAM_G, LAM_H, LAM_K, LAM_L, LAM_MASS = range(8, 15)
 DELTA_V = 15
-INTEGRATED = 16
-THROTTLE = 16
-GIVEN = 17  # the longitude to fly to, a jump's multiplier, or the averaged Hamiltonian on arrival
-ZONE = 18
-CROSSING = 19
-SLOPE = 20
-POINT_ROWS = 21
+LAM_T = 16  # minus the Hamiltonian; a flight sets it
+INTEGRATED = 17
+THROTTLE = 17
+# The independent variable. It starts at L and stays equal to it, unless `swept_clock` is 1: it then gains the angle
+# that the radius sweeps, which rises even where a strong normal thrust turns L back.
+CLOCK = 18
+GIVEN = 19  # the clock to fly to, a jump's multiplier, or the averaged Hamiltonian on arrival
+ZONE = 20
+CROSSING = 21
+SLOPE = 22
+POINT_ROWS = 23
 
-AVERAGED_HAMILTONIAN = 16  # the row after the rates
+AVERAGED_HAMILTONIAN = INTEGRATED  # the row after the rates
 
 # What row CROSSING tells the jump kernel.
 ENTERING, LEAVING, TOUCHING = range(3)
@@ -57,7 +61,7 @@ PARAMETER_NAMES = (
     *("thrust", "inverse_exhaust", "price", "normal", "flip", "radius", "J2", "J3", "J4"),
     *("sun_mu", "moon_mu", "sun_radius", "au", "sun_longitude", "sun_rate", "sun_cos_tilt", "sun_sin_tilt"),
     *("throttle_width", "zone_width", "zone_depth", "damping", "guard_radius", "guard_width", "cutoff"),
-    *("distance_unit", "time_unit", "mass_unit", "energy_scale", "departure_hold", "arrival_hold"),
+    *("distance_unit", "time_unit", "mass_unit", "energy_scale", "departure_hold", "arrival_hold", "swept_clock"),
     *(f"{end}_{index}" for end in ("chart", "initial", "target") for index in range(6)),
     *(f"{table}_{part}" for table in TABLE_WIDTHS for part in ("start", "pieces_per_time", "last_piece")),
     *(f"zone_scale_{index}" for index in range(MAX_ZONES)),

@@ -11,7 +11,8 @@ from trajopt.symbolic import layout
 from trajopt.symbolic.graph import Graph, Node
 from trajopt.symbolic.structure import Structure
 
-POINT_SYMBOLS = (*kin.ELEMENTS, kin.m, kin.t, *kin.COSTATES, kin.lam_m, sympy.Dummy("delta_v"), kin.throttle)
+_DELTA_V, _LAM_T = sympy.Dummy("delta_v"), sympy.Dummy("lambda_t")
+POINT_SYMBOLS = (*kin.ELEMENTS, kin.m, kin.t, *kin.COSTATES, kin.lam_m, _DELTA_V, _LAM_T, kin.throttle)
 
 Outputs = dict[int, Node]
 Translate = Callable[[sympy.Basic], Node]

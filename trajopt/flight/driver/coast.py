@@ -6,7 +6,7 @@ import math
 
 from trajopt.flight.driver.primitives import Job, compiled, run
 from trajopt.flight.job import ELLIPSE, HYPERBOLA, PARABOLA
-from trajopt.symbolic.layout import GIVEN, LANES, F, G, L
+from trajopt.symbolic.layout import CLOCK, GIVEN, LANES, F, G, L
 
 SWITCHING_STRIDE = 0.35  # rad on a circle; the switching function turns more often than a shadow does
 
@@ -26,26 +26,33 @@ def _conic(f: float, g: float, start: float, stop: float) -> int:
 
 
 @compiled
-def coast_to(job: Job, lane: int, longitude: float, with_tangents: int) -> None:
+def longitude_at(job: Job, lane: int, clock: float) -> float:
+    """On a coast the clock and L gain alike."""
+    return float(clock + (job.point[L, lane] - job.point[CLOCK, lane]))
+
+
+@compiled
+def coast_to(job: Job, lane: int, clock: float, with_tangents: int) -> None:
     """Set the lane of `probe` to where its point coasts to."""
     y = job.point
-    final = y[GIVEN, lane]
+    final, longitude = y[GIVEN, lane], longitude_at(job, lane, clock)
     y[GIVEN, lane] = longitude
     conic = _conic(y[F, lane], y[G, lane], y[L, lane], longitude)
     if with_tangents:
         for tangent in range(1, LANES):
-            y[GIVEN, tangent] = 0.0
+            y[GIVEN, tangent] = y[L, tangent]
     run(job, job.coast_all[conic] if with_tangents else job.coast_one[conic], y, job.probe, lane)
-    y[GIVEN, lane] = final
+    y[GIVEN, lane], job.probe[CLOCK, lane] = final, clock
 
 
 @compiled
-def coast_stride(job: Job, lane: int, longitude: float) -> float:
+def coast_stride(job: Job, lane: int, clock: float) -> float:
     """A span short enough to hold one extreme of an event function at most, and to stay short of an asymptote."""
     f, g = job.point[F, lane], job.point[G, lane]
     stride = 0.7 if job.inside[lane] else SWITCHING_STRIDE
     if f * f + g * g < 0.1:
         return stride
+    longitude = longitude_at(job, lane, clock)
     cosine, sine = math.cos(longitude), math.sin(longitude)
     w = 1.0 + f * cosine + g * sine
     if w < 1e-5:

@@ -20,6 +20,7 @@ from trajopt.flight.job import (
     Outcome,
 )
 from trajopt.symbolic.layout import (
+    CLOCK,
     CROSSING,
     ENTERING,
     GIVEN,
@@ -64,7 +65,7 @@ def _slide_tangents(job: Job, direction: float) -> None:
 
 @compiled
 def _follow_event(job: Job, row: int) -> None:
-    """Turn tangents at a fixed longitude into tangents at the place where event row `row` is zero."""
+    """Turn tangents at a fixed clock into tangents at the place where event row `row` is zero."""
     run(job, job.rates, job.point, job.spare, 0)
     run(job, job.events_tangents, job.point, job.events_probed, 0)
     for lane in range(1, LANES):
@@ -98,9 +99,10 @@ def _touch(job: Job, lane: int, event: int) -> None:
 def cross(job: Job, lane: int, event: int) -> None:
     """Take the lane's point, which lies on the event, to the far side."""
     y, bit = job.point, 1 << event
+    run(job, job.restore, y, y, lane)
     final, was_on = y[GIVEN, lane], y[THROTTLE, lane] > 0.0
     leaving = job.inside[lane] & bit != 0
-    touching = event > 0 and not leaving and awaits_touch(job, event, y[L, lane])
+    touching = event > 0 and not leaving and awaits_touch(job, event, y[CLOCK, lane])
     run(job, job.events_one, y, job.events_probed, lane)
     slope, wants_thrust = job.events_probed[2 * event + 1, lane], not job.switched or job.events_probed[0, lane] > 0.0
     if job.with_tangents:
@@ -123,13 +125,14 @@ def cross(job: Job, lane: int, event: int) -> None:
         run(job, job.jump, y, y, lane)
         xi, slope = y[GIVEN, lane], y[SLOPE, lane]
     y[GIVEN, lane], y[THROTTLE, lane] = final, 1.0 if is_on else 0.0
+    run(job, job.anchor, y, y, lane)
 
     if job.log_level:
         write_log(job, mark, event - 1, xi, slope)
     if job.with_tangents:
         run(job, job.rates, y, job.spare, 0)
         _slide_tangents(job, -1.0)
-        for tangent in range(1, LANES):
+        for tangent in range(1, 1 if job.swept_clock else LANES):
             y[L, tangent] = 0.0
     job.crossings[lane] += 1
     job.stale = 1

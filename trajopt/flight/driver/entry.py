@@ -13,7 +13,7 @@ from trajopt.flight.driver.lanes import FLYING, IDLE, STALLED, adopt_probe, fly_
 from trajopt.flight.driver.primitives import OPTIONS, Job, compiled, copy_where, doubles, job_at, run
 from trajopt.flight.driver.stepper import LAST, estimate_error, interpolate, rates, take_step
 from trajopt.flight.job import ADVANCE, ERROR, FLY, LOG_STEPS, STAGE_ROWS, STEP_FACTOR, TOLERANCE, Mark
-from trajopt.symbolic.layout import AVERAGED_HAMILTONIAN, GIVEN, INTEGRATED, LANES, POINT_ROWS, TIME, L
+from trajopt.symbolic.layout import AVERAGED_HAMILTONIAN, CLOCK, GIVEN, INTEGRATED, LANES, POINT_ROWS, TIME
 
 _STEP = int(Mark.STEP)
 
@@ -33,6 +33,8 @@ def _fill_lanes(job: Job, lanes: int) -> bool:
             if job.nodes:
                 for column in range(lane, LANES if job.with_tangents else lane + 1):
                     job.point[GIVEN, column] = job.stages[0, AVERAGED_HAMILTONIAN, column]
+            else:
+                run(job, job.restore, job.point, job.point, lane)
             land(job, lane)
     return busy
 
@@ -53,7 +55,7 @@ def _longest_step(job: Job, lane: int) -> float:
 @compiled
 def _choose_steps(job: Job, lanes: int) -> None:
     for lane in range(lanes):
-        here = job.point[L, lane]
+        here = job.point[CLOCK, lane]
         there = min(here + min(job.next_step[lane], _longest_step(job, lane)), job.point[GIVEN, lane])
         job.step[lane] = 0.0 if job.flight[lane] == IDLE else there - here
     for lane in range(lanes, LANES):
@@ -63,7 +65,7 @@ def _choose_steps(job: Job, lanes: int) -> None:
 @compiled
 def _judge_step(job: Job, lane: int) -> None:
     """Reject the lane's step, mark it accepted, or cut it short at an event."""
-    start, step, error = job.point[L, lane], job.step[lane], job.control[ERROR, lane]
+    start, step, error = job.point[CLOCK, lane], job.step[lane], job.control[ERROR, lane]
     job.steps[lane] += 1
     job.next_step[lane] = step * job.control[STEP_FACTOR, lane]
     # Where the primer passes through zero the thrust reverses at once, and no step is short enough.
@@ -79,13 +81,13 @@ def _judge_step(job: Job, lane: int) -> None:
         if 0.5 * job.allowed_step[lane] < allowed < job.allowed_step[lane]:
             job.next_step[lane] *= allowed / job.allowed_step[lane]
         job.allowed_step[lane] = allowed
-        event, longitude = NO_EVENT, start
+        event, clock = NO_EVENT, start
         if job.event_count > job.first_event:
-            event, longitude = first_event(job, lane, start, job.ahead[L, lane])
+            event, clock = first_event(job, lane, start, job.ahead[CLOCK, lane])
         if event == NO_EVENT:
             job.accepted[lane] = 1.0
             return
-        interpolate(job, lane, longitude)
+        interpolate(job, lane, clock)
         adopt_probe(job, lane)
         cross(job, lane, event)
         review(job, lane, start)
@@ -119,11 +121,12 @@ def _fly(job: Job) -> None:
         copy_where(job.events, job.events_ahead, job.accepted, 2 * job.event_count)
         for lane in range(lanes):
             if job.accepted[lane]:
+                start, job.point[CLOCK, lane] = job.point[CLOCK, lane], job.ahead[CLOCK, lane]
                 if job.log_level == LOG_STEPS:
                     write_log(job, _STEP, -1, 0.0, 0.0)
-                review(job, lane, job.point[L, lane] - job.step[lane])
+                review(job, lane, start)
     if job.with_tangents:
-        rates(job, job.point, 0)  # the caller needs them for the derivatives by the last longitude
+        rates(job, job.point, 0)  # the caller needs them for the derivatives by the last clock
 
 
 @compiled
@@ -134,7 +137,7 @@ def _advance(job: Job) -> None:
         for lane in range(LANES):
             for row in range(POINT_ROWS):
                 job.point[row, lane] = sources[min(first + lane, job.count - 1) * job.rows_in + row]
-            job.step[lane] = 0.0 if is_closed_coast(job, lane) else job.point[GIVEN, lane] - job.point[L, lane]
+            job.step[lane] = 0.0 if is_closed_coast(job, lane) else job.point[GIVEN, lane] - job.point[CLOCK, lane]
         rates(job, job.point, 0)
         take_step(job)
         for lane in range(min(LANES, job.count - first)):
@@ -143,6 +146,7 @@ def _advance(job: Job) -> None:
                 coast_to(job, lane, job.point[GIVEN, lane], 0)
             for row in range(INTEGRATED):
                 results[(first + lane) * POINT_ROWS + row] = job.probe[row, lane] if closed else job.ahead[row, lane]
+            results[(first + lane) * POINT_ROWS + CLOCK] = job.point[GIVEN, lane]
 
 
 @compiled

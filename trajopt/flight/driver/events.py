@@ -21,12 +21,12 @@ def is_closed_coast(job: Job, lane: int) -> bool:
 
 
 @compiled
-def probe(job: Job, lane: int, longitude: float) -> None:
-    """Set the lane of `probe` and `events_probed` to their values at a longitude within the span."""
+def probe(job: Job, lane: int, clock: float) -> None:
+    """Set the lane of `probe` and `events_probed` to their values at a clock within the span."""
     if is_closed_coast(job, lane):
-        coast_to(job, lane, longitude, 0)
+        coast_to(job, lane, clock, 0)
     else:
-        interpolate(job, lane, longitude)
+        interpolate(job, lane, clock)
     run(job, job.events_one, job.probe, job.events_probed, lane)
 
 
@@ -73,7 +73,7 @@ def _cubic_dip(value: float, slope: float, end_value: float, end_slope: float) -
 
 @compiled
 def _crossing(job: Job, lane: int, row: int, sign: float, start: float, stop: float) -> float:
-    """The first longitude at which sign times the event function turns negative, or infinity."""
+    """The first clock at which sign times the event function turns negative, or infinity."""
     low, value, slope = start, max(sign * job.events[row, lane], 0.0), sign * job.events[row + 1, lane]
     high, end_value, end_slope = stop, sign * job.events_ahead[row, lane], sign * job.events_ahead[row + 1, lane]
     for _ in range(12):
@@ -116,14 +116,12 @@ def _minimum(job: Job, lane: int, row: int, low: float, high: float) -> float:
 
 
 @compiled
-def awaits_touch(job: Job, event: int, longitude: float) -> bool:
+def awaits_touch(job: Job, event: int, clock: float) -> bool:
     """Whether this pass of the zone is to be touched at its nearest point instead of entered."""
     if job.next_touch == job.touch_count:
         return False
     touches, first = doubles(job.touches), job.next_touch * TOUCH_WIDTH
-    return bool(
-        touches[first + TOUCH_ZONE] == event - 1 and longitude > touches[first + TOUCH_LONGITUDE] - TOUCH_WINDOW
-    )
+    return bool(touches[first + TOUCH_ZONE] == event - 1 and clock > touches[first + TOUCH_LONGITUDE] - TOUCH_WINDOW)
 
 
 @compiled
@@ -140,11 +138,11 @@ def first_event(job: Job, lane: int, start: float, stop: float) -> tuple[int, fl
             job.blind[lane] &= ~bit
         inside = job.point[THROTTLE, lane] == 0.0 if event == 0 else job.inside[lane] & bit != 0
         if event > 0 and not inside and awaits_touch(job, event, stop):
-            longitude = _minimum(job, lane, row, start, stop)
+            clock = _minimum(job, lane, row, start, stop)
         else:
-            longitude = _crossing(job, lane, row, -1.0 if inside else 1.0, start, stop)
-            if event == job.arrival_zone + 1 and event > 0 and not inside and longitude > job.arrival_blind_from:
-                longitude = math.inf
-        if longitude < earliest:
-            first, earliest = event, longitude
+            clock = _crossing(job, lane, row, -1.0 if inside else 1.0, start, stop)
+            if event == job.arrival_zone + 1 and event > 0 and not inside and clock > job.arrival_blind_from:
+                clock = math.inf
+        if clock < earliest:
+            first, earliest = event, clock
     return first, earliest

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from trajopt.flight.driver.coast import SWITCHING_STRIDE, coast_stride, coast_to
+from trajopt.flight.driver.coast import SWITCHING_STRIDE, coast_stride, coast_to, longitude_at
 from trajopt.flight.driver.crossing import cross, write_log
 from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast
 from trajopt.flight.driver.primitives import Job, compiled, copy_where, doubles, run
 from trajopt.flight.driver.stepper import rates
 from trajopt.flight.job import LOG_STEPS, TOUCH_LONGITUDE, TOUCH_WIDTH, TOUCH_WINDOW, Mark, Outcome
-from trajopt.symbolic.layout import GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
+from trajopt.symbolic.layout import CLOCK, GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
 
 FLYING, IDLE = -1, -1
 ARRIVED, STALLED = int(Outcome.ARRIVED), int(Outcome.STALLED)
@@ -32,7 +32,7 @@ def launch(job: Job, lane: int) -> None:
             y[row, lane] = sources[flight * job.rows_in + row]
     job.flight[lane], job.next_flight, job.outcome[lane], job.stale = flight, flight + 1, FLYING, 1
     job.inside[lane] = job.blind[lane] = job.steps[lane] = job.crossings[lane] = 0
-    job.allowed_step[lane] = 0.0
+    job.allowed_step[lane], y[CLOCK, lane] = 0.0, y[L, lane]
     job.next_step[lane] = (y[GIVEN, lane] - y[L, lane]) / 16 if job.nodes else 0.1
     if job.event_count > job.first_event:
         run(job, job.events_one, y, job.events, lane)
@@ -43,8 +43,10 @@ def launch(job: Job, lane: int) -> None:
                 job.inside[lane] |= 1 << event
         if job.inside[lane] or (job.switched and not job.events[0, lane] > 0.0):
             y[THROTTLE, lane] = 0.0
+    if not job.nodes:
+        run(job, job.anchor, y, y, lane)
     if job.with_tangents:
-        # A tangent that moves the first longitude becomes one at a fixed longitude.
+        # A tangent that moves the first longitude becomes one at a fixed clock.
         rates(job, y, 0)
         for column in range(1, LANES):
             shift = y[L, column]
@@ -76,6 +78,7 @@ def adopt_probe(job: Job, lane: int) -> None:
     else:
         for row in range(INTEGRATED):
             job.point[row, lane] = job.probe[row, lane]
+    job.point[CLOCK, lane] = job.probe[CLOCK, lane]
 
 
 @compiled
@@ -88,7 +91,7 @@ def _is_under_floor(job: Job, lane: int, start: float) -> bool:
     if job.nodes or not margin > f * math.cos(now) + g * math.sin(now):
         return True
     past = now - math.atan2(g, f)
-    return bool(past - 2 * math.pi * math.floor(past / (2 * math.pi)) < now - start)
+    return bool(past - 2 * math.pi * math.floor(past / (2 * math.pi)) < job.point[CLOCK, lane] - start)
 
 
 @compiled
@@ -107,45 +110,53 @@ def review(job: Job, lane: int, start: float) -> None:
         job.outcome[lane] = _ESCAPED
     elif job.crossings[lane] > job.max_steps // 4:
         job.outcome[lane] = _CHATTERED
-    elif y[L, lane] >= y[GIVEN, lane]:
+    elif y[CLOCK, lane] >= y[GIVEN, lane]:
         job.outcome[lane] = ARRIVED if job.next_touch == job.touch_count else _LOST_TOUCH
     elif job.next_touch < job.touch_count:
         expected = doubles(job.touches)[job.next_touch * TOUCH_WIDTH + TOUCH_LONGITUDE]
-        if y[L, lane] > expected + 2 * TOUCH_WINDOW:
+        if y[CLOCK, lane] > expected + 2 * TOUCH_WINDOW:
             job.outcome[lane] = _LOST_TOUCH
+
+
+@compiled
+def _event_or_pass(job: Job, lane: int, start: float, stop: float) -> tuple[int, float]:
+    """The span's first event. The values at its end become those at the start of the next."""
+    event, clock = first_event(job, lane, start, stop)
+    for row in range(2 * job.event_count):
+        job.events[row, lane] = job.events_ahead[row, lane]
+    return event, clock
 
 
 @compiled
 def _next_event_on_ellipse(job: Job, lane: int) -> tuple[int, float]:
     """A coast that may last for revolutions is sampled a block of longitudes at a time."""
     y = job.point
-    start, final = y[L, lane], y[GIVEN, lane]
+    start, final = y[CLOCK, lane], y[GIVEN, lane]
     stride = SWITCHING_STRIDE * math.sqrt(1.0 - math.sqrt(y[F, lane] ** 2 + y[G, lane] ** 2))
     for row in range(THROTTLE + 1):
         for sample in range(LANES):
             job.spare[row, sample] = y[row, lane]
     while start < final:
         for sample in range(LANES):
-            job.spare[GIVEN, sample] = min(start + (sample + 1) * stride, final)
+            job.spare[CLOCK, sample] = min(start + (sample + 1) * stride, final)
+            job.spare[GIVEN, sample] = longitude_at(job, lane, job.spare[CLOCK, sample])
         run(job, job.coast_lanes, job.spare, job.map_out, 0)
         run(job, job.events_lanes, job.map_out, job.events_sampled, 0)
         for sample in range(LANES):
-            stop = job.spare[GIVEN, sample]
+            stop = job.spare[CLOCK, sample]
             if stop > start:
                 for row in range(2 * job.event_count):
                     job.events_ahead[row, lane] = job.events_sampled[row, sample]
-                event, longitude = first_event(job, lane, start, stop)
+                event, clock = _event_or_pass(job, lane, start, stop)
                 if event != NO_EVENT:
-                    return event, longitude
-                for row in range(2 * job.event_count):
-                    job.events[row, lane] = job.events_ahead[row, lane]
+                    return event, clock
                 start = stop
     return NO_EVENT, final
 
 
 @compiled
 def _next_coast_event(job: Job, lane: int) -> tuple[int, float]:
-    start, final = job.point[L, lane], job.point[GIVEN, lane]
+    start, final = job.point[CLOCK, lane], job.point[GIVEN, lane]
     run(job, job.events_one, job.point, job.events, lane)
     if not job.inside[lane] and job.point[F, lane] ** 2 + job.point[G, lane] ** 2 < 0.9:
         return _next_event_on_ellipse(job, lane)
@@ -156,11 +167,9 @@ def _next_coast_event(job: Job, lane: int) -> tuple[int, float]:
             return NO_EVENT, start
         coast_to(job, lane, stop, 0)
         run(job, job.events_one, job.probe, job.events_ahead, lane)
-        event, longitude = first_event(job, lane, start, stop)
+        event, clock = _event_or_pass(job, lane, start, stop)
         if event != NO_EVENT:
-            return event, longitude
-        for row in range(2 * job.event_count):
-            job.events[row, lane] = job.events_ahead[row, lane]
+            return event, clock
         start = stop
     return NO_EVENT, final
 
@@ -169,9 +178,9 @@ def _next_coast_event(job: Job, lane: int) -> tuple[int, float]:
 def fly_coasts(job: Job, lane: int) -> None:
     """Fly the lane in closed form until it thrusts again or ends."""
     while job.outcome[lane] == FLYING and is_closed_coast(job, lane):
-        start = job.point[L, lane]
-        event, longitude = _next_coast_event(job, lane)
-        coast_to(job, lane, longitude, job.with_tangents)
+        start = job.point[CLOCK, lane]
+        event, clock = _next_coast_event(job, lane)
+        coast_to(job, lane, clock, job.with_tangents)
         adopt_probe(job, lane)
         job.stale = 1
         if event != NO_EVENT:

@@ -9,7 +9,7 @@ from scipy.integrate import DOP853
 
 from trajopt.flight.driver.primitives import Block, Job, add_scaled, combine, compiled, copy_where, run
 from trajopt.flight.job import DENSE_TERMS, STAGE_ROWS, STAGES
-from trajopt.symbolic.layout import LANES, THROTTLE, L
+from trajopt.symbolic.layout import CLOCK, LANES, THROTTLE, L
 
 LAST = DOP853.n_stages  # the stage at the step's end, which is the next step's first
 
@@ -53,7 +53,9 @@ def take_step(job: Job) -> None:
     _stages(job, 1, LAST)
     combine(job.ahead, job.point, job.step, job.stages, _WEIGHTS[LAST], LAST)
     for lane in range(1 if job.with_tangents else LANES):
-        job.ahead[L, lane] = job.point[L, lane] + job.step[lane]
+        job.ahead[CLOCK, lane] = job.point[CLOCK, lane] + job.step[lane]
+        if not job.swept_clock:
+            job.ahead[L, lane] = job.ahead[CLOCK, lane]
     rates(job, job.ahead, LAST)
     job.dense_ready = 0
     job.steps_taken += 1
@@ -68,17 +70,19 @@ def estimate_error(job: Job) -> None:
 
 
 @compiled
-def interpolate(job: Job, lane: int, longitude: float) -> None:
+def interpolate(job: Job, lane: int, clock: float) -> None:
     """Set the lane of `probe` to its point within the step just taken."""
     if not job.dense_ready:
         _stages(job, LAST + 1, STAGES)
         for term in range(DENSE_TERMS):
             combine(job.dense[term], job.zeros, job.step, job.stages, _DENSE[term], STAGES)
         job.dense_ready = 1
-    share = (longitude - job.point[L, lane]) / job.step[lane]
+    share = (clock - job.point[CLOCK, lane]) / job.step[lane]
     weight = 1.0
     for term in range(DENSE_TERMS):
         weight *= 1.0 - share if term % 2 else share
         job.dense_weights[term] = weight
     combine(job.probe, job.point, job.ones, job.dense, job.dense_weights, DENSE_TERMS)
-    job.probe[L, lane] = longitude
+    job.probe[CLOCK, lane] = clock
+    if not job.swept_clock:
+        job.probe[L, lane] = clock

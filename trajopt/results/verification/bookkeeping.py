@@ -93,7 +93,7 @@ def _arcs(track: Track) -> float:
 def _summary(track: Track) -> float:
     solution, table, world = track.solution, track.solution.table, track.world
     spells = [kind for kind, _ in groupby(arc.kind for arc in solution.arcs)]
-    delta_v, turn = table["delta_v_km_s"], np.ptp(table["true_longitude_rad"])
+    delta_v, turn = table["delta_v_km_s"], np.diff(table["true_longitude_rad"][[0, -1]]).item()
     first_costates = np.array([table[name][0] for name in COSTATE_NAMES])
     cost = "minus final mass" if world.flow_per_thrust else "impulse"
     misses = [
