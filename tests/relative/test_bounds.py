@@ -149,6 +149,20 @@ def test_close_pass_between_samples_is_found(gap):
     assert found.elevation_deg.most == pytest.approx(90, abs=1e-11 / gap)
 
 
+@pytest.mark.parametrize("anomaly", [-0.02, -1e-5, 0.0, 1e-5, 0.02])
+def test_extreme_at_the_seam_of_the_period_is_found(anomaly):
+    """The inner of two circles laps the outer once a period, just before or after the start."""
+    found = bounds(formation_of(orbit(a=3), orbit(anomaly=anomaly), (1, 2))).distance_km
+    assert pair(found) == pytest.approx((2, 4), abs=1e-13)
+    assert 0 <= found.least_at.t_s < 2 * np.pi
+
+
+@pytest.mark.parametrize("size", [1e-200, 1e200])
+def test_resonant_bounds_where_a_squared_length_is_out_of_range(size):
+    found = bounds(formation_of(orbit(a=3 * size), orbit(a=size, anomaly=1), (1, 2))).distance_km
+    assert (found.least / size, found.most / size) == pytest.approx((2, 4), abs=1e-13)
+
+
 def test_two_crossings_of_a_slender_ellipse_within_one_step():
     chief, deputy = orbit(1.69, 0.999998, argp=2.568, height=5.8e-5), orbit(0.834, 0.797, argp=2.937)
     found = bounds(formation_of(chief, deputy))

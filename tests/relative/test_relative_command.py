@@ -2,7 +2,10 @@
 
 import csv
 import json
+import os
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -35,8 +38,22 @@ def read_csv(path):
         return list(csv.DictReader(file))
 
 
+def test_resonant_search_is_compiled_once_and_says_so(tmp_path):
+    def run(name):
+        command = [sys.executable, "-X", "importtime", "-m", "trajopt", "relative", str(PROBLEMS / f"{name}.toml")]
+        environment = os.environ | {"TRAJOPT_CACHE": str(tmp_path)}
+        done = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
+        return done.stdout, {"compiling", "numba", "llvmlite"} & set(done.stderr.split())
+
+    assert not run("displaced-quasi-periodic")[1]
+    table, words = run("displaced-periodic")
+    assert words == {"compiling", "numba", "llvmlite"}
+    assert run("displaced-periodic") == (table, {"llvmlite"})
+
+
 def test_result_folder(tmp_path, capsys):
     problem = PROBLEMS / "displaced-periodic.toml"
+    relative.bounds(relative.load(problem))  # so that there is no compilation to announce
     assert main(["relative", str(problem), "--out", str(tmp_path), "--paper"]) == 0
     printed = capsys.readouterr()
     assert re.search(r"distance \(au\) +0.025791836 +0.041551386", printed.out)

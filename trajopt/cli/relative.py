@@ -1,5 +1,6 @@
 """`trajopt relative`: relative motion between two displaced orbits."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -31,6 +32,7 @@ def relative(
     from trajopt.relative.analysis import analyse, check_duration
     from trajopt.relative.display import table_lines
     from trajopt.relative.file import load
+    from trajopt.relative.kernel.library import routine
     from trajopt.relative.output import write_folder
     from trajopt.relative.paper import check_covered
     from trajopt.storage import check_writable_folder
@@ -44,6 +46,8 @@ def relative(
     if out is not None:
         check_writable_folder(out)
 
+    if formation.resonance is not None:
+        routine(announce=lambda line: print(line, file=sys.stderr, flush=True))
     analysis = analyse(formation, duration_s=duration_s, paper=paper)
     for warning in analysis.warnings:
         show_warning(warning)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from trajopt.orbits.arrays import Array
@@ -21,4 +23,4 @@ def in_degrees(least_score: float, most_score: float) -> tuple[float, float]:
     """The least and most elevation from the best of those scores; zero for craft that never part."""
     if most_score == UNDEFINED:
         return 0.0, 0.0
-    return float(0.0 - np.degrees(least_score)), float(np.degrees(most_score))
+    return 0.0 - math.degrees(least_score), math.degrees(most_score)

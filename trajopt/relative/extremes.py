@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from trajopt.orbits.arrays import Array, ComplexArray
 
 # Functions here take n points and return one row of n values for each of several quantities.
 Rows = Callable[[Array], Array]
 
+# The error in a length, over the size of the orbits.
+ROUNDING = 2e-15
+
 # NumPy's cost is by the call at this size, so a few wide rounds beat many golden-section steps.
 _ZOOM = np.linspace(0.0, 1.0, 65)
 _SPLIT = np.arange(1, 8) / 8
 _MOST_TURN = 0.1
-_BRACKETS_AT_ONCE = 2048
 
 
 def stationary_angles(series: ComplexArray) -> Array:
@@ -53,7 +54,7 @@ def merged(first: Array, second: Array, period: float) -> Array:
 
 def length_tolerance(samples: Array, size: float) -> float:
     """How exactly to find a length: 1e-12 of the formation's extent, unless rounding in orbits of `size` is more."""
-    return max(1e-12 * float(np.abs(samples).max()), 2e-15 * size)
+    return max(1e-12 * float(np.abs(samples).max()), ROUNDING * size)
 
 
 def resolve(sample: Rows, grid: Array, period: float, *, components: int, floor: float) -> tuple[Array, Array]:
@@ -92,25 +93,17 @@ def maximise(scores: Rows, grid: Array, values: Array, period: float, tolerance:
     # A concave function stays under the extension of each chord; the factor of two is a margin.
     hope = peak + 2 * np.maximum((peak - padded[row, index]) * skew, (peak - padded[row, index + 2]) / skew)
 
-    def zoom(row: NDArray[np.intp], low: Array, high: Array, hope: Array) -> None:
-        while True:
-            (alive,) = np.nonzero((hope > (best + tolerance)[row]) & (high - low > 4e-15 * period))
-            if not alive.size:
-                return
-            row, bracket = row[alive], np.arange(alive.size)
-            x = low[alive, None] + (high - low)[alive, None] * _ZOOM
-            y = scores(x.ravel()).reshape(-1, *x.shape)[row, bracket]
-            top = y[:, 1:-1].argmax(axis=1) + 1
-            peak = y[bracket, top]
-            np.maximum.at(best, row, peak)
-            won = peak == best[row]
-            best_at[row[won]] = x[bracket, top][won]
-            low, high = x[bracket, top - 1], x[bracket, top + 1]
-            hope = 2 * peak - np.minimum(y[bracket, top - 1], y[bracket, top + 1])
-
-    # A high resonance has thousands of peaks. The most hopeful go first and rule out most of the rest.
-    order = np.argsort(-hope, kind="stable")
-    for start in range(0, order.size, _BRACKETS_AT_ONCE):
-        batch = order[start : start + _BRACKETS_AT_ONCE]
-        zoom(row[batch], low[batch], high[batch], hope[batch])
-    return best_at % period, best
+    while True:
+        (alive,) = np.nonzero((hope > (best + tolerance)[row]) & (high - low > 4e-15 * period))
+        if not alive.size:
+            return best_at % period, best
+        row, bracket = row[alive], np.arange(alive.size)
+        x = low[alive, None] + (high - low)[alive, None] * _ZOOM
+        y = scores(x.ravel()).reshape(-1, *x.shape)[row, bracket]
+        top = y[:, 1:-1].argmax(axis=1) + 1
+        peak = y[bracket, top]
+        np.maximum.at(best, row, peak)
+        won = peak == best[row]
+        best_at[row[won]] = x[bracket, top][won]
+        low, high = x[bracket, top - 1], x[bracket, top + 1]
+        hope = 2 * peak - np.minimum(y[bracket, top - 1], y[bracket, top + 1])

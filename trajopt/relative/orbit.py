@@ -113,11 +113,13 @@ class DisplacedOrbit:
     def _periapsis_longitude(self) -> float:
         return math.atan2(self.g, self.f)
 
+    @property
+    def _true_anomaly_at_start(self) -> float:
+        return math.remainder(self.true_longitude_rad - self._periapsis_longitude, math.tau)
+
     @cached_property
     def _mean_anomaly_at_start(self) -> float:
-        return float(
-            true_to_mean(math.remainder(self.true_longitude_rad - self._periapsis_longitude, math.tau), self.e)
-        )
+        return float(true_to_mean(self._true_anomaly_at_start, self.e))
 
     def _eccentric_longitude(self, t_s: ArrayLike) -> Array:
         mean_anomaly = self._mean_anomaly_at_start + self.mean_motion_rad_s * np.asarray(t_s, dtype=np.float64)

@@ -20,7 +20,6 @@ from trajopt.relative.extremes import squared_modulus, stationary_angles
 from trajopt.relative.formation import Formation
 from trajopt.relative.quasi_periodic import along_track, cross_track
 from trajopt.relative.ranges import ComponentBounds, Range, place
-from trajopt.relative.resonant import places_at
 
 _DOUBTFUL_ECCENTRICITY = 0.1
 _HARMONICS = np.arange(4)
@@ -110,7 +109,8 @@ def _series_range(formation: Formation, series: ComplexArray) -> Range:
     phases = stationary_angles(np.concatenate([series[:0:-1].conj(), [2 * series[0]], series[1:]])) % math.tau
     values = (np.exp(1j * phases[:, None] * _HARMONICS) @ series).real
     times = phases[[values.argmin(), values.argmax()]] / formation.chief.mean_motion_rad_s
-    return Range(float(values.min()), float(values.max()), *places_at(formation, times))
+    places = map(place, *formation.longitudes_rad(times), times)
+    return Range(float(values.min()), float(values.max()), *places)
 
 
 def _first_order_series(formation: Formation) -> ComplexArray:

@@ -37,8 +37,8 @@ def quasi_periodic_bounds(formation: Formation) -> Bounds:
 def cross_track(formation: Formation) -> Range:
     """z is a sinusoid in K, whatever L is."""
     track = formation._track
-    swing, top = abs(track.tilt), -cmath.phase(track.tilt)
-    return Range(track.height - swing, track.height + swing, place(0.0, top + math.pi), place(0.0, top))
+    top = -cmath.phase(track.tilt)
+    return Range(*track.height_range, place(0.0, top + math.pi), place(0.0, top))
 
 
 def along_track(formation: Formation) -> Range:

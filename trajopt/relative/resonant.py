@@ -8,55 +8,44 @@ import math
 import numpy as np
 
 from trajopt.errors import InputError
-from trajopt.orbits.arrays import Array
 from trajopt.relative import elevation
-from trajopt.relative.extremes import length_tolerance, maximise, merged, resolve
+from trajopt.relative.extremes import ROUNDING
 from trajopt.relative.formation import Formation
-from trajopt.relative.quasi_periodic import cross_track
-from trajopt.relative.ranges import Bounds, Place, Range, place
+from trajopt.relative.kernel.job import JOB
+from trajopt.relative.kernel.library import routine
+from trajopt.relative.ranges import Bounds, Range, place
 
-# Time and memory grow with the revolutions in a period.
+# The time taken grows with the revolutions in a period.
 MOST_REVOLUTIONS = 10_000
-
-_STEPS_PER_REVOLUTION = 128
 
 
 def resonant_bounds(formation: Formation, resonance: tuple[int, int]) -> Bounds:
     """Bounds over one period."""
     check_revolutions(resonance, "resonance")
-    chief, deputy, contact = formation.chief, formation.deputy, formation._contact_km
-    period = resonance[0] * chief.period_s
+    # The search squares lengths, so it gets them near 1; a power of two costs no digits.
+    unit_km = math.ldexp(0.5, math.frexp(formation._size_km)[1])
+    job = _job(formation, resonance[0] * formation.chief.period_s, unit_km)
+    routine()(job.ctypes.data)
 
-    def sample(t_s: Array) -> Array:
-        return formation.position_km(t_s).T
-
-    def score(x: Array, y: Array, z: Array) -> Array:
-        planar = np.hypot(x, y)
-        distance = np.hypot(planar, z)
-        return np.array([-x, x, -y, y, -distance, distance, *elevation.elevation_scores(z, planar, contact)])
-
-    chief_times, deputy_times = (orbit._sample_times_s(period, _STEPS_PER_REVOLUTION) for orbit in (chief, deputy))
-    even = merged(chief_times, deputy_times, period)
-    grid, samples = resolve(sample, even, period, components=3, floor=contact)
-    tolerance = np.repeat([length_tolerance(samples, formation._size_km), elevation.TOLERANCE_RAD], [6, 2])
-    times, best = maximise(lambda t_s: score(*sample(t_s)), grid, score(*samples), period, tolerance)
-
+    chief_periapsis, deputy_periapsis = formation.chief._periapsis_longitude, formation.deputy._periapsis_longitude
+    best, *found = (column.tolist() for column in job.item()[-4:])
+    places = [
+        place(chief + chief_periapsis, deputy + deputy_periapsis, t_s)
+        for t_s, chief, deputy in zip(*found, strict=True)
+    ]
+    x, y, distance = (Range(-best[row] * unit_km, best[row + 1] * unit_km, *places[row : row + 2]) for row in (0, 2, 4))
     # The deputy goes right round its ellipse, so z has its closed form in every kind of motion.
-    z = cross_track(formation)
-    top = -cmath.phase(formation._track.tilt) - deputy._periapsis_longitude
-    mean_anomalies = np.array([anomaly - deputy.e * math.sin(anomaly) for anomaly in (top + math.pi, top)])
-    z_times = (mean_anomalies - deputy._mean_anomaly_at_start) % math.tau / deputy.mean_motion_rad_s
-
-    places = places_at(formation, np.concatenate([times, z_times]))
-    x, y, distance = (Range(float(-best[row]), float(best[row + 1]), *places[row : row + 2]) for row in (0, 2, 4))
-    return Bounds(
-        x, y, Range(z.least, z.most, *places[8:]), distance, Range(*elevation.in_degrees(*best[6:]), *places[6:8])
-    )
+    z = Range(*formation._track.height_range, *places[8:])
+    return Bounds(x, y, z, distance, Range(*elevation.in_degrees(*best[6:]), *places[6:8]))
 
 
-def places_at(formation: Formation, t_s: Array) -> list[Place]:
-    """Where the craft are at some times."""
-    return list(map(place, *formation.longitudes_rad(t_s), t_s))
+def _job(formation: Formation, period_s: float, unit_km: float) -> np.ndarray:
+    chief, deputy, track = formation.chief, formation.deputy, formation._track
+    turn, u = cmath.rect(1, -chief._periapsis_longitude), cmath.rect(1, deputy._periapsis_longitude)
+    craft = [(orbit.e, orbit.mean_motion_rad_s, orbit._true_anomaly_at_start, 0.0) for orbit in (chief, deputy)]
+    waves = track.backward * turn / u, track.centre * turn, track.forward * turn * u, track.tilt * u
+    lengths = *waves, track.height, chief.a_km, formation._contact_km, ROUNDING * formation._size_km
+    return np.array((*craft, period_s, *(length / unit_km for length in lengths), 0.0, 0.0, 0.0, 0.0), JOB)
 
 
 def check_revolutions(resonance: tuple[int, int], key: str) -> None:

@@ -41,6 +41,11 @@ class DeputyTrack:
             tilt=tilt if abs(tilt) > noise else 0j,
         )
 
+    @property
+    def height_range(self) -> tuple[float, float]:
+        """The least and the most z."""
+        return self.height - abs(self.tilt), self.height + abs(self.tilt)
+
     def at(self, eccentric_longitude: Array) -> tuple[ComplexArray, Array]:
         """w and z."""
         u = np.exp(1j * eccentric_longitude)
