@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from importlib.metadata import version
 
 from trajopt.results.arcs import arcs_of, spells
@@ -11,6 +12,12 @@ from trajopt.results.flown import Flown
 from trajopt.results.solution import Alternative, Solution
 from trajopt.search.extremal import Extremal, Findings
 from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
+
+
+@cache
+def _version() -> str:
+    """Read once: it takes as long as building a short flight's table."""
+    return version("trajopt-indirect")
 
 
 def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
@@ -40,7 +47,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         others=tuple(map(_alternative, findings.others)),
         seed=seed,
         method=method,
-        version=version("trajopt-indirect"),
+        version=_version(),
         units=units,
         turned_axes=flown.model.turned,
         costates_of=flown.costates_of,
