@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -14,12 +16,21 @@ __all__ = ["main"]
 
 _EXIT_FAILED = 1
 _EXIT_BAD_INPUT = 2
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 0 done, 1 failed, 2 bad input. Ctrl-C ends the process with 130."""
     tolerate_any_console()
+    if arguments is None:  # the process is the command's own
+        _collect_garbage_seldom()
     return run_interruptibly(lambda: _run(arguments))
+
+
+def _collect_garbage_seldom() -> None:
+    """Imports make many objects and little garbage; sifting them as they come, and again on leaving, takes 0.2 s."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: Sequence[str] | None) -> int:
