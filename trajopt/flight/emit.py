@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 
 from llvmlite import ir
 
-from trajopt.symbolic.layout import LANES
+from trajopt.symbolic.layout import LANES, PARAMETER
 from trajopt.symbolic.tape import Instruction, Tape
 
 DOUBLE, INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
@@ -55,8 +55,14 @@ class _KernelWriter:
 
     def write(self) -> None:
         builder = self.builder
+        turning: dict[int, Instruction] = {}
         for index, instruction in self.tape.instructions.items():
-            self.values[index] = self._operation(instruction) if instruction.args else self._leaf(instruction)
+            if instruction.op == "angle" or any(operand in turning for operand in instruction.args):
+                turning[index] = instruction
+            else:
+                self.values[index] = self._operation(instruction) if instruction.args else self._leaf(instruction)
+        if turning:
+            self._take_means(turning)
         # All stores follow all loads, so a kernel may write over its input.
         for row, index in self.tape.outputs.items():
             value = self.values[index]
@@ -67,6 +73,36 @@ class _KernelWriter:
                 value = builder.insert_element(splat(builder, self.values[self.tape.tangents[row]]), value, INT32(0))
             builder.store(splat(builder, value), row_pointer(builder, self.rows_out, row), align=8)
         builder.ret_void()
+
+    def _take_means(self, turning: Mapping[int, Instruction]) -> None:
+        """Loop over the instructions that depend on the angle; the others are done once, before."""
+        builder, before = self.builder, self.builder.block
+        nodes = self._leaf(Instruction("parameter", (), PARAMETER["nodes"]))
+        weight = builder.fdiv(DOUBLE(1.0), nodes)
+        loop, after = builder.append_basic_block(), builder.append_basic_block()
+        builder.branch(loop)
+        builder.position_at_end(loop)
+        node = builder.phi(DOUBLE)
+        for index, instruction in turning.items():
+            if instruction.args:
+                self.values[index] = self._operation(instruction)
+            else:
+                self.values[index] = builder.fmul(node, builder.fmul(weight, DOUBLE(math.tau)))
+        totals = {}
+        for index in sorted(turning.keys() & {*self.tape.outputs.values(), *self.tape.tangents.values()}):
+            builder.position_at_start(loop)
+            so_far = builder.phi(self.values[index].type)
+            builder.position_at_end(loop)
+            totals[index] = builder.fadd(so_far, self.values[index], flags=FUSE)
+            so_far.add_incoming(_like(so_far.type, 0.0), before)
+            so_far.add_incoming(totals[index], loop)
+        following = builder.fadd(node, DOUBLE(1.0))
+        node.add_incoming(DOUBLE(0.5), before)
+        node.add_incoming(following, loop)
+        builder.cbranch(builder.fcmp_ordered("<", following, nodes), loop, after)
+        builder.position_at_end(after)
+        for index, total in totals.items():
+            self.values[index] = builder.fmul(total, splat(builder, weight) if total.type == VECTOR else weight)
 
     def _leaf(self, instruction: Instruction) -> ir.Value:
         builder = self.builder

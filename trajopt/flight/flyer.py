@@ -14,14 +14,13 @@ from trajopt.flight import job as jobs
 from trajopt.flight import kernels
 from trajopt.flight.job import Outcome
 from trajopt.flight.model import Model
+from trajopt.flight.settings import SETTINGS_START, has_closed_coasts, settings_for
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import GIVEN, LANES, POINT_ROWS, L
 from trajopt.symbolic.structure import Variant
 
 FINEST_TOLERANCE = 2e-13
 _ARRIVAL_BLIND_SPAN = 0.8  # rad before the end in which a zone that the flight ends on is not entered
-_SETTINGS_START = jobs.JOB.fields["coast_one"][1]  # type: ignore[index]
-_AT_EVENTS = ("jump", "anchor", "restore")
 _threads = threading.local()
 
 
@@ -72,7 +71,7 @@ class _Workspace:
     def __init__(self) -> None:
         memory = jobs.new_job()
         self.job: Any = memory[0]
-        self.settings = memory.view(np.uint8)[_SETTINGS_START:]
+        self.settings = memory.view(np.uint8)[SETTINGS_START:]
         self.address = memory.ctypes.data
         self.end_rates = memory["stages"][0, 0, : layout.INTEGRATED, 0]
 
@@ -99,43 +98,27 @@ class Flyer:
         nodes: int = 0,
         steps_per_radian: float = 400.0,
     ) -> None:
+        model = model.with_parameters(nodes=nodes) if nodes else model
         self.model, self.variant, self._steps_per_radian = model, variant, steps_per_radian
         self._run, self.library = kernels.driver(), kernels.flight(model.structure, variant)
         self._constants = (_address(model.parameters), _address(model.table_data))
-        self.closed_coasts = model.structure.is_keplerian and variant.throttle != "soft" and not variant.soft_zones
-        zones, switched = model.structure.zone_count, variant.throttle == "switched"
-
-        memory = jobs.new_job()
-        job = memory[0]
-        job["parameters"], job["tables"] = self._constants
-        job["events_one"], job["events_tangents"] = map(self.library.address, ("events_single", "events_tangents"))
-        if not variant.averaged:
-            job["first_event"], job["event_count"], job["switched"] = variant.throttle == "full", 1 + zones, switched
-            job["soft_events"] = (variant.throttle == "soft") + variant.soft_zones * (2 ** (1 + zones) - 2)
-        job["events_lanes"] = self.library.address("events_lanes")
-        job["step_control"] = kernels.step_control().address("lanes")
-        job["departure_zone"] = job["arrival_zone"] = -1
-        job["tolerance"], job["nodes"], job["horizon"] = tolerance, nodes, model.horizon
-        job["swept_clock"] = model["swept_clock"] and not nodes
-        job["floor"] = floor * model["radius"]
-        job["max_step"] = np.inf if nodes else 0.5 if variant.soft_zones else 0.8
-        if self.closed_coasts and (zones or switched):
-            job["closed_coasts"], job["coast_lanes"] = 1, kernels.coast().address("ellipse_lanes")
-            for field, mode in (("coast_one", "single"), ("coast_all", "tangents")):
-                job[field] = [kernels.coast().address(f"{conic}_{mode}") for conic in jobs.CONIC_NAMES]
-        self._settings = []
-        for tangents, (wide, narrow) in enumerate((("lanes", "single"), ("tangents", "tangents"))):
-            names = (f"rates_{wide}", f"events_{wide}", *(f"{name}_{narrow}" for name in _AT_EVENTS))
-            for field, name in zip(("rates", "events_all", *_AT_EVENTS), names, strict=True):
-                job[field] = self.library.address(name)
-            job["with_tangents"] = tangents
-            self._settings.append(memory.view(np.uint8)[_SETTINGS_START:].copy())
+        self.closed_coasts = has_closed_coasts(model.structure, variant)
+        self._settings = settings_for(model.structure, variant).copy()
+        self._settings["parameters"], self._settings["tables"] = self._constants
+        self._settings["tolerance"], self._settings["nodes"], self._settings["horizon"] = (
+            tolerance,
+            nodes,
+            model.horizon,
+        )
+        self._settings["floor"] = floor * model["radius"]
+        self._settings["swept_clock"] = model["swept_clock"] and not nodes
+        self._settings_bytes = self._settings.view(np.uint8).reshape(2, -1)
 
     def _start(self, task: int, sources: np.ndarray, results: np.ndarray, *, tangents: bool = False) -> _Workspace:
         if not hasattr(_threads, "workspace"):
             _threads.workspace = _Workspace()
         space: _Workspace = _threads.workspace
-        space.settings[:] = self._settings[tangents]
+        space.settings[:] = self._settings_bytes[int(tangents)]
         job = space.job
         job["task"], job["sources"], job["results"] = task, _address(sources), _address(results)
         job["count"], job["rows_in"] = 1 if tangents else len(sources), sources.shape[1]
@@ -213,7 +196,7 @@ class Flyer:
         return result
 
     def rates(self, points: np.ndarray) -> np.ndarray:
-        """Derivatives by the clock; the costates' need row LAM_T. In the averaged model they are what is averaged."""
+        """Derivatives by the clock; the costates' need row LAM_T. In the averaged model they are means."""
         return self.evaluate(self.library.address("rates_lanes"), points, layout.INTEGRATED)
 
     def observe(self, points: np.ndarray) -> np.ndarray:

@@ -58,6 +58,7 @@ def driver() -> Callable[[int], None]:
     return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address)
 
 
+@cache
 def step_control() -> machine.Library:
     def derive() -> Mapping[str, Tape]:
         from trajopt.flight.step_control import control_tape
@@ -67,6 +68,7 @@ def step_control() -> machine.Library:
     return _generated("step control", "the step control", derive)
 
 
+@cache
 def coast() -> machine.Library:
     def derive() -> Mapping[str, Tape]:
         from trajopt.symbolic.coast import coast_tapes
@@ -76,6 +78,7 @@ def coast() -> machine.Library:
     return _generated("coast", "the closed-form coast", derive)
 
 
+@cache
 def flight(structure: Structure, variant: Variant) -> machine.Library:
     def derive() -> Mapping[str, Tape]:
         from trajopt.symbolic.dynamics import flight_tapes
@@ -87,6 +90,7 @@ def flight(structure: Structure, variant: Variant) -> machine.Library:
     return _generated(f"flight {structure} {variant}", what, derive)
 
 
+@cache
 def boundary(structure: Structure, variant: Variant, shape: EndShape, end: str) -> machine.Library:
     # One kernel serves many models: a soft throttle of no width is the sharp one, a guard at radius 0 is none, and
     # the averaged ends need no forces or zones.

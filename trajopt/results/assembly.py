@@ -61,7 +61,8 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
 
 
 def _alternative(extremal: Extremal) -> Alternative:
-    units, end = extremal.model.units, extremal.trajectory().nodes[-1].tolist()
+    assert extremal.last_point is not None
+    units, end = extremal.model.units, extremal.last_point.tolist()
     return Alternative(
         status=extremal.status,
         revolutions=(end[L] - float(extremal.first_point[L])) / math.tau,

@@ -72,16 +72,3 @@ def walk_to_level(shot: Shot, level: Level, least_step: float = 0.01) -> tuple[S
 
     shot, share = walk(shot, shooter_at, least_step=least_step, measure=lambda share: leading**share)
     return shot, share == 1
-
-
-def lift(shot: Shot, share: float) -> Shot:
-    """Stiffen the guard until the flight has that share of its clearance, and no more: a stiff one is hard to shoot."""
-    for _ in range(14):
-        if shot.lowest > 1 + share * shot.shooter.context.clearance:
-            break
-        shot, reached = walk_to_level(
-            shot, replace(shot.formulation.level, guard_width=shot.formulation.level.guard_width / 1.4), 0.3
-        )
-        if not reached:
-            break
-    return shot

@@ -42,6 +42,10 @@ class Explorer:
         self._averaged_costs: list[float] = []
         self._shooters: dict[Formulation, Shooter] = {}
 
+    @property
+    def is_empty_handed(self) -> bool:
+        return not (self.atlas.candidates or self.sunk)
+
     def first_formulation(self, *, averaged: bool) -> Formulation:
         if averaged:
             return self.ladder.coarse_averaged
@@ -55,7 +59,9 @@ class Explorer:
         """One swarm's best places. Larger efforts use larger swarms."""
         level = formulation.level
         nodes = level.nodes // (1 if self.context.has_zones or level.guard_width else 2)
-        box = SearchBox(self.context, formulation.at(tolerance=100 * level.tolerance, nodes=nodes), span_range)
+        box = SearchBox(
+            self.context, formulation.at(tolerance=min(100 * level.tolerance, 3e-4), nodes=nodes), span_range
+        )
         size, generations = self.settings.swarm_size or 48 * effort, self.settings.generations or 14 + 4 * effort
         return swarm_starts(box, self.rng, size, generations, count)
 
@@ -72,7 +78,7 @@ class Explorer:
         tries = self.context.crew.map(shoot, starts[:first], heavy=heavy)
         # Where the swarm's best places all lead to one solution, so will the rest.
         costs = [shot.cost if shot and is_converged(shot) else math.nan for shot in tries]
-        if not (costs and np.ptp(costs) < 1e-4 * costs[0] and (formulation.level.nodes or count <= 7)):
+        if not (costs and np.ptp(costs) < 5e-4 * costs[0] and (formulation.level.nodes or count <= 7)):
             tries += self.context.crew.map(shoot, starts[first:], heavy=heavy)
         shots = sorted(filter(None, tries), key=lambda shot: shot.size)
         if not any(map(is_converged, shots)) and not heavy:
@@ -91,7 +97,7 @@ class Explorer:
                 break
         new, known = [], self._averaged_costs
         for shot in shots:
-            if all(abs(shot.cost / cost - 1) > 1e-4 for cost in known) and shot.cost < 1.03 * min([shot.cost, *known]):
+            if all(abs(shot.cost / cost - 1) > 5e-4 for cost in known) and shot.cost < 1.03 * min([shot.cost, *known]):
                 known.append(shot.cost)
                 new.append(shot)
         found = context.crew.map(lambda shot: walk_to_level(shot, level)[0], new[:3])
@@ -125,6 +131,10 @@ class Explorer:
         count = 4 + 2 * effort + (0 if context.free_arrival else min(12, round((most - least) / math.tau)))
         for shot in self._solutions(self.first_formulation(averaged=False), (least, most), effort, count):
             self.adopt(shot)
+        if not context.free_arrival and (effort > 1 or self.is_empty_handed):
+            # Reaching the orbit is far easier than meeting the target on it, and the scan then finds each meeting.
+            for shot in self._solutions(Formulation(self.ladder.coarse, arrival=Hold.LOOSE), (least, most), effort, 6):
+                self.adopt(shot)
 
     def raise_above_surface(self, sunk: Shot) -> None:
         """Bring in the guard on a solution that passes under the surface, from so wide that it is hardly felt."""

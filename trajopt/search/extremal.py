@@ -43,6 +43,7 @@ class Extremal:
     cost: float
     residuals: dict[str, float]
     unmet: tuple[str, ...]
+    last_point: np.ndarray | None = None  # kept by a search, to save flying it again
 
     @property
     def revolutions(self) -> float:

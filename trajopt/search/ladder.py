@@ -6,8 +6,9 @@ import math
 from dataclasses import replace
 
 from trajopt.search.context import GUARD_HEIGHT, Context
-from trajopt.search.continuation import lift, walk_to_level
+from trajopt.search.continuation import walk_to_level
 from trajopt.search.formulation import DAMPING, FINAL_LONGITUDE, VERY_LONG, Formulation, Hold, Level
+from trajopt.search.guard import lift
 from trajopt.search.newton import converge, settle
 from trajopt.search.shooting import Shooter, Shot
 
@@ -30,9 +31,9 @@ class Ladder:
         counted = context.model.problem.objective.revolutions is not None
         arrival = Hold.PINNED if counted else Hold.FREE
         self.coarse_averaged = Formulation(
-            replace(self.coarse, tolerance=1e-6, nodes=48 if zones else 32), arrival=arrival
+            replace(self.coarse, tolerance=3e-5, nodes=48 if zones else 32), arrival=arrival
         )
-        self.averaged = Formulation(replace(self.soft, tolerance=1e-6, nodes=112 if zones else 64), arrival=arrival)
+        self.averaged = Formulation(replace(self.soft, tolerance=3e-6, nodes=112 if zones else 64), arrival=arrival)
 
     def osculating(self, averaged: Shot) -> Shot | None:
         """A solution near an averaged one, on the finest level that converges from it."""
@@ -64,4 +65,4 @@ class Ladder:
             shot = walk_to_level(shot, soft)[0]
         if shot.formulation.level != fine and shot.formulation.level.throttle_width == fine.throttle_width:
             shot = converge(self.context, replace(shot.formulation, level=fine), shot.unknowns, radius=0.1) or shot
-        return lift(shot, 0.3) if guard else shot
+        return lift(shot, -1.5) if guard else shot

@@ -76,8 +76,9 @@ def _formulations(shot: Shot, sides: list[Side]) -> Iterator[Formulation]:
 
 
 def _cost_blur(shot: Shot) -> float:
-    """The share by which the cost may rise on the way to a minimum: a soft throttle minimises another cost."""
-    return 2e-6 + 3 * shot.shooter.goal + 0.5 * shot.formulation.level.throttle_width
+    """The share by which the cost may rise on the way to a minimum: a soft throttle or a guard changes the aim."""
+    level = shot.formulation.level
+    return 2e-6 + 3 * shot.shooter.goal + 0.5 * level.throttle_width + (0.01 if level.guard_width else 0.0)
 
 
 def _release_here(shot: Shot, sides: list[Side]) -> Shot | None:
@@ -124,8 +125,10 @@ def _downhill(shot: Shot, side: Side) -> Shot:
 def release(shot: Shot) -> Shot:
     """A nearby solution, no dearer, with its free ends released. Ends that cannot be released stay pinned."""
     sides = free_sides(shot)
-    if not sides or is_on_bound(shot) or shot.formulation.level.guard_width:
+    if not sides or is_on_bound(shot):
         return shot
+    if shot.formulation.level.guard_width:  # the cost is then no guide to the way down, since the guard's is not in it
+        return _release_here(shot, sides) or shot
     for turn in range(3):
         if found := _release_here(shot, sides):
             return found

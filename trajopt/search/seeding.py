@@ -10,7 +10,7 @@ from trajopt.flight.flyer import Flyer
 from trajopt.flight.job import Outcome
 from trajopt.search.context import Context
 from trajopt.search.estimate import free_element_ranges
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation
+from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold
 from trajopt.search.shooting import Shooter
 from trajopt.search.swarm import ParticleSwarm
 from trajopt.symbolic import layout
@@ -41,9 +41,9 @@ class SearchBox:
         # A particle that needs more steps is lost, and the whole generation would wait for it.
         self.shooter = Shooter(context, formulation, steps_per_radian=10 + 600 / span_range[1] if complete else 30)
         self._averaged, model = formulation.level.nodes > 0, context.model
-        self._anchor = (
-            None if self._averaged and model.problem.objective.revolutions is None else arrival_anchor(context)
-        )
+        self._phased = not (context.free_arrival or self._averaged or formulation.arrival == Hold.LOOSE)
+        counted = self._averaged and model.problem.objective.revolutions is not None
+        self._anchor = arrival_anchor(context) if self._phased or counted else None
 
         reach = 1.5 if context.fuel else 1.0
         ranges = {
@@ -117,7 +117,7 @@ class SearchBox:
             else:
                 energy = figures[:, [layout.ARRIVAL_ENERGY]]
                 terms.append(side * energy if context.fuel else np.minimum(energy, 0.0))
-            if not (context.free_arrival or self._averaged):
+            if self._phased:
                 terms.append(shooter.phase_weight * figures[:, [layout.ARRIVAL_PHASE]])
             elif self.complete or (self._averaged and context.model.problem.objective.revolutions is None):
                 terms.append(side * figures[:, [layout.ARRIVAL_SLOPE]])

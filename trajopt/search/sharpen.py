@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from trajopt.flight.flyer import FINEST_TOLERANCE
 from trajopt.search.context import Context
-from trajopt.search.continuation import lift, walk_to_level
+from trajopt.search.continuation import walk_to_level
 from trajopt.search.formulation import DAMPING, Formulation, Hold, Level
+from trajopt.search.guard import clear_of_surface
 from trajopt.search.newton import attempt, converge
 from trajopt.search.release import free_sides, near_edges, release
 from trajopt.search.scan import Candidate
@@ -70,13 +71,6 @@ def polish(shot: Shot) -> Shot:
     return attempt(shooter, shot.unknowns, radius=0.01, patience=5, goal=context.tolerance / 30) or shot
 
 
-def _clear_of_surface(shot: Shot) -> Shot:
-    """Stiffen the guard until the flight is well above the surface; drop it if the flight never meets it."""
-    context, shot = shot.shooter.context, lift(shot, 0.4)
-    unguarded = converge(context, shot.formulation.at(guard_width=0.0), shot.unknowns, flights=8, radius=0.1)
-    return unguarded if unguarded and unguarded.lowest > 1 else shot
-
-
 def sharpen(context: Context, candidate: Candidate) -> Shot | None:
     """The best that a candidate leads to. Its level tells how far it got."""
     formulation = held(context, candidate.formulation)
@@ -91,7 +85,7 @@ def sharpen(context: Context, candidate: Candidate) -> Shot | None:
     if not shot.formulation.level.obeys_exact_model:
         return shot
     if shot.formulation.level.guard_width:
-        shot = _clear_of_surface(shot)
+        shot = clear_of_surface(shot)
         if shot.formulation.level.guard_width:
             return polish(shot)
     shot = release(shot)

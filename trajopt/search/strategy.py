@@ -72,22 +72,25 @@ class _Search:
 
     def explore(self, explorer: Explorer, effort: int) -> None:
         rough = self.context.estimate
-        if starts_averaged(self.context):
+        if self.is_short:
+            explorer.explore_directly(effort)
+        # Over few revolutions an averaged flight costs more than a direct one, so it is only a second opinion.
+        if starts_averaged(self.context) and (not self.is_short or explorer.is_empty_handed or effort == 2):
             explorer.explore_averaged(effort)
-        empty_handed = not (explorer.atlas.candidates or explorer.sunk)
-        if self.is_short or (empty_handed and (not rough.closed or rough.span < effort * _MOST_DIRECT_SPAN)):
+        near = not rough.closed or rough.span < effort * _MOST_DIRECT_SPAN
+        if not self.is_short and near and explorer.is_empty_handed:
             explorer.explore_directly(effort)
 
     def seed_from_minimum_time(self) -> Findings | None:
         """Where the swarm found no transfer, start from the quickest one, or learn that it takes too long."""
         explorer, duration = self.explorer, self.context.duration
-        if duration is None or explorer.atlas.candidates or explorer.sunk:
+        if duration is None or not explorer.is_empty_handed:
             return None
         if starts_averaged(self._minimum_time.context) and not self.is_short:
             for averaged in Explorer(self._minimum_time.context, self.rng).averaged_solutions(1)[:1]:
                 if averaged.cost < duration:
                     seed_from_quickest(explorer, averaged)
-        if not (explorer.atlas.candidates or explorer.sunk) and self._quickest:
+        if explorer.is_empty_handed and self._quickest:
             if self._quickest.cost > duration:
                 return conclusion.too_short(explorer, self._quickest.cost)
             seed_from_quickest(explorer, self._quickest)

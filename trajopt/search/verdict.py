@@ -90,4 +90,5 @@ def judge(shot: Shot) -> Extremal:
         cost=shot.cost,
         residuals=residuals,
         unmet=unmet,
+        last_point=shot.flight.end[:, 0].copy(),
     )

@@ -29,8 +29,8 @@ def _acceleration(program: Program, value: Node) -> Node:
 def _rates_by_clock(program: Program, model: Hamiltonian) -> Outputs:
     """Hamilton's equations, with terms added that are zero as long as H + lam_t is.
 
-    An error in lam_L would feed the other costates for the rest of the flight, and so dictate the steps. With these terms
-    the Keplerian motion uses the lam_L that H + lam_t = 0 gives, and the error itself decays.
+    An error in lam_L would feed the other costates for the rest of the flight, and so dictate the steps. With these
+    terms the Keplerian motion uses the lam_L that H + lam_t = 0 gives, and the error itself decays.
     """
     point, translate = program.rows, program.at(program.rows)
     value, keplerian = translate(model.value), translate(kin.longitude_rate)
@@ -54,12 +54,12 @@ def _energy_balances(program: Program, model: Hamiltonian) -> dict[str, Outputs]
     return {"anchor": {LAM_T: -value}, "restore": {LAM_L: restored}}
 
 
-def _averaged_integrand(program: Program, model: Hamiltonian) -> Outputs:
+def _averaged_rates(program: Program, model: Hamiltonian) -> Outputs:
     """Hamilton's equations of K = (H + lam_t) dt/dL, whose mean over L is the averaged model.
 
     L is the independent variable, so time is a state; its costate lam_t takes the row of lam_L.
     """
-    point = program.rows
+    point = [program.leaf("angle", 0) if row == L else node for row, node in enumerate(program.rows)]
     translate = program.at(point, {kin.COSTATES[L]: program.zero})
     value = (translate(model.value) + point[LAM_L]) * translate(1 / kin.longitude_rate)
     states = [TIME if row == L else row for row in STATE_ROWS]
@@ -143,7 +143,7 @@ def _observation(program: Program, model: Hamiltonian) -> Outputs:
 def flight_tapes(structure: Structure, variant: Variant) -> dict[str, Tape]:
     """Every kernel of one model, named "<job>_<mode>"."""
     program, model = Program(structure), hamiltonian(structure, variant)
-    rates = _averaged_integrand(program, model) if variant.averaged else _rates_by_clock(program, model)
+    rates = _averaged_rates(program, model) if variant.averaged else _rates_by_clock(program, model)
     tapes = {f"rates_{mode}": program.tape(rates, mode) for mode in ("lanes", "tangents")}
     tapes["observe_lanes"] = program.tape(_observation(program, model), "lanes")
     if variant.averaged:

@@ -97,7 +97,7 @@ class Graph:
         self.zero, self.one = self.leaf("constant", 0.0), self.leaf("constant", 1.0)
 
     def leaf(self, op: str, value: float) -> Node:
-        """A "constant", or the "input", "tangent" or "parameter" in the given slot."""
+        """A "constant", or the "input", "tangent" or "parameter" in the given slot, or the "angle" of a mean."""
         return self._intern(Instruction(op, (), value))
 
     def _intern(self, instruction: Instruction) -> Node:

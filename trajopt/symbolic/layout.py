@@ -60,7 +60,7 @@ TABLE_WIDTHS = {"sun": 3, "moon": 3, "target": 6}
 PARAMETER_NAMES = (
     *("thrust", "inverse_exhaust", "price", "normal", "flip", "radius", "J2", "J3", "J4"),
     *("sun_mu", "moon_mu", "sun_radius", "au", "sun_longitude", "sun_rate", "sun_cos_tilt", "sun_sin_tilt"),
-    *("throttle_width", "zone_width", "zone_depth", "damping", "guard_radius", "guard_width", "cutoff"),
+    *("throttle_width", "zone_width", "zone_depth", "damping", "guard_radius", "guard_width", "cutoff", "nodes"),
     *("distance_unit", "time_unit", "mass_unit", "energy_scale", "departure_hold", "arrival_hold", "swept_clock"),
     *(f"{end}_{index}" for end in ("chart", "initial", "target") for index in range(6)),
     *(f"{table}_{part}" for table in TABLE_WIDTHS for part in ("start", "pieces_per_time", "last_piece")),

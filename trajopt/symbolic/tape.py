@@ -18,7 +18,11 @@ class Instruction(NamedTuple):
 
 @dataclass(frozen=True)
 class Tape:
-    """`outputs` maps a row to the instruction that gives it; `tangents` does so for the row's derivatives."""
+    """`outputs` maps a row to the instruction that gives it; `tangents` does so for the row's derivatives.
+
+    A tape with an "angle" instruction gives the outputs' means over a turn of it, at as many even steps as the
+    parameter `nodes` says.
+    """
 
     mode: Mode
     instructions: dict[int, Instruction]

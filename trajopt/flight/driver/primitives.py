@@ -97,22 +97,15 @@ def combine(_typing: Any, result: Any, base: Any, step: Any, stages: Any, weight
     return numba.void(result, base, step, stages, weights, numba.int64), generate
 
 
-def _row_loop(operation: Callable[[ir.IRBuilder, ir.Value, ir.Value, ir.Value], ir.Value]) -> Any:
-    """An intrinsic (result, source, lanes, rows) that sets each row of result to operation(it, source's, lanes)."""
+@intrinsic
+def copy_where(_typing: Any, result: Any, source: Any, mask: Any, _rows: Any) -> Any:
+    """Copy the first rows of source to result, in the lanes whose mask is positive."""
 
-    def define(_typing: Any, result: Any, source: Any, lanes: Any, _rows: Any) -> Any:
-        def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
-            blocks = [row_pointer(builder, _pointer(context, builder, signature.args[n], args[n]), 0) for n in range(3)]
-            per_lane = builder.load(blocks[2], align=8)
-            with cgutils.for_range(builder, args[3]) as loop:
-                old, new = (builder.gep(block, [loop.index]) for block in blocks[:2])
-                value = operation(builder, builder.load(old, align=8), builder.load(new, align=8), per_lane)
-                builder.store(value, old, align=8)
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
+        blocks = [row_pointer(builder, _pointer(context, builder, signature.args[n], args[n]), 0) for n in range(3)]
+        chosen = builder.fcmp_ordered(">", builder.load(blocks[2], align=8), VECTOR(None))
+        with cgutils.for_range(builder, args[3]) as loop:
+            old, new = (builder.gep(block, [loop.index]) for block in blocks[:2])
+            builder.store(builder.select(chosen, builder.load(new, align=8), builder.load(old, align=8)), old, align=8)
 
-        return numba.void(result, source, lanes, numba.int64), generate
-
-    return intrinsic(define)
-
-
-copy_where = _row_loop(lambda b, old, new, mask: b.select(b.fcmp_ordered(">", mask, VECTOR(None)), new, old))
-add_scaled = _row_loop(lambda b, old, new, factor: b.fadd(old, b.fmul(new, factor, flags=FUSE), flags=FUSE))
+    return numba.void(result, source, mask, numba.int64), generate

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from scipy.integrate import DOP853
 
-from trajopt.flight.driver.primitives import Block, Job, add_scaled, combine, compiled, copy_where, run
-from trajopt.flight.job import DENSE_TERMS, STAGE_ROWS, STAGES
+from trajopt.flight.driver.primitives import Block, Job, combine, compiled, run
+from trajopt.flight.job import DENSE_TERMS, STAGES
 from trajopt.symbolic.layout import CLOCK, LANES, THROTTLE, L
 
 LAST = DOP853.n_stages  # the stage at the step's end, which is the next step's first
@@ -22,20 +20,7 @@ _DENSE = np.vstack([_whole, _first - _whole, 2 * _whole - _first - _last, DOP853
 
 @compiled
 def rates(job: Job, point: Block, stage: int) -> None:
-    """Fill a stage with the rates at a point; in the averaged model, with their mean over a revolution."""
-    result = job.stages[stage]
-    if job.nodes == 0:
-        run(job, job.rates, point, result, 0)
-        return
-    copy_where(job.spare, point, job.ones, THROTTLE + 1)
-    copy_where(result, job.zeros, job.ones, STAGE_ROWS)
-    for lane in range(LANES):
-        job.dense_weights[lane] = 1.0 / job.nodes
-    for node in range(job.nodes):
-        for lane in range(1 if job.with_tangents else LANES):
-            job.spare[L, lane] = 2 * math.pi * (node + 0.5) / job.nodes
-        run(job, job.rates, job.spare, job.map_out, 0)
-        add_scaled(result, job.map_out, job.dense_weights, STAGE_ROWS)
+    run(job, job.rates, point, job.stages[stage], 0)
 
 
 @compiled
