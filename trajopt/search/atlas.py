@@ -10,8 +10,8 @@ import numpy as np
 from trajopt.search.formulation import VERY_LONG, Hold, Side
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import converge
-from trajopt.search.scan import Candidate, is_within_revolutions, scan
-from trajopt.search.shooting import Shot
+from trajopt.search.scan import Candidate, downhill_meetings, is_within_revolutions, scan
+from trajopt.search.shooting import Shooter, Shot
 from trajopt.symbolic.layout import PHASE_SLOT
 
 _REACH = 1.3 * math.tau
@@ -75,9 +75,23 @@ class Atlas:
             marks = self._over_departures(marks)
         self._curves += [_Curve.through(path, _lowest(marks)), _Curve.through([start], _lowest(marks))]
         self._arrivals.append(_lowest(marks))
+        self._add(marks)
+
+    def _add(self, marks: list[Candidate]) -> None:
         for mark in sorted(marks, key=lambda item: item.cost):
             if not any(mark.is_like(known) for known in self.candidates):
                 self.candidates.append(mark)
+
+    def try_next_turn(self, best: Candidate) -> None:
+        """Follow a rendezvous to the count of turns towards which its cost falls, if no candidate has that count."""
+        shot = Shooter(self.context, best.formulation).shoot(best.unknowns)
+        if shot is None or self.context.model.problem.objective.revolutions is not None:
+            return
+        wanted = best.span - math.copysign(math.tau, shot.slope("arrival"))
+        if wanted > self.context.estimate.span_range[0] and all(
+            abs(item.span - wanted) > 2 for item in self.candidates
+        ):
+            self._add(downhill_meetings(shot))
 
     def _over_arrivals(self, shot: Shot, reach: float) -> tuple[list[Candidate], list[Shot]]:
         marks, path = scan(shot, "arrival", reach, self.best_cost)

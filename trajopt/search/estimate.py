@@ -88,6 +88,27 @@ def _delta_v(first: np.ndarray, last: np.ndarray) -> float:
     return math.sqrt(max(0.0, edelbaum_squared) + reshaping**2)
 
 
+def _precession(model: Model, point: np.ndarray) -> np.ndarray:
+    """The mean rates of the node and of the longitude of periapsis under J2."""
+    cosine, mean_motion = _pole(point)[2], max(_speed(point), 0.0) ** 3
+    rate = 0.75 * model["J2"] * (model["radius"] / point[P]) ** 2 * mean_motion
+    return np.asarray(rate * np.array([-2 * cosine, 5 * cosine**2 - 2 * cosine - 1]))
+
+
+def _against_precession(flyer: Flyer, first: np.ndarray, last: np.ndarray, thrust: float, delta_v: float) -> float:
+    """The first delta-v that is enough, given how far J2 turns the orbit from the target in the time it takes."""
+    rates = (_precession(flyer.model, first) + _precession(flyer.model, last)) / 2
+    thrust *= 0.7 if flyer.model.structure.zone_count else 1.0  # J2 matters in low orbits, whose eclipses are long
+    while delta_v < 2:
+        turned, (node, apse) = first.copy(), np.exp(1j * rates * delta_v / thrust)
+        shape, tilt = complex(first[F], first[G]) * apse, complex(first[H], first[K]) * node
+        turned[F : K + 1] = shape.real, shape.imag, tilt.real, tilt.imag
+        if _delta_v(turned, _nearest_on_target(flyer, turned)) < 1.25 * delta_v:
+            break
+        delta_v *= 1.2
+    return delta_v
+
+
 def _sway(first: np.ndarray, last: np.ndarray) -> float:
     """For a unit normal acceleration: tan(i/2) r^3/p, at the higher apoapsis and the greater inclination."""
     tilt = max(math.hypot(point[H], point[K]) for point in (first, last))
@@ -100,9 +121,11 @@ def estimate(model: Model) -> Estimate:
     flyer, objective = Flyer(model, model.exact), model.problem.objective
     pairs = [(first, _nearest_on_target(flyer, first)) for first in _sample_departures(flyer)]
     first, last = min(pairs, key=lambda pair: _delta_v(*pair))
-    delta_v = max(_delta_v(first, last), 1e-4)
     thrusts = flyer.observe(np.array([first, last]))[:, layout.THRUST]
     thrust = float(np.mean(thrusts)) if np.all(thrusts > 0) else model["thrust"]
+    delta_v = max(_delta_v(first, last), 1e-4)
+    if model.structure.zonal_count and model.duration is None:
+        delta_v = _against_precession(flyer, first, last, thrust, delta_v)
     burnt = delta_v * model["inverse_exhaust"]
     burn_time = delta_v / thrust * (-math.expm1(-burnt) / burnt if burnt else 1.0)
 

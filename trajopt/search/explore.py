@@ -14,11 +14,14 @@ from trajopt.search.continuation import walk_to_level
 from trajopt.search.formulation import FIRST_TOUCH, Formulation, Hold
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import attempt, converge, improve, is_converged
+from trajopt.search.rivals import rivals_of
 from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
 from trajopt.search.shooting import Shooter, Shot
-from trajopt.symbolic.layout import LAM_L, SWITCHING, L
+from trajopt.symbolic.layout import LAM_L, SLOW_SLOTS, SWITCHING, L
 
 SpanRange = tuple[float, float]
+
+_MOST_SPAN_FOR_TWINS = 120 * math.tau
 
 
 def _is_undecided(averaged: Shot) -> bool:
@@ -30,6 +33,17 @@ def _is_undecided(averaged: Shot) -> bool:
     return bool(swing < 0.5 * averaged.formulation.level.throttle_width)
 
 
+def _least_cost(shots: list[Shot]) -> float:
+    return min((shot.cost for shot in shots), default=math.inf)
+
+
+def _are_alike(first: Shot, second: Shot) -> bool:
+    """Averaged twins, which differ only in their bearing, part by a share of a revolution's cost once unaveraged."""
+    slow = first.unknowns[:SLOW_SLOTS], second.unknowns[:SLOW_SLOTS]
+    apart = np.linalg.norm(slow[0] - slow[1]) > 0.15 * np.linalg.norm(slow[0])
+    return abs(first.cost / second.cost - 1) < 5e-4 and not (apart and first.span < _MOST_SPAN_FOR_TWINS)
+
+
 class Explorer:
     """What it finds goes to its `atlas`. `sunk` keeps the solutions that pass under the surface."""
 
@@ -39,7 +53,8 @@ class Explorer:
         self.atlas = Atlas(self.ladder)
         self.sunk: list[Shot] = []
         self.nearest: Shot | None = None
-        self._averaged_costs: list[float] = []
+        self._averaged: list[Shot] = []
+        self._challenged_cost = math.inf
         self._shooters: dict[Formulation, Shooter] = {}
 
     @property
@@ -63,7 +78,7 @@ class Explorer:
             self.context, formulation.at(tolerance=min(100 * level.tolerance, 3e-4), nodes=nodes), span_range
         )
         size, generations = self.settings.swarm_size or 48 * effort, self.settings.generations or 14 + 4 * effort
-        return swarm_starts(box, self.rng, size, generations, count)
+        return swarm_starts(box, self.rng, size, generations, count, bands=1 if effort == 1 else 4)
 
     def shoot_from(self, formulation: Formulation, start: np.ndarray) -> Shot | None:
         if formulation not in self._shooters:
@@ -86,6 +101,32 @@ class Explorer:
         self.nearest = min(filter(None, [self.nearest, *shots]), key=lambda shot: shot.size, default=None)
         return sorted(filter(is_converged, shots), key=lambda shot: shot.cost)
 
+    def _rivals(self, formulation: Formulation, unknowns: np.ndarray) -> list[Shot]:
+        averaged = formulation.level.nodes > 0
+        starts = rivals_of(self.context, unknowns, self.rng, averaged=averaged)
+        heavy = averaged or self.context.estimate.span > 40
+        shots = self.context.crew.map(partial(self.shoot_from, formulation), starts, heavy=heavy)
+        return sorted(filter(is_converged, filter(None, shots)), key=lambda shot: shot.cost)
+
+    def _challenged(self, averaged: list[Shot]) -> list[Shot]:
+        """The solutions, best first, with the rivals of each that takes the lead."""
+        to_beat = _least_cost(self._averaged)
+        while averaged and averaged[0].cost < to_beat * (1 - 1e-3):
+            to_beat, rivals = averaged[0].cost, self._rivals(averaged[0].formulation, averaged[0].unknowns)
+            averaged = sorted(averaged + rivals, key=lambda shot: shot.cost)
+        return averaged
+
+    def challenge(self) -> None:
+        """Shoot from the rivals of the best candidate, and again if one of them leads to a better."""
+        formulation = self.first_formulation(averaged=False)
+        while self.atlas.best_cost < self._challenged_cost * (1 - 1e-3):
+            best = min(self.atlas.candidates, key=lambda item: item.cost)
+            self._challenged_cost = best.cost
+            for shot in self._rivals(formulation, best.unknowns):
+                self.adopt(shot)
+            if not self.context.free_arrival:
+                self.atlas.try_next_turn(best)
+
     def averaged_solutions(self, effort: int) -> list[Shot]:
         """The solutions of the averaged model that are new and near the best, best first."""
         context, level, span_range = self.context, self.ladder.averaged.level, self.context.estimate.span_range
@@ -95,12 +136,13 @@ class Explorer:
             shots.sort(key=lambda shot: shot.cost)
             if not shots or (len(shots) > 2 and shots[2].cost < shots[0].cost * (1 + 1e-3)):
                 break
-        new, known = [], self._averaged_costs
+        shots = self._challenged(shots)
+        new, known = [], self._averaged
         for shot in shots:
-            if all(abs(shot.cost / cost - 1) > 5e-4 for cost in known) and shot.cost < 1.03 * min([shot.cost, *known]):
-                known.append(shot.cost)
+            if not any(_are_alike(shot, old) for old in known) and shot.cost < 1.03 * _least_cost([shot, *known]):
+                known.append(shot)
                 new.append(shot)
-        found = context.crew.map(lambda shot: walk_to_level(shot, level)[0], new[:3])
+        found = context.crew.map(lambda shot: walk_to_level(shot, level)[0], new[:4])
         if context.fuel and found and _is_undecided(found[0]):
             # A round spiral at part throttle solves every soft model, but bursts on an eccentric path do better.
             narrow = self.ladder.averaged.at(throttle_width=level.throttle_width / 2, nodes=48)
@@ -114,7 +156,7 @@ class Explorer:
         if not self.ladder.guarded and (averaged or low) and shot.lowest < (1 if averaged else 0.97):
             self.sunk.append(shot)
             return
-        promising = shot.cost < (1.004 if averaged else 1.5) * self.atlas.best_cost
+        promising = shot.cost < (1.004 + 2 / shot.span if averaged else 1.5) * self.atlas.best_cost
         if promising and (found := self.ladder.osculating(shot) if averaged else shot):
             self.atlas.fan_out(found)
 
@@ -131,10 +173,11 @@ class Explorer:
         count = 4 + 2 * effort + (0 if context.free_arrival else min(12, round((most - least) / math.tau)))
         for shot in self._solutions(self.first_formulation(averaged=False), (least, most), effort, count):
             self.adopt(shot)
-        if not context.free_arrival and (effort > 1 or self.is_empty_handed):
+        if not context.free_arrival and (effort > 1 or self.is_empty_handed or not context.fuel):
             # Reaching the orbit is far easier than meeting the target on it, and the scan then finds each meeting.
             for shot in self._solutions(Formulation(self.ladder.coarse, arrival=Hold.LOOSE), (least, most), effort, 6):
                 self.adopt(shot)
+        self.challenge()
 
     def raise_above_surface(self, sunk: Shot) -> None:
         """Bring in the guard on a solution that passes under the surface, from so wide that it is hardly felt."""

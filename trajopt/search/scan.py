@@ -138,6 +138,31 @@ def _at_bound(inside: Shot, outside: Shot, side: Side) -> Candidate | None:
     return _between(inside, outside, share, inside.cost + share * (outside.cost - inside.cost))
 
 
+def _is_stuck(path: list[Shot], side: Side) -> bool:
+    """Whether the curve has come to crawl, as it does near a singular flight."""
+    recent = path[-25:]
+    if len(recent) < 25 or len(path) % 5:
+        return False
+    crawls = np.ptp([shot.longitude(side) for shot in recent]) < 0.25 and recent[-1].cost > 0.997 * recent[0].cost
+    return bool(crawls) or len(path) >= 300
+
+
+def downhill_meetings(start: Shot) -> list[Candidate]:
+    """The places where the target is met on the curve through a rendezvous, for as long as it costs less."""
+    loose = Shooter(start.shooter.context, start.formulation.holding("arrival", Hold.LOOSE)).shoot(start.unknowns)
+    if loose is None:
+        return []
+    path, marks = [loose], []
+    for shot in follow(loose, "arrival", -math.copysign(1, loose.slope("arrival"))):
+        if len(path) > 1 and (mark := mark_between(path[-1], shot, "arrival")):
+            marks.append(mark)
+        path.append(shot)
+        best = min([start.cost, *(mark.cost for mark in marks)])
+        if (shot.cost > best and shot.cost > path[-2].cost) or _is_stuck(path, "arrival"):
+            break
+    return marks
+
+
 def _scan_one_way(
     start: Shot, side: Side, direction: float, reach: float, best: float
 ) -> tuple[list[Candidate], list[Shot]]:
@@ -160,7 +185,7 @@ def _scan_one_way(
         hopeless = shot.cost > 1.3 * min(best, lowest) and gone > 1.0 and (marks or not needs_marks)
         # A curve that lies well above the best so far is only followed down.
         far_enough = gone > (reach if needs_marks or lowest < best * (1 + 0.3 / max(start.span, 3.0)) else 0.4 * reach)
-        if (was_within and not is_within) or far_enough or hopeless or len(path) > 300:
+        if (was_within and not is_within) or far_enough or hopeless or _is_stuck(path, side):
             break
     return marks, path
 

@@ -129,15 +129,26 @@ class SearchBox:
         return np.asarray(np.where(arrived, costs, _LOST + np.nan_to_num(1 - flown, nan=1.0)))
 
 
-def swarm_starts(box: SearchBox, rng: np.random.Generator, size: int, generations: int, count: int) -> list[np.ndarray]:
-    """The best places that a swarm finds, no two of them close together."""
-    swarm = ParticleSwarm(box.costs, size, box.dimensions, 1, rng)
+def swarm_starts(
+    box: SearchBox, rng: np.random.Generator, size: int, generations: int, count: int, bands: int = 1
+) -> list[np.ndarray]:
+    """The best places that a swarm finds, no two of them close together.
+
+    With `bands`, each stretch of the ring keeps to its own share of the spans, and gives its share of the starts.
+    """
+    band = np.arange(size) * bands // size
+
+    def placed(positions: np.ndarray) -> np.ndarray:
+        return np.column_stack([positions[:, :-1], (band + positions[:, -1]) / bands]) if bands > 1 else positions
+
+    swarm = ParticleSwarm(lambda positions: box.costs(placed(positions)), size, box.dimensions, 1, rng)
     swarm.run(generations)
-    positions = swarm.best_positions
+    positions, costs = placed(swarm.best_positions), swarm.best_costs
     chosen: list[int] = []
-    open_places = swarm.best_costs < _LOST
-    for index in np.argsort(swarm.best_costs, kind="stable"):
-        if open_places[index] and len(chosen) < count:
-            chosen.append(index)
-            open_places &= np.abs(positions - positions[index]).max(axis=1) > 0.12
+    open_places = costs < _LOST
+    while open_places.any() and len(chosen) < count:
+        places = np.flatnonzero(open_places)
+        taken = np.bincount(band[chosen], minlength=bands)
+        chosen.append(places[np.lexsort((costs[places], taken[band[places]]))[0]])
+        open_places &= np.abs(positions - positions[chosen[-1]]).max(axis=1) > 0.12
     return list(box.unknowns(positions[chosen])) if chosen else []

@@ -22,6 +22,7 @@ from trajopt.search.heuristic import averaged_estimate, pure_swarm
 from trajopt.search.quickest import quickest_then_coast, seed_from_quickest
 from trajopt.search.shooting import Shot
 from trajopt.search.warm import warm_start
+from trajopt.search.weaker import seed_from_weaker
 
 Method = Literal["shooting", "swarm", "averaged"]
 
@@ -61,6 +62,8 @@ class _Search:
             self.explore(self.explorer, effort)
             if effort == 1 and (refusal := self.seed_from_minimum_time()):
                 return refusal
+            if effort == 1:
+                self.seed_from_weaker_engine()
             self.finals.sharpen_best(self.explorer.atlas.candidates)
             self.stay_above_surface(effort)
             self.finals.rescue_soft()
@@ -95,6 +98,15 @@ class _Search:
                 return conclusion.too_short(explorer, self._quickest.cost)
             seed_from_quickest(explorer, self._quickest)
         return None
+
+    def seed_from_weaker_engine(self) -> None:
+        problem, rough = self.context.model.problem, self.context.estimate
+        if self.context.fuel or not self.explorer.is_empty_handed or rough.span > _LEAST_AVERAGED_SPAN:
+            return
+        craft = replace(problem.spacecraft, thrust_n=problem.spacecraft.thrust_n / 4)
+        weak = _Search(context_for(replace(problem, spacecraft=craft), self.context.crew), self.rng)
+        weak.explore(weak.explorer, 1)
+        seed_from_weaker(self.explorer, weak.explorer)
 
     def stay_above_surface(self, effort: int) -> None:
         """Search again under a guard, if the best extremals pass under the surface or a low orbit has none."""
