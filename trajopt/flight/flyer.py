@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 import threading
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +22,7 @@ from trajopt.symbolic.structure import Variant
 
 FINEST_TOLERANCE = 2e-13
 _ARRIVAL_BLIND_SPAN = 0.8  # rad before the end in which a zone that the flight ends on is not entered
+_OUTCOMES = tuple(Outcome)
 _threads = threading.local()
 
 
@@ -86,7 +88,10 @@ def _address(array: Any) -> int:
 
 
 class Flyer:
-    """`floor` is the share of the body's radius under which a flight ends. Safe to share between threads."""
+    """Safe to share between threads.
+
+    A flight ends under `floor` times the body's radius, or when it falls a revolution behind `steps_per_radian`.
+    """
 
     def __init__(
         self,
@@ -96,10 +101,10 @@ class Flyer:
         *,
         floor: float = 1.0,
         nodes: int = 0,
-        steps_per_radian: float = 400.0,
+        steps_per_radian: float = 2000.0,
     ) -> None:
         model = model.with_parameters(nodes=nodes) if nodes else model
-        self.model, self.variant, self._steps_per_radian = model, variant, steps_per_radian
+        self.model, self.variant = model, variant
         self._run, self.library = kernels.driver(), kernels.flight(model.structure, variant)
         self._constants = (_address(model.parameters), _address(model.table_data))
         self.closed_coasts = has_closed_coasts(model.structure, variant)
@@ -112,6 +117,7 @@ class Flyer:
         )
         self._settings["floor"] = floor * model["radius"]
         self._settings["swept_clock"] = model["swept_clock"] and not nodes
+        self._settings["max_steps"] = 50 + steps_per_radian if nodes else math.tau * steps_per_radian
         self._settings_bytes = self._settings.view(np.uint8).reshape(2, -1)
 
     def _start(self, task: int, sources: np.ndarray, results: np.ndarray, *, tangents: bool = False) -> _Workspace:
@@ -124,18 +130,12 @@ class Flyer:
         job["count"], job["rows_in"] = 1 if tangents else len(sources), sources.shape[1]
         return space
 
-    def _step_limit(self, span: float) -> int:
-        if self.variant.averaged or not span > 0:
-            return 50 + int(self._steps_per_radian)
-        return int(self._steps_per_radian * (min(span, 1e6) + 6))
-
     def fly_many(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The last point and the outcome of each flight, flown together in SIMD lanes."""
         points = np.ascontiguousarray(points)
         ends, outcomes = np.empty((len(points), POINT_ROWS)), np.empty(len(points))
         space = self._start(jobs.FLY, points, ends)
         space.job["outcomes"] = _address(outcomes)
-        space.job["max_steps"] = self._step_limit(np.fmax.reduce(points[:, GIVEN] - points[:, L]))
         self._run(space.address)
         return ends, outcomes.astype(int)
 
@@ -158,18 +158,18 @@ class Flyer:
             end, outcome, log = np.empty((POINT_ROWS, LANES)), np.empty(1), np.empty((capacity, jobs.LOG_WIDTH))
             space = self._start(jobs.FLY, start, end, tangents=True)
             job = space.job
-            job["outcomes"], job["max_steps"] = _address(outcome), self._step_limit(span)
+            job["outcomes"] = _address(outcome)
             if log_level:
                 job["log"], job["log_level"], job["log_capacity"] = _address(log), log_level, capacity
-            if contacts != NO_CONTACTS:
+            if contacts is not NO_CONTACTS:
                 job["touches"], job["touch_count"] = _address(touches), len(contacts.touches)
                 job["departure_zone"], job["arrival_zone"] = contacts.departure_zone, contacts.arrival_zone
                 job["arrival_blind_from"] = start[GIVEN, 0] - _ARRIVAL_BLIND_SPAN
             self._run(space.address)
-            if outcome[0] != Outcome.LOG_FULL:
+            if (ending := _OUTCOMES[int(outcome[0])]) is not Outcome.LOG_FULL:
                 least_psi = touches[:-1, jobs.TOUCH_PSI : jobs.TOUCH_PSI + LANES]
                 written, steps = log[: job["log_count"]], int(job["steps_taken"])
-                return Flight(Outcome(int(outcome[0])), end, space.end_rates.copy(), least_psi, written, steps)
+                return Flight(ending, end, space.end_rates.copy(), least_psi, written, steps)
             capacity *= 4
 
     def advance(self, points: np.ndarray) -> np.ndarray:

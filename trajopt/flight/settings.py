@@ -29,8 +29,8 @@ def settings_for(structure: Structure, variant: Variant) -> np.ndarray:
     library = kernels.flight(structure, variant)
     zones, switched = structure.zone_count, variant.throttle == "switched"
     settings["with_tangents"] = 0, 1
-    for field, name in (("rates", "rates"), ("events_all", "events")):
-        settings[field] = library.address(f"{name}_lanes"), library.address(f"{name}_tangents")
+    settings["rates"] = library.address("rates_lanes"), library.address("rates_tangents")
+    settings["events_all"] = library.address("events_lanes"), library.address("events_single")
     for name in ("jump", "anchor", "restore"):
         settings[name] = library.address(f"{name}_single"), library.address(f"{name}_tangents")
     for field, mode in (("events_one", "single"), ("events_tangents", "tangents"), ("events_lanes", "lanes")):

@@ -54,12 +54,17 @@ class Explorer:
         self.sunk: list[Shot] = []
         self.nearest: Shot | None = None
         self._averaged: list[Shot] = []
-        self._challenged_cost = math.inf
+        self._challenged_cost, self._dearer_turns = math.inf, 0
         self._shooters: dict[Formulation, Shooter] = {}
 
     @property
     def is_empty_handed(self) -> bool:
         return not (self.atlas.candidates or self.sunk)
+
+    @property
+    def confirmations(self) -> int:
+        """The starts that led to the best candidate and, for a rendezvous, the neighbouring counts that it beat."""
+        return self.atlas.confirmations + (0 if self.context.free_arrival else self._dearer_turns)
 
     def first_formulation(self, *, averaged: bool) -> Formulation:
         if averaged:
@@ -77,7 +82,7 @@ class Explorer:
         box = SearchBox(
             self.context, formulation.at(tolerance=min(100 * level.tolerance, 3e-4), nodes=nodes), span_range
         )
-        size, generations = self.settings.swarm_size or 48 * effort, self.settings.generations or 14 + 4 * effort
+        size, generations = self.settings.swarm_size or 48 * effort, self.settings.generations or min(8 * effort, 28)
         return swarm_starts(box, self.rng, size, generations, count, bands=1 if effort == 1 else 4)
 
     def shoot_from(self, formulation: Formulation, start: np.ndarray) -> Shot | None:
@@ -121,9 +126,10 @@ class Explorer:
         formulation = self.first_formulation(averaged=False)
         while self.atlas.best_cost < self._challenged_cost * (1 - 1e-3):
             best = min(self.atlas.candidates, key=lambda item: item.cost)
-            self._challenged_cost = best.cost
+            self._challenged_cost, self._dearer_turns = best.cost, 0
             for shot in self._rivals(formulation, best.unknowns):
                 self.adopt(shot)
+                self._dearer_turns += abs(shot.span - best.span) > 4 and shot.cost > best.cost
             if not self.context.free_arrival:
                 self.atlas.try_next_turn(best)
 
@@ -170,7 +176,7 @@ class Explorer:
         context.crew.report("flying the swarm")
         if self.atlas.candidates and not context.fuel:  # a quicker transfer cannot be much longer
             most = min(most, 1.3 * max(least, min(self.atlas.candidates, key=lambda item: item.cost).span) + math.pi)
-        count = 4 + 2 * effort + (0 if context.free_arrival else min(12, round((most - least) / math.tau)))
+        count = 4 + 2 * effort + (0 if context.free_arrival else min(3 * effort, round((most - least) / math.tau)))
         for shot in self._solutions(self.first_formulation(averaged=False), (least, most), effort, count):
             self.adopt(shot)
         if not context.free_arrival and (effort > 1 or self.is_empty_handed or not context.fuel):

@@ -39,7 +39,7 @@ class SearchBox:
     ) -> None:
         self.context, self.complete, self.span_range = context, complete, span_range
         # A particle that needs more steps is lost, and the whole generation would wait for it.
-        self.shooter = Shooter(context, formulation, steps_per_radian=10 + 600 / span_range[1] if complete else 30)
+        self.shooter = Shooter(context, formulation, steps_per_radian=15 + 600 / span_range[1] if complete else 30)
         self._averaged, model = formulation.level.nodes > 0, context.model
         self._phased = not (context.free_arrival or self._averaged or formulation.arrival == Hold.LOOSE)
         counted = self._averaged and model.problem.objective.revolutions is not None
@@ -95,10 +95,15 @@ class SearchBox:
         flyer: Flyer = self.shooter.flyer
         work = len(points) * (flyer.variant.averaged * 3 * self.shooter.formulation.level.nodes or self.span_range[1])
         chunks = int(min(self.context.crew.threads, work / _CHUNK_RADIANS, len(points) / LANES))
-        if chunks < 2:
-            return flyer.fly_many(points)
-        flown = self.context.crew.map(flyer.fly_many, np.array_split(points, chunks))
-        return np.concatenate([ends for ends, _ in flown]), np.concatenate([outcomes for _, outcomes in flown])
+        # The longest go first and are dealt out in turn, so that the lanes and the threads all finish together.
+        order, chunks = np.argsort(points[:, L] - points[:, GIVEN]), max(chunks, 1)
+        hands = [order[first::chunks] for first in range(chunks)]
+        ends, outcomes = np.empty_like(points), np.empty(len(points), int)
+        for hand, flown in zip(
+            hands, self.context.crew.map(flyer.fly_many, [points[hand] for hand in hands]), strict=True
+        ):
+            ends[hand], outcomes[hand] = flown
+        return ends, outcomes
 
     def costs(self, positions: np.ndarray) -> np.ndarray:
         context, shooter = self.context, self.shooter
@@ -126,7 +131,7 @@ class SearchBox:
             costs = np.linalg.norm(np.hstack(terms), axis=1)
             flown = (ends[:, layout.CLOCK] - points[:, L]) / (points[:, GIVEN] - points[:, L])
         arrived = (outcomes == Outcome.ARRIVED) & (costs < _LOST)
-        return np.asarray(np.where(arrived, costs, _LOST + np.nan_to_num(1 - flown, nan=1.0)))
+        return np.asarray(np.where(arrived, costs, _LOST + np.fmin(1 - flown, 1.0)))
 
 
 def swarm_starts(

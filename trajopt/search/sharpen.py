@@ -36,8 +36,12 @@ def _enter_exact(shot: Shot) -> Shot | None:
     for formulation in dict.fromkeys((plain, cornered)):
         if found := converge(context, formulation, shot.unknowns, radius=0.1, patience=8):
             return found
-    if level.zone_width:
-        return enter_with_touches(shot, cornered.at(damping=DAMPING / 4))
+    if level.zone_width and (found := enter_with_touches(shot, cornered.at(damping=DAMPING / 4))):
+        return found
+    # A whole season of grazing passes has too many touches to guess at once; `undamp` meets them a few at a time.
+    for damping in (3 * DAMPING, 8 * DAMPING) if 0 < level.zone_width < 0.012 and level.throttle_width < 0.01 else ():
+        if found := converge(context, plain.at(damping=damping), shot.unknowns, radius=0.1, patience=8):
+            return found
     return None
 
 

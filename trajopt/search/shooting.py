@@ -24,6 +24,7 @@ FIRST_TOUCH_PSI = NORMALISATION + 1
 
 # Iterates may pass a little under the surface on their way; an answer may not.
 _SEARCH_FLOOR = 0.4
+_ARRIVED = Outcome.ARRIVED
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Shot:
 
     @cached_property
     def error(self) -> float:
-        return float(np.abs(self.residual / self.shooter.weights).max())
+        return max(map(abs, (self.residual / self.shooter.weights).tolist()))
 
     @property
     def cost(self) -> float:
@@ -181,7 +182,7 @@ class Shooter:
             if start[GIVEN, 0] - start[L, 0] > 2.5 * self.context.estimate.span_range[1] + 30:
                 return None  # an iterate that has wandered this far only wastes time
             flight = flyer.fly(start, contacts, seeds[FIRST_TOUCH:, 1:] if contacts.touches else None, log_level)
-            if flight.outcome != Outcome.ARRIVED:
+            if flight.outcome is not _ARRIVED:
                 return None
             found = flyer.call(arrival, flight.end, len(figures))
             found[DEPARTURE_SLOPE:NORMALISATION], found[FIRST_TOUCH_PSI:] = (
@@ -211,7 +212,7 @@ class Shooter:
             if -xi / self.scales[column] < 10 * weighted[row, 0]:
                 weighted[row] = 0.0
                 weighted[row, [0, 1 + column]] = -xi / self.scales[column] / 10, -0.1
-        if not np.isfinite(weighted.sum()):
+        if not math.isfinite(weighted.sum()):
             return None
         return Shot(
             self,
@@ -229,7 +230,8 @@ class Shooter:
         moved = unknowns.copy()
         moved[self.active] += step * self.scales
         if not self.context.fuel:  # costates scale freely, so the sphere costs nothing to keep
-            length = np.linalg.norm(moved[self.costate_slots])
-            moved[self.costate_slots] /= length
+            costates = moved[self.costate_slots]
+            length = math.sqrt(costates @ costates)
+            moved[self.costate_slots] = costates / length
             moved[FIRST_TOUCH:] /= length
         return moved

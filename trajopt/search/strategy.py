@@ -130,7 +130,7 @@ class _Search:
             return False
         if not self.is_short:
             return True
-        confirmed = max(explorer.atlas.confirmations for explorer in (self.explorer, self.guarded)) >= 3
+        confirmed = max(explorer.confirmations for explorer in (self.explorer, self.guarded)) >= 3
         return effort > 1 if best.status != "optimal" else confirmed or (effort > 1 and self.context.estimate.span > 25)
 
     def wait_after_quickest(self) -> None:

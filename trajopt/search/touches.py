@@ -12,7 +12,7 @@ import numpy as np
 
 from trajopt.flight.job import LOG_MARK, LOG_SLOPE, LOG_XI, LOG_ZONE, Mark
 from trajopt.flight.trajectory import Trajectory
-from trajopt.search.formulation import FIRST_TOUCH, Formulation
+from trajopt.search.formulation import DAMPING, FIRST_TOUCH, Formulation
 from trajopt.search.newton import attempt, converge, is_converged
 from trajopt.search.shooting import FIRST_TOUCH_PSI, Shooter, Shot
 from trajopt.symbolic.layout import CLOCK, FIRST_ZONE, SWITCHING
@@ -129,8 +129,8 @@ def _lightened(shot: Shot, damping: float, tries: int) -> Shot | None:
 def enter_with_touches(soft: Shot, formulation: Formulation) -> Shot | None:
     """From soft zones to the sharp ones of `formulation`, with the passes that lie in a soft edge as suspects."""
     # A pass at an angle d from the edge of a shadow of half-angle b has a slope of about sqrt(2 b d).
-    near = [item for item in _passes(soft) if item.slope**2 < 0.8 * soft.formulation.level.zone_width][:5]
-    for count in dict.fromkeys((len(near), min(len(near), 1))):
+    near = [item for item in _passes(soft) if item.slope**2 < 0.8 * soft.formulation.level.zone_width]
+    for count in dict.fromkeys(min(len(near), most) for most in (5, 1, _MOST_SUSPECTS)):
         if count and (found := _with_suspects(soft, near[:count], formulation)) and is_converged(found):
             return _without_cleared(found)
     return None
@@ -138,8 +138,8 @@ def enter_with_touches(soft: Shot, formulation: Formulation) -> Shot | None:
 
 def undamp(shot: Shot) -> Shot:
     """The solution with exact jumps, or failing that the one with the least damping."""
-    for _ in range(4):
-        if found := _lightened(shot, 0.0, 3):
+    for _ in range(4 + 2 * (shot.formulation.level.damping > DAMPING)):
+        if shot.formulation.level.damping <= 2 * DAMPING and (found := _lightened(shot, 0.0, 3)):
             return found
         lighter = (_lightened(shot, shot.formulation.level.damping * share, 2) for share in (0.5, 0.8))
         if (found := next(filter(None, lighter), None)) is None:

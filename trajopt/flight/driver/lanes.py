@@ -95,11 +95,22 @@ def _is_under_floor(job: Job, lane: int, start: float) -> bool:
 
 
 @compiled
+def _repay(job: Job, lane: int, start: float) -> None:
+    """A revolution flown cancels `max_steps` steps, so a flight that stalls ends soon, however long it was to be."""
+    pace = job.max_steps / (2 * math.pi)
+    earned = int(pace * job.point[CLOCK, lane]) - int(pace * start)
+    job.steps[lane] = max(0, job.steps[lane] - earned)
+    job.crossings[lane] = max(0, job.crossings[lane] - earned)
+
+
+@compiled
 def review(job: Job, lane: int, start: float) -> None:
     """End the flight if the span just flown from `start` calls for that."""
     y = job.point
     if job.outcome[lane] != FLYING:
         return
+    if not job.nodes:
+        _repay(job, lane, start)
     if _is_under_floor(job, lane, start):
         job.outcome[lane] = _UNDER_SURFACE
     elif y[MASS, lane] < _LEAST_MASS:
