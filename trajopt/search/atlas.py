@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trajopt.search.formulation import VERY_LONG, Hold, Side
+from trajopt.search.formulation import FINAL_LONGITUDE, VERY_LONG, Hold, Side
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import converge
 from trajopt.search.scan import Candidate, downhill_meetings, is_within_revolutions, scan
@@ -45,6 +45,7 @@ class Atlas:
     def __init__(self, ladder: Ladder) -> None:
         self.ladder, self.context = ladder, ladder.context
         self.candidates: list[Candidate] = []
+        self.has_rival_curves = False  # whether two cover the same span
         self._curves: list[_Curve] = []
         self._arrivals: list[float] = []  # the best cost that each start led to
 
@@ -62,10 +63,10 @@ class Atlas:
         self._arrivals += [curve.best] if curve else []
         return curve is not None
 
-    def fan_out(self, start: Shot, reach: float = _REACH) -> None:
-        """Add the candidates on the curves through a solution of a soft model."""
+    def fan_out(self, start: Shot, reach: float = _REACH) -> bool:
+        """Add the candidates on the curves through a solution of a soft model; say whether it lay on a real curve."""
         if self._is_known(start) or self._is_known(shot := self.ladder.refined(start)):
-            return
+            return True
         context, on_target = self.context, start.formulation.arrival != Hold.LOOSE
         marks, path = [Candidate.of(shot)] * on_target, [shot]
         if not on_target:
@@ -73,9 +74,13 @@ class Atlas:
             marks, path = self._over_arrivals(shot, min(reach, 0.6 * math.tau) if shot.span > VERY_LONG else reach)
         if context.free_departure and _lowest(marks) < 1.05 * self.best_cost:
             marks = self._over_departures(marks)
+        spans = [known.unknowns[:, FINAL_LONGITUDE] - known.unknowns[:, PHASE_SLOT] for known in self._curves]
+        span = shot.unknowns[FINAL_LONGITUDE] - shot.unknowns[PHASE_SLOT]
+        self.has_rival_curves |= any(covered.min() <= span <= covered.max() for covered in spans)
         self._curves += [_Curve.through(path, _lowest(marks)), _Curve.through([start], _lowest(marks))]
         self._arrivals.append(_lowest(marks))
         self._add(marks)
+        return on_target or bool(np.ptp([item.span for item in path]) > 1)
 
     def _add(self, marks: list[Candidate]) -> None:
         for mark in sorted(marks, key=lambda item: item.cost):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -40,7 +41,9 @@ class Crew:
         self.threads = threads or core_count()
         self.report: Progress = progress or (lambda _: None)
         self._deadline = time.monotonic() + time_limit_s - seconds_compiling()
-        self._pool = ThreadPoolExecutor(self.threads, "trajopt", np.seterr, ("ignore",)) if self.threads > 1 else None
+        self._pool = (
+            ThreadPoolExecutor(self.threads - 1, "trajopt", np.seterr, ("ignore",)) if self.threads > 1 else None
+        )
         self._busy = False
 
     def check_clock(self) -> None:
@@ -55,11 +58,28 @@ class Crew:
         items = list(items)
         if self._pool is None or self._busy or not heavy or len(items) < 2:
             return [function(item) for item in items]
+        results: dict[int, Result] = {}
+        waiting = deque(enumerate(items))
+
+        def work() -> None:
+            while True:
+                try:
+                    index, item = waiting.popleft()
+                except IndexError:
+                    return
+                results[index] = function(item)
+
+        # The caller works too: were it to sleep, the system would tend to wake all the others on its one core.
         self._busy = True  # tasks that map in their turn do so in their own thread
+        others = [self._pool.submit(work) for _ in range(min(self.threads, len(items)) - 1)]
         try:
-            return list(self._pool.map(function, items))
+            work()
+            for other in others:
+                other.result()
         finally:
+            waiting.clear()
             self._busy = False
+        return [results[index] for index in range(len(items))]
 
     def close(self) -> None:
         self._deadline = -np.inf  # ends any task that an interrupt left running

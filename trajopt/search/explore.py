@@ -55,6 +55,7 @@ class Explorer:
         self.nearest: Shot | None = None
         self._averaged: list[Shot] = []
         self._challenged_cost, self._dearer_turns = math.inf, 0
+        self._starts = self._lost = self._passed_over = 0
         self._shooters: dict[Formulation, Shooter] = {}
 
     @property
@@ -65,6 +66,16 @@ class Explorer:
     def confirmations(self) -> int:
         """The starts that led to the best candidate and, for a rendezvous, the neighbouring counts that it beat."""
         return self.atlas.confirmations + (0 if self.context.free_arrival else self._dearer_turns)
+
+    @property
+    def looks_simple(self) -> bool:
+        """Whether most starts converge, and all to one family: a rendezvous may have one solution for each count."""
+        if 2 * self._lost > self._starts or self.sunk:
+            return False
+        if self.context.free_arrival:
+            return not (self.atlas.has_rival_curves or self._passed_over)
+        spans = sorted(item.span for item in self.atlas.candidates)
+        return bool(np.all(np.diff(spans) > 2))
 
     def first_formulation(self, *, averaged: bool) -> Formulation:
         if averaged:
@@ -100,6 +111,8 @@ class Explorer:
         costs = [shot.cost if shot and is_converged(shot) else math.nan for shot in tries]
         if not (costs and np.ptp(costs) < 5e-4 * costs[0] and (formulation.level.nodes or count <= 7)):
             tries += self.context.crew.map(shoot, starts[first:], heavy=heavy)
+        self._starts += len(tries)
+        self._lost += sum(not (shot and is_converged(shot)) for shot in tries)
         shots = sorted(filter(None, tries), key=lambda shot: shot.size)
         if not any(map(is_converged, shots)) and not heavy:
             shots[:3] = [improve(shot, shot.shooter.goal, 400, 0.1, 120) for shot in shots[:3]]
@@ -163,8 +176,10 @@ class Explorer:
             self.sunk.append(shot)
             return
         promising = shot.cost < (1.004 + 2 / shot.span if averaged else 1.5) * self.atlas.best_cost
-        if promising and (found := self.ladder.osculating(shot) if averaged else shot):
-            self.atlas.fan_out(found)
+        self._passed_over += not promising
+        for found in (self.ladder.osculating(shot) if averaged else [shot]) if promising else ():
+            if self.atlas.fan_out(found):
+                break
 
     def explore_averaged(self, effort: int) -> None:
         self.context.crew.report("searching the averaged model")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from trajopt.search.context import GUARD_HEIGHT, Context
@@ -35,8 +36,8 @@ class Ladder:
         )
         self.averaged = Formulation(replace(self.soft, tolerance=3e-6, nodes=112 if zones else 64), arrival=arrival)
 
-    def osculating(self, averaged: Shot) -> Shot | None:
-        """A solution near an averaged one, on the finest level that converges from it."""
+    def osculating(self, averaged: Shot) -> Iterator[Shot]:
+        """Solutions near an averaged one, from a few last longitudes, each on the finest level that converges."""
         averaged = lift(averaged, 0.5) if self.guarded else averaged
         between = replace(self.soft, throttle_width=2.5 * self.soft.throttle_width)
         for shift in (0.0, 2.0, -2.0, 6.0):
@@ -53,8 +54,8 @@ class Ladder:
                 # Much dearer than the averaged solution, it belongs to another family; a softer throttle costs more.
                 allowance = 0.05 + 20 / averaged.span + level.throttle_width - self.soft.throttle_width
                 if found and found.cost < averaged.cost * (1 + allowance):
-                    return found
-        return None
+                    yield found
+                    break
 
     def refined(self, shot: Shot, *, sharp_zones: bool = True) -> Shot:
         """The solution at the fine level, or as near to that as it can be carried."""

@@ -14,11 +14,14 @@ from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.symbolic.layout import PHASE_SLOT
 
 _IN_PLANE, _OUT_OF_PLANE = ("f", "g", "e", "periapsis_longitude", "argp"), ("h", "k", "i", "raan")
-_KICK = 0.35  # of the costates' length
+_TURNS = (math.pi, 1.4, -1.4, 0.5, -0.5)  # rad
+_KICKS = (0.3, 0.6, 0.3, 1.0)  # as shares of the costates' length
 
 
-def _reshaped(context: Context, unknowns: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
-    """The costates of the shape and of the plane, each reflected or turned, and then both kicked at random."""
+def _reshaped(
+    context: Context, unknowns: np.ndarray, rng: np.random.Generator, turns: tuple[float, ...], kicks: tuple[float, ...]
+) -> list[np.ndarray]:
+    """The costates of the shape and of the plane, each turned, and then both kicked at random."""
     kinds = context.model.departure.shape.constraints
     groups = [_IN_PLANE] if context.model.problem.objective.planar else [_IN_PLANE, _OUT_OF_PLANE]
     pairs = [slots for group in groups if (slots := [slot for slot, kind in enumerate(kinds) if kind in group])]
@@ -26,23 +29,21 @@ def _reshaped(context: Context, unknowns: np.ndarray, rng: np.random.Generator) 
     for slots in pairs:
         size = float(np.linalg.norm(unknowns[slots]))
         across = np.roll(unknowns[slots], 1) * np.resize([-1, 1], len(slots))
-        for wanted in (-unknowns[slots], across, -across) if size > 0.02 * length else ():
+        for angle in turns if size > 0.02 * length else ():
             found.append(unknowns.copy())
-            found[-1][slots] = wanted
-    for _ in range(2 if pairs else 0):
+            found[-1][slots] = math.cos(angle) * unknowns[slots] + math.sin(angle) * across
+    for kick in kicks if pairs else ():
         found.append(unknowns.copy())
         for slots in pairs:
-            found[-1][slots] += _KICK * length * rng.standard_normal(len(slots))
+            found[-1][slots] += kick * length * rng.standard_normal(len(slots))
     return found
 
 
 def rivals_of(context: Context, unknowns: np.ndarray, rng: np.random.Generator, *, averaged: bool) -> list[np.ndarray]:
     unknowns = unknowns[:FIRST_TOUCH]
-    found = _reshaped(context, unknowns, rng)
     if averaged:
-        return found
-    if not context.free_arrival:
-        found = []
+        return _reshaped(context, unknowns, rng, _TURNS, _KICKS)
+    found = _reshaped(context, unknowns, rng, _TURNS[:3], _KICKS[:2]) if context.free_arrival else []
     if context.model.problem.objective.revolutions is None:
         for turns in (-0.5, 0.5, 1.0) if context.free_arrival else (-1.0, 1.0):
             found.append(unknowns.copy())

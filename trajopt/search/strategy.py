@@ -29,7 +29,9 @@ Method = Literal["shooting", "swarm", "averaged"]
 _EFFORTS = (1, 2, 4)
 _MOST_SWAY = 0.2
 _LEAST_AVERAGED_SPAN = 2.0 * math.tau
+_MOST_CHEAP_SPAN = 2.0 * math.tau
 _MOST_DIRECT_SPAN = 12 * math.tau
+_MOST_SPAN_TO_REPEAT = 40 * math.tau
 
 
 def context_for(problem: Problem, crew: Crew) -> Context:
@@ -59,6 +61,7 @@ class _Search:
             if self.finals.has_transfer:
                 return None
         for effort in _EFFORTS:
+            cost_before = self.finals.best_shot.cost if self.finals.has_transfer else math.inf
             self.explore(self.explorer, effort)
             if effort == 1 and (refusal := self.seed_from_minimum_time()):
                 return refusal
@@ -67,7 +70,9 @@ class _Search:
             self.finals.sharpen_best(self.explorer.atlas.candidates)
             self.stay_above_surface(effort)
             self.finals.rescue_soft()
-            if self.is_settled(effort) or (self.finals.has_transfer and self.finals.best_shot.cost < good_enough):
+            if self.is_settled(effort, cost_before) or (
+                self.finals.has_transfer and self.finals.best_shot.cost < good_enough
+            ):
                 break
             if effort == 1:
                 self.wait_after_quickest()
@@ -123,15 +128,17 @@ class _Search:
             self.explore(guarded, effort)
         finals.sharpen_best(guarded.atlas.candidates, eager=not self.is_short)
 
-    def is_settled(self, effort: int) -> bool:
-        """A long transfer has few families of extremals; a short one has many, so its best must be met again."""
-        best = self.finals.best
+    def is_settled(self, effort: int, cost_before: float) -> bool:
+        """Where there are many families of extremals, the best must outlast a further round of the search."""
+        best, span = self.finals.best, self.context.estimate.span
         if best is None or best.status == "failed" or best.level.cutoff is not None:
             return False
-        if not self.is_short:
-            return True
-        confirmed = max(explorer.confirmations for explorer in (self.explorer, self.guarded)) >= 3
-        return effort > 1 if best.status != "optimal" else confirmed or (effort > 1 and self.context.estimate.span > 25)
+        simple = best.status == "optimal" and self.explorer.looks_simple
+        if span < _MOST_CHEAP_SPAN and self.context.free_arrival:
+            return simple and effort > 1
+        if effort > 1:
+            return not self.is_short or best.cost > cost_before * (1 - 3e-4)
+        return simple and self.explorer.confirmations >= 3 if self.is_short else simple or span > _MOST_SPAN_TO_REPEAT
 
     def wait_after_quickest(self) -> None:
         if self.context.duration and self.context.free_arrival and not self.finals.has_transfer and self._quickest:

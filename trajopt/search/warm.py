@@ -90,7 +90,7 @@ def warm_start(explorer: Explorer, finals: Finals, guess: Extremal) -> None:
     unknowns[FINAL_LONGITUDE] += span * (context.estimate.span / estimate(guess.model).span - 1)
     if context.estimate.closed and span > _LEAST_AVERAGED_SPAN:
         averaged = converge(context, explorer.ladder.averaged, unknowns, radius=0.3)
-        shot = averaged and explorer.ladder.osculating(averaged)
+        shot = averaged and next(explorer.ladder.osculating(averaged), None)
     else:
         levels = (
             converge(context, Formulation(level, arrival=Hold.LOOSE), unknowns, radius=0.3)

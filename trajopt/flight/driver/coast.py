@@ -46,15 +46,24 @@ def coast_to(job: Job, lane: int, clock: float, with_tangents: int) -> None:
 
 
 @compiled
-def coast_stride(job: Job, lane: int, clock: float) -> float:
-    """A span short enough to hold one extreme of an event function at most, and to stay short of an asymptote."""
-    f, g = job.point[F, lane], job.point[G, lane]
-    stride = 0.7 if job.inside[lane] else SWITCHING_STRIDE
-    if f * f + g * g < 0.1:
-        return stride
-    longitude = longitude_at(job, lane, clock)
+def anomaly_parts(job: Job, lane: int, clock: float) -> tuple[float, float]:
+    """The eccentricity times the true anomaly's cosine and sine."""
+    f, g, longitude = job.point[F, lane], job.point[G, lane], longitude_at(job, lane, clock)
     cosine, sine = math.cos(longitude), math.sin(longitude)
-    w = 1.0 + f * cosine + g * sine
-    if w < 1e-5:
-        return 0.0
-    return min(stride * min(1.0, math.sqrt(w)), 0.5 * w / abs(f * sine - g * cosine))
+    return f * cosine + g * sine, f * sine - g * cosine
+
+
+@compiled
+def stride_from(e_cosine: float, e_sine: float, longest: float) -> float:
+    """A span short enough to hold one extreme of an event function at most, and to stay short of an asymptote."""
+    w = 1.0 + e_cosine
+    return 0.0 if w < 1e-5 else min(longest * min(1.0, math.sqrt(w)), 0.5 * w / (abs(e_sine) + 1e-30))
+
+
+@compiled
+def coast_stride(job: Job, lane: int, clock: float) -> float:
+    longest = 0.7 if job.inside[lane] else SWITCHING_STRIDE
+    if job.point[F, lane] ** 2 + job.point[G, lane] ** 2 < 0.1:
+        return longest
+    e_cosine, e_sine = anomaly_parts(job, lane, clock)
+    return stride_from(e_cosine, e_sine, longest)

@@ -76,6 +76,8 @@ def _crossing(job: Job, lane: int, row: int, sign: float, start: float, stop: fl
     """The first clock at which sign times the event function turns negative, or infinity."""
     low, value, slope = start, max(sign * job.events[row, lane], 0.0), sign * job.events[row + 1, lane]
     high, end_value, end_slope = stop, sign * job.events_ahead[row, lane], sign * job.events_ahead[row + 1, lane]
+    if min(value, end_value) > 0.35 * (stop - start) * (abs(slope) + abs(end_slope)):
+        return math.inf  # the usual case: too far from zero for `_cubic_dip` to find anything
     for _ in range(12):
         span = high - low
         if end_value < (0.0 if high == stop and end_slope < 0.0 else -_ROUNDING):

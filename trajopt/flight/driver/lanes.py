@@ -4,7 +4,14 @@ from __future__ import annotations
 
 import math
 
-from trajopt.flight.driver.coast import SWITCHING_STRIDE, coast_stride, coast_to, longitude_at
+from trajopt.flight.driver.coast import (
+    SWITCHING_STRIDE,
+    anomaly_parts,
+    coast_stride,
+    coast_to,
+    longitude_at,
+    stride_from,
+)
 from trajopt.flight.driver.crossing import cross, write_log
 from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast
 from trajopt.flight.driver.primitives import Job, compiled, copy_where, doubles, run
@@ -139,18 +146,27 @@ def _event_or_pass(job: Job, lane: int, start: float, stop: float) -> tuple[int,
 
 
 @compiled
+def _place_samples(job: Job, lane: int, clock: float) -> None:
+    """A block of strides along the coast. They need the anomaly only roughly, so a short series turns it."""
+    e_cosine, e_sine = anomaly_parts(job, lane, clock)
+    for sample in range(LANES):
+        stride = stride_from(e_cosine, e_sine, SWITCHING_STRIDE)
+        cosine, sine = 1.0 - 0.5 * stride**2, stride * (1.0 - stride**2 * (1.0 / 6.0))
+        e_cosine, e_sine = e_cosine * cosine - e_sine * sine, e_sine * cosine + e_cosine * sine
+        clock = min(clock + stride, job.point[GIVEN, lane])
+        job.spare[CLOCK, sample], job.spare[GIVEN, sample] = clock, longitude_at(job, lane, clock)
+
+
+@compiled
 def _next_event_on_ellipse(job: Job, lane: int) -> tuple[int, float]:
     """A coast that may last for revolutions is sampled a block of longitudes at a time."""
     y = job.point
     start, final = y[CLOCK, lane], y[GIVEN, lane]
-    stride = SWITCHING_STRIDE * math.sqrt(1.0 - math.sqrt(y[F, lane] ** 2 + y[G, lane] ** 2))
     for row in range(THROTTLE + 1):
         for sample in range(LANES):
             job.spare[row, sample] = y[row, lane]
     while start < final:
-        for sample in range(LANES):
-            job.spare[CLOCK, sample] = min(start + (sample + 1) * stride, final)
-            job.spare[GIVEN, sample] = longitude_at(job, lane, job.spare[CLOCK, sample])
+        _place_samples(job, lane, start)
         run(job, job.coast_lanes, job.spare, job.map_out, 0)
         run(job, job.events_lanes, job.map_out, job.events_sampled, 0)
         for sample in range(LANES):
