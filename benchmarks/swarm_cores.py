@@ -12,7 +12,7 @@ import trajopt
 from benchmarks.environment import PROBLEMS
 from benchmarks.table import Row, duration
 from benchmarks.timing import BenchmarkError
-from trajopt.search.context import core_count
+from trajopt.search.crew import core_count
 
 _PROBLEM = "eclipse-spiral"
 _REPORT = "swarm generation "

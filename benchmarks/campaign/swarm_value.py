@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.campaign.draws import draw
 from trajopt.problem.file import problem_from_table
-from trajopt.search.context import Crew
+from trajopt.search.crew import Crew
 from trajopt.search.explore import Explorer
 from trajopt.search.newton import is_converged
 from trajopt.search.seeding import SearchBox

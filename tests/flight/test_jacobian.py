@@ -5,7 +5,8 @@ import pytest
 
 import trajopt
 from trajopt.flight.prepare import prepare, with_horizon
-from trajopt.search.context import Context, Crew
+from trajopt.search.context import Context
+from trajopt.search.crew import Crew
 from trajopt.search.estimate import estimate
 from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold, Level
 from trajopt.search.shooting import Shooter
@@ -18,6 +19,7 @@ CASES = {
     "a touch": ("eclipse-spiral", Formulation(Level(), Hold.FREE, Hold.FREE, touches=((0, 9.2),)), {"TOUCH"}),
     "corners": ("eclipse-spiral", Formulation(Level(), Hold.EDGE, Hold.EDGE, 0, 0), {"ENTRY"}),
     "switches": ("eclipse-fuel-6-days", Formulation(Level(), arrival=Hold.FREE), {"SWITCH", "ENTRY", "EXIT"}),
+    "the swept clock": ("eclipse-spiral", Formulation(Level(), Hold.FREE, Hold.FREE), {"ENTRY", "EXIT"}),
     "a free departure": ("eclipse-spiral", Formulation(Level(), Hold.FREE, Hold.FREE), {"ENTRY"}),
 }
 
@@ -26,10 +28,10 @@ CASES = {
 def test_the_jacobian_matches_central_differences(problems, case):
     name, formulation, marks = CASES[case]
     problem = trajopt.load(problems / f"{name}.toml")
-    if case == "a free departure":
+    if case in ("a free departure", "the swept clock"):
         initial, objective = trajopt.ClassicalOrbit(**FREE_APSE), trajopt.Objective()
         problem = trajopt.Problem(**vars(problem) | {"initial": initial, "objective": objective})
-    model = with_horizon(prepare(problem), 1e4)
+    model = with_horizon(prepare(problem), 1e4).with_parameters(swept_clock=case == "the swept clock")
     shooter = Shooter(Context(model, estimate(model), Crew(1e6, 1, None)), formulation)
     unknowns = np.zeros(FIRST_TOUCH + len(formulation.touches))
     unknowns[:SLOW_SLOTS] = -0.5, 0.1, -0.15, 0.05, 0.07

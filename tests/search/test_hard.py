@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import trajopt
@@ -15,6 +16,10 @@ HARD = Path(__file__).parent / "hard"
     [
         "narrow-valley",
         "eclipse-in-a-short-burn",
+        "thrust-over-gravity",
+        pytest.param("runaway-node", marks=pytest.mark.slow),
+        pytest.param("ending-in-shadow", marks=pytest.mark.slow),
+        pytest.param("grazing-season", marks=pytest.mark.slow),
         pytest.param("gap-in-the-scan", marks=pytest.mark.slow),
         pytest.param("touch-at-apogee", marks=pytest.mark.slow),
         pytest.param("flat-switching", marks=pytest.mark.slow),
@@ -26,10 +31,29 @@ def test_it_is_solved_and_the_replay_agrees(name):
     assert trajopt.verify(solution).passed
 
 
+@pytest.mark.parametrize("name", ["one-turn-more", "averaged-twins", "through-the-surface"])
+def test_three_seeds_agree(name):
+    problem = trajopt.load(HARD / f"{name}.toml")
+    spent = [trajopt.solve(problem, seed=seed).propellant_kg for seed in range(3)]
+    assert spent == pytest.approx([spent[0]] * 3, rel=5e-4)
+
+
+def test_a_transfer_whose_longitude_turns_back_is_saved_whole_and_verifies(tmp_path):
+    solution = trajopt.solve(trajopt.load(HARD / "longitude-turns-back.toml"))
+    assert (np.diff(solution.table["true_longitude_rad"]) < -1e-6).any()
+    solution.save(tmp_path / "result")
+    loaded = trajopt.load_solution(tmp_path / "result")
+    assert loaded.status == "optimal"
+    assert trajopt.verify(loaded).passed
+    last = [solution.table[f"{axis}_km"][-1] for axis in "xyz"]
+    assert loaded.at(solution.time_of_flight_s).position_km == pytest.approx(last, abs=1e-5)
+
+
 def test_a_transfer_that_would_pass_through_earth_is_steered_over_it():
     solution = trajopt.solve(trajopt.load(HARD / "through-the-surface.toml"))
     assert solution.status == "feasible"
-    assert solution.lowest_altitude_km > 0
+    assert "periapsis_guard" in solution.unmet
+    assert solution.lowest_altitude_km == pytest.approx(61, abs=2)
     assert trajopt.verify(solution).passed
 
 

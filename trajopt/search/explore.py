@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from trajopt.search.atlas import Atlas
 from trajopt.search.context import GUARD_HEIGHT, Context
 from trajopt.search.continuation import walk_to_level
-from trajopt.search.formulation import FIRST_TOUCH, Formulation, Hold
+from trajopt.search.formulation import FEW_TURNS, FIRST_TOUCH, Formulation, Hold
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import attempt, converge, improve, is_converged
 from trajopt.search.rivals import rivals_of
@@ -177,14 +179,30 @@ class Explorer:
             return
         promising = shot.cost < (1.004 + 2 / shot.span if averaged else 1.5) * self.atlas.best_cost
         self._passed_over += not promising
-        for found in (self.ladder.osculating(shot) if averaged else [shot]) if promising else ():
+        if not promising:
+            return
+        for found in chain(self.ladder.osculating(shot), self._swarm_near(shot)) if averaged else [shot]:
             if self.atlas.fan_out(found):
                 break
+
+    def _swarm_near(self, averaged: Shot) -> Iterator[Shot]:
+        """Where one revolution changes the orbit much, the mean costates only show where to look for the true ones."""
+        if self.atlas.candidates or averaged.span > 2 * FEW_TURNS:
+            return
+        guard = averaged.formulation.level.guard_width
+        formulation = Formulation(replace(self.ladder.coarse, guard_width=guard), arrival=Hold.LOOSE)
+        spans = (0.85 * averaged.span, 1.1 * averaged.span)
+        box = SearchBox(self.context, formulation.at(tolerance=1e-5), spans)
+        box.close_in_on(averaged.unknowns, 0.2)
+        shots = self.context.map(partial(self.shoot_from, formulation), swarm_starts(box, self.rng, 48, 16, 6))
+        yield from sorted(filter(is_converged, filter(None, shots)), key=lambda shot: shot.cost)
 
     def explore_averaged(self, effort: int) -> None:
         self.context.crew.report("searching the averaged model")
         for shot in self.averaged_solutions(effort):
             self.adopt(shot)
+        if self.context.estimate.span < FEW_TURNS:
+            self.challenge()
 
     def explore_directly(self, effort: int) -> None:
         context, (least, most) = self.context, self.context.estimate.span_range

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from trajopt.errors import InputError
-from trajopt.search.context import Context, OutOfTimeError
+from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
+from trajopt.search.crew import OutOfTimeError
 from trajopt.search.explore import Explorer
 from trajopt.search.extremal import Findings
 from trajopt.search.formulation import Formulation, Level

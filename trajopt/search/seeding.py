@@ -64,6 +64,12 @@ class SearchBox:
         self._slots, (self._low, self._high) = list(ranges), np.array(list(ranges.values())).T
         self.dimensions = len(ranges)
 
+    def close_in_on(self, unknowns: np.ndarray, share: float) -> None:
+        """Shrink the box about these unknowns to a share of its width, but for the phase and the span."""
+        near = [index for index, slot in enumerate(self._slots) if slot < PHASE_SLOT]
+        centre, reach = unknowns[self._slots][near], share / 2 * (self._high - self._low)[near]
+        self._low[near], self._high[near] = centre - reach, centre + reach
+
     def _first_points(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         shooter, count = self.shooter, len(self.context.model.departure.shape.constraints)
         unknowns = np.zeros((len(positions), FIRST_TOUCH))

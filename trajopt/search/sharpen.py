@@ -93,7 +93,11 @@ def sharpen(context: Context, candidate: Candidate) -> Shot | None:
         if shot.formulation.level.guard_width:
             return polish(shot)
     shot = release(shot)
-    return polish(undamp(shot) if shot.formulation.level.damping else shot)
+    if shot.formulation.level.damping:
+        shot = undamp(shot)
+        if shot.formulation.touches and any(shot.formulation.hold(side) == Hold.PINNED for side in free_sides(shot)):
+            shot = release(shot)  # the grazing pass that held it is now a touch
+    return polish(shot)
 
 
 def any_transfer(soft: Shot) -> Shot | None:

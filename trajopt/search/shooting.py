@@ -50,7 +50,7 @@ class Shot:
 
     @cached_property
     def error(self) -> float:
-        return max(map(abs, (self.residual / self.shooter.weights).tolist()))
+        return float(max(map(abs, (self.residual / self.shooter.weights).tolist())))
 
     @property
     def cost(self) -> float:

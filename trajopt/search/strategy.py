@@ -13,11 +13,13 @@ from trajopt.flight import kernels
 from trajopt.flight.prepare import prepare, with_horizon
 from trajopt.problem.model import Objective, Problem
 from trajopt.search import conclusion
-from trajopt.search.context import Context, Crew, OutOfTimeError, Progress
+from trajopt.search.context import Context
+from trajopt.search.crew import Crew, OutOfTimeError, Progress
 from trajopt.search.estimate import estimate
 from trajopt.search.explore import Explorer
 from trajopt.search.extremal import Extremal, Findings
 from trajopt.search.finals import Finals
+from trajopt.search.formulation import FEW_TURNS
 from trajopt.search.heuristic import averaged_estimate, pure_swarm
 from trajopt.search.quickest import quickest_then_coast, seed_from_quickest
 from trajopt.search.shooting import Shot
@@ -31,7 +33,6 @@ _MOST_SWAY = 0.2
 _LEAST_AVERAGED_SPAN = 2.0 * math.tau
 _MOST_CHEAP_SPAN = 2.0 * math.tau
 _MOST_DIRECT_SPAN = 12 * math.tau
-_MOST_SPAN_TO_REPEAT = 40 * math.tau
 
 
 def context_for(problem: Problem, crew: Crew) -> Context:
@@ -138,7 +139,7 @@ class _Search:
             return simple and effort > 1
         if effort > 1:
             return not self.is_short or best.cost > cost_before * (1 - 3e-4)
-        return simple and self.explorer.confirmations >= 3 if self.is_short else simple or span > _MOST_SPAN_TO_REPEAT
+        return simple and self.explorer.confirmations >= 3 if self.is_short else simple or span > FEW_TURNS
 
     def wait_after_quickest(self) -> None:
         if self.context.duration and self.context.free_arrival and not self.finals.has_transfer and self._quickest:

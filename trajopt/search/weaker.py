@@ -12,13 +12,14 @@ from trajopt.search.continuation import walk
 from trajopt.search.explore import Explorer
 from trajopt.search.formulation import FIRST_TOUCH, Formulation, Hold
 from trajopt.search.newton import converge
+from trajopt.search.scan import Candidate
 from trajopt.search.shooting import Shooter
 from trajopt.symbolic.layout import ENERGY_SLOT
 
 
 def seed_from_weaker(explorer: Explorer, weak: Explorer) -> None:
     """Walk the best solutions that `weak` has found up to the true thrust."""
-    context, found = explorer.context, sorted([*weak.atlas.candidates, *weak.sunk], key=lambda item: item.cost)
+    context, found = explorer.context, [*weak.atlas.candidates, *map(Candidate.of, weak.sunk)]
     weakest, ratio = weak.context.model["thrust"], context.model["thrust"] / weak.context.model["thrust"]
     formulation = Formulation(explorer.ladder.coarse, arrival=Hold.LOOSE)
 
@@ -27,7 +28,7 @@ def seed_from_weaker(explorer: Explorer, weak: Explorer) -> None:
         spans = (context.estimate.span_range[0], weak.context.estimate.span_range[1])
         return Shooter(Context(model, replace(context.estimate, span_range=spans), context.crew), formulation)
 
-    for item in found[:3]:
+    for item in sorted(found, key=lambda item: item.cost)[:3]:
         start, unknowns = shooter_at(0.0), item.unknowns[:FIRST_TOUCH].copy()
         unknowns[ENERGY_SLOT] *= weak.context.model["energy_scale"] / context.model["energy_scale"]
         if shot := converge(start.context, formulation, unknowns):

@@ -11,7 +11,7 @@ from contextlib import closing
 from trajopt.errors import InputError
 from trajopt.problem import limits
 from trajopt.problem.model import Problem
-from trajopt.search.context import core_count
+from trajopt.search.crew import core_count
 from trajopt.studies.cluster import Cluster
 from trajopt.studies.journal import FIGURE, TABLE, Journal
 from trajopt.studies.plan import Plan, plan_sweep

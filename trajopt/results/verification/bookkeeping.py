@@ -26,7 +26,7 @@ def order_of_rows(track: Track) -> Check:
         [arc.index for arc in arcs] != list(range(len(arcs))),
         any(arc.zone is not None and not 0 <= arc.zone < zones for arc in arcs),
         np.any(track.first_rows == track.last_rows),
-        not (np.all(advance > 0) and np.all(advance[0] < 1)),
+        not (np.all(advance[1] > 0) and np.all(np.abs(advance[0]) < 1)),  # normal thrust can turn the longitude back
         not (np.isfinite(track.elements).all() and np.all(track.points[MASS] > 0)),
     ]
     return Check("order of rows", float(sum(map(bool, faults))), 0.0)
