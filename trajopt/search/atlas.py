@@ -54,6 +54,10 @@ class Atlas:
         return _lowest(self.candidates)
 
     @property
+    def is_closed(self) -> bool:
+        return bool(self.candidates) and self.context.crew.must_hurry()
+
+    @property
     def confirmations(self) -> int:
         """How many separate starts led to the best candidate."""
         return sum(cost < self.best_cost * (1 + 3e-4) for cost in self._arrivals)
@@ -117,7 +121,7 @@ class Atlas:
         sides: list[Side] = ["departure"] if long else ["departure", "arrival"] * 2
         for side in sides:
             best, starts, fresh = _lowest(found), sorted(fresh, key=lambda item: item.cost)[: 1 if long else 2], []
-            for mark in (mark for mark in starts if mark.cost < 1.01 * best):
+            for mark in (mark for mark in starts if mark.cost < 1.01 * best and not self.context.crew.must_hurry()):
                 if shot := converge(self.context, mark.formulation, mark.unknowns, radius=0.1):
                     scanned = scan(shot, side, math.tau * (0.55 if long else 0.8), best)[0]
                     fresh += [item for item in scanned if not any(item.is_like(known) for known in (*found, *fresh))]

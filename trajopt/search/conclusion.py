@@ -74,7 +74,8 @@ def _over_budget(context: Context, best: Extremal) -> Findings | None:
 
 def conclude(explorer: Explorer, finals: Finals, *, out_of_time: bool) -> Findings:
     context, best, notes = explorer.context, finals.best, []
-    limit = f"the time limit of {explorer.settings.time_limit_s:g} s was spent"
+    allowed = f"the time limit of {explorer.settings.time_limit_s:g} s"
+    limit = f"{allowed} was spent"
     if (
         not (best and best.status == "optimal")
         and (share := max(map(_singular_share, finals.soft), default=0.0)) > 0.02
@@ -82,6 +83,10 @@ def conclude(explorer: Explorer, finals: Finals, *, out_of_time: bool) -> Findin
         notes.append(f"a singular arc is suspected: the switching function stays at zero for {share:.0%} of the flight")
     if best and best.status != "failed":
         notes += [f"{limit}, so a better transfer may have been missed"] if out_of_time else []
+        if context.crew.hurried and not out_of_time:
+            notes.append(
+                f"the search was cut short to keep within {allowed}, so a better transfer may have been missed"
+            )
         return _over_budget(context, best) or Findings(best=best, others=finals.others(), notes=tuple(notes))
 
     if best is None:

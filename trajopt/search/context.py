@@ -11,8 +11,6 @@ from trajopt.search.estimate import Estimate
 
 # Shorter flights spend most of their time in Python, where threads only get in each other's way.
 _LEAST_SPAN_FOR_THREADS = 40.0
-# In radii. A low guard would bias the steering less, but must be so stiff that shooting along it is unstable.
-GUARD_HEIGHT = 0.1
 
 
 class Context:
@@ -23,7 +21,6 @@ class Context:
         self.fuel, self.has_zones = model.minimises_fuel, model.structure.zone_count > 0
         self.free_departure, self.free_arrival = model.departure.shape.phase is None, not has_phase
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
-        self.guard_radius = (1 + GUARD_HEIGHT) * model["radius"]
         # The height, in radii, that a guarded flight aims to keep: 150 km at Earth, or less for a very low orbit.
         self.clearance = min(0.024, 0.6 * (estimate.periapsis - 1)) if estimate.periapsis > 1 else 0.01
 

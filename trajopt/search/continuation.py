@@ -60,7 +60,7 @@ def walk_to_level(shot: Shot, level: Level, least_step: float = 0.01) -> tuple[S
     start, context = shot.formulation, shot.shooter.context
     names = [
         name
-        for name in ("throttle_width", "guard_width", "zone_width")
+        for name in ("throttle_width", "guard_width", "guard_height", "zone_width")
         if getattr(level, name) and getattr(start.level, name)
     ]
     ratios = {name: getattr(level, name) / getattr(start.level, name) for name in names}

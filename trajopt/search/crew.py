@@ -35,6 +35,7 @@ class Crew:
         self.threads = threads or core_count()
         self.report: Progress = progress or (lambda _: None)
         self._deadline = time.monotonic() + time_limit_s - seconds_compiling()
+        self._half_time, self.hurried = self._deadline - time_limit_s / 2, False
         self._pool = (
             ThreadPoolExecutor(self.threads - 1, "trajopt", np.seterr, ("ignore",)) if self.threads > 1 else None
         )
@@ -44,6 +45,11 @@ class Crew:
         """Compiling does not count against the limit."""
         if time.monotonic() > self._deadline and time.monotonic() - seconds_compiling() > self._deadline:
             raise OutOfTimeError
+
+    def must_hurry(self) -> bool:
+        """Past half time, a search with candidates in hand stops looking for more, so as to finish one."""
+        self.hurried = self.hurried or time.monotonic() - seconds_compiling() > self._half_time
+        return self.hurried
 
     def allow(self, seconds: float) -> None:
         self._deadline += seconds

@@ -11,9 +11,9 @@ from itertools import chain
 import numpy as np
 
 from trajopt.search.atlas import Atlas
-from trajopt.search.context import GUARD_HEIGHT, Context
+from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
-from trajopt.search.formulation import FEW_TURNS, FIRST_TOUCH, Formulation, Hold
+from trajopt.search.formulation import FEW_TURNS, FIRST_TOUCH, GUARD_HEIGHT, Formulation, Hold
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import attempt, converge, improve, is_converged
 from trajopt.search.rivals import rivals_of
@@ -54,6 +54,7 @@ class Explorer:
         self.ladder = Ladder(context, guarded=guarded)
         self.atlas = Atlas(self.ladder)
         self.sunk: list[Shot] = []
+        self.diving_cost = math.inf  # the least among near misses that the floor of the search may have stopped
         self.nearest: Shot | None = None
         self._averaged: list[Shot] = []
         self._challenged_cost, self._dearer_turns = math.inf, 0
@@ -104,6 +105,8 @@ class Explorer:
         return attempt(self._shooters[formulation], start, flights=80, patience=14 if formulation.level.nodes else 20)
 
     def _solutions(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[Shot]:
+        if self.atlas.is_closed:
+            return []
         heavy = formulation.level.nodes > 0 or self.context.estimate.span > 40
         starts = self.starts(formulation, span_range, effort, count)
         shoot = partial(self.shoot_from, formulation)
@@ -118,6 +121,9 @@ class Explorer:
         shots = sorted(filter(None, tries), key=lambda shot: shot.size)
         if not any(map(is_converged, shots)) and not heavy:
             shots[:3] = [improve(shot, shot.shooter.goal, 400, 0.1, 120) for shot in shots[:3]]
+        missed = [shot for shot in shots if not is_converged(shot) and shot.error < 0.1][:2]
+        if self.context.estimate.periapsis < 2:
+            self.diving_cost = min([self.diving_cost, *(shot.cost for shot in missed if shot.lowest < 0.7)])
         self.nearest = min(filter(None, [self.nearest, *shots]), key=lambda shot: shot.size, default=None)
         return sorted(filter(is_converged, shots), key=lambda shot: shot.cost)
 
@@ -139,7 +145,7 @@ class Explorer:
     def challenge(self) -> None:
         """Shoot from the rivals of the best candidate, and again if one of them leads to a better."""
         formulation = self.first_formulation(averaged=False)
-        while self.atlas.best_cost < self._challenged_cost * (1 - 1e-3):
+        while self.atlas.best_cost < self._challenged_cost * (1 - 1e-3) and not self.atlas.is_closed:
             best = min(self.atlas.candidates, key=lambda item: item.cost)
             self._challenged_cost, self._dearer_turns = best.cost, 0
             for shot in self._rivals(formulation, best.unknowns):
@@ -179,7 +185,7 @@ class Explorer:
             return
         promising = shot.cost < (1.004 + 2 / shot.span if averaged else 1.5) * self.atlas.best_cost
         self._passed_over += not promising
-        if not promising:
+        if not promising or self.atlas.is_closed:
             return
         for found in chain(self.ladder.osculating(shot), self._swarm_near(shot)) if averaged else [shot]:
             if self.atlas.fan_out(found):
@@ -189,8 +195,7 @@ class Explorer:
         """Where one revolution changes the orbit much, the mean costates only show where to look for the true ones."""
         if self.atlas.candidates or averaged.span > 2 * FEW_TURNS:
             return
-        guard = averaged.formulation.level.guard_width
-        formulation = Formulation(replace(self.ladder.coarse, guard_width=guard), arrival=Hold.LOOSE)
+        formulation = Formulation(self.ladder.coarse.guarded_like(averaged.formulation.level), arrival=Hold.LOOSE)
         spans = (0.85 * averaged.span, 1.1 * averaged.span)
         box = SearchBox(self.context, formulation.at(tolerance=1e-5), spans)
         box.close_in_on(averaged.unknowns, 0.2)

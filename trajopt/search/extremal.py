@@ -23,6 +23,7 @@ BOUNDARY_CONDITIONS = (
     *("initial_orbit", "target_orbit", "target_phase", "duration", "revolutions"),
     *("thrust_in_zone", "surface", "propellant"),
 )
+_GUARD = ("guard_radius", "energy_scale")
 _SWEPT = "final_swept_angle"  # in a record, the end of a flight whose clock is not L
 
 
@@ -64,18 +65,17 @@ class Extremal:
 
     def flight_record(self) -> dict[str, Any]:
         """Plain numbers from which `rebuild` gives the same flight."""
-        guard = ("guard_radius", "energy_scale")
         return {
             "elements": self.first_point[: L + 1].tolist(),
             "costates": self.first_point[LAM_P : LAM_MASS + 1].tolist(),
             _SWEPT if self.model["swept_clock"] else "final_longitude": float(self.first_point[GIVEN]),
             "cost": self.cost,
             "cost_multiplier": self.cost_multiplier,
-            "level": asdict(self.level),
+            "level": {name: value for name, value in asdict(self.level).items() if name != "guard_height"},
             "touches": [asdict(touch) for touch in self.contacts.touches],
             "departure_zone": self.contacts.departure_zone,
             "arrival_zone": self.contacts.arrival_zone,
-            "guard": {name: self.model[name] for name in guard} if self.model.structure.guarded else None,
+            "guard": {name: self.model[name] for name in _GUARD} if self.model.structure.guarded else None,
         }
 
 
@@ -104,9 +104,8 @@ def rebuild(
         cutoff=None if stated.get("cutoff") is None else float(stated["cutoff"]),
     )
     guard = record["guard"] or {"guard_radius": 0.0, "energy_scale": model["energy_scale"]}
-    model = level.applied_to(
-        model.with_parameters(energy_scale=float(guard["energy_scale"]), swept_clock=_SWEPT in record),
-        float(guard["guard_radius"]),
+    model = level.applied_to(model).with_parameters(
+        **{name: float(guard[name]) for name in _GUARD}, swept_clock=_SWEPT in record
     )
     last_zone = -1 if level.zone_width else model.structure.zone_count - 1
     touches = tuple(

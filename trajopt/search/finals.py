@@ -6,7 +6,7 @@ from trajopt.search.context import Context
 from trajopt.search.extremal import Extremal
 from trajopt.search.formulation import VERY_LONG
 from trajopt.search.scan import Candidate
-from trajopt.search.sharpen import any_transfer, sharpen
+from trajopt.search.sharpen import any_transfer, polish, sharpen
 from trajopt.search.shooting import Shot
 from trajopt.search.verdict import judge
 
@@ -28,6 +28,7 @@ class Finals:
         self.context = context
         self.judged: list[tuple[Extremal, Shot]] = []
         self.soft: list[Shot] = []
+        self._unfinished: list[Shot] = []
         self._rescued = 0
         self._tried: list[Candidate] = []
 
@@ -50,7 +51,7 @@ class Finals:
             self.soft.append(shot)
 
     def _sharpened(self, candidate: Candidate) -> tuple[Shot | None, Extremal | None]:
-        shot = sharpen(self.context, candidate)
+        shot = sharpen(self.context, candidate, self._unfinished.append)
         return shot, judge(shot) if shot and shot.formulation.level.obeys_exact_model else None
 
     def _margin(self) -> float:
@@ -93,6 +94,11 @@ class Finals:
         for soft in waiting[:2]:
             if not self.has_transfer or soft.cost < 0.995 * self.best_shot.cost:
                 self.enter(any_transfer(soft))
+
+    def salvage(self) -> None:
+        """When the time runs out with no transfer judged, take one that was on its way to being an extremal."""
+        if self._unfinished and not self.has_transfer:
+            self.enter(polish(min(self._unfinished, key=lambda shot: shot.cost)))
 
     def others(self) -> tuple[Extremal, ...]:
         """The distinct extremals met beside the best."""

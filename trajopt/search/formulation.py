@@ -19,6 +19,8 @@ FIRST_TOUCH = FINAL_LONGITUDE + 1
 FEW_TURNS = 40 * math.tau  # under this span the phases still split the extremals into families
 VERY_LONG = 200 * math.tau  # past this span, one revolution more or less hardly changes the cost
 DAMPING = 0.02  # the slope of psi, per radian, under which the search first fades a jump
+# In radii. A low guard would bias the steering less, but must be so stiff that shooting along it is unstable.
+GUARD_HEIGHT = 0.1
 
 Side = Literal["departure", "arrival"]
 
@@ -33,6 +35,7 @@ class Level:
     damping: float = 0.0
     nodes: int = 0
     guard_width: float = 0.0  # the depth over which a running cost turns a flight back from the surface; 0 is none
+    guard_height: float = GUARD_HEIGHT  # where that cost begins, in radii over the surface
     cutoff: float | None = None  # a longitude at which the engine stops whatever the switching function says
 
     @property
@@ -40,13 +43,16 @@ class Level:
         """Whether its flights are real transfers. Damping changes the steering, but not the physics."""
         return not (self.throttle_width or self.zone_width or self.nodes)
 
-    def applied_to(self, model: Model, guard_radius: float) -> Model:
+    def guarded_like(self, other: Level) -> Level:
+        return replace(self, guard_width=other.guard_width, guard_height=other.guard_height)
+
+    def applied_to(self, model: Model) -> Model:
         model = model.with_parameters(
             throttle_width=self.throttle_width, zone_width=self.zone_width, damping=self.damping
         )
         if self.cutoff is not None:
             model = model.with_parameters(cutoff=self.cutoff)
-        return model.guarded(guard_radius, self.guard_width) if self.guard_width else model
+        return model.guarded((1 + self.guard_height) * model["radius"], self.guard_width) if self.guard_width else model
 
     def variant(self, *, fuel: bool) -> Variant:
         throttle: Any = "full" if not fuel else "soft" if self.throttle_width else "switched"

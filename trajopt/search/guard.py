@@ -11,6 +11,7 @@ from trajopt.search.release import release
 from trajopt.search.shooting import Shot
 
 _NOTCH = 1.4
+_MOST_HEIGHT = 0.5
 _FINAL_SHARE = 0.4  # of the clearance
 
 
@@ -23,12 +24,24 @@ def _share(shot: Shot) -> float:
     return (shot.lowest - 1) / shot.shooter.context.clearance
 
 
+def _heightened(shot: Shot) -> tuple[Shot, bool]:
+    """The solution under a higher and gentler guard, which pushes as hard at the flight's lowest point."""
+    level = shot.formulation.level
+    depth = 1 + level.guard_height - shot.lowest
+    if level.guard_height > _MOST_HEIGHT or depth <= 0:
+        return shot, False
+    width = level.guard_width * (1 + level.guard_height / depth) ** 0.75
+    return walk_to_level(shot, replace(level, guard_width=width, guard_height=2 * level.guard_height), 0.05)
+
+
 def lift(shot: Shot, share: float) -> Shot:
     """Stiffen the guard until the flight has that share of its clearance, and no more: a stiff one is hard to shoot."""
-    for _ in range(14):
+    for _ in range(18):
         if _share(shot) > share:
             break
         shot, reached = _at_width(shot, 1 / _NOTCH)
+        if not reached:
+            shot, reached = _heightened(shot)
         if not reached:
             break
     return shot

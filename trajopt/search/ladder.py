@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from trajopt.search.context import GUARD_HEIGHT, Context
+from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
-from trajopt.search.formulation import DAMPING, FINAL_LONGITUDE, VERY_LONG, Formulation, Hold, Level
+from trajopt.search.formulation import DAMPING, FINAL_LONGITUDE, GUARD_HEIGHT, VERY_LONG, Formulation, Hold, Level
 from trajopt.search.guard import lift
 from trajopt.search.newton import converge, settle
 from trajopt.search.shooting import Shooter, Shot
@@ -44,7 +44,7 @@ class Ladder:
             unknowns = averaged.unknowns.copy()
             unknowns[FINAL_LONGITUDE] += shift
             for level in dict.fromkeys((self.fine, self.soft, between, self.coarse)):
-                guarded = replace(level, guard_width=averaged.formulation.level.guard_width)
+                guarded = level.guarded_like(averaged.formulation.level)
                 formulation = Formulation(guarded, arrival=Hold.LOOSE)
                 if level.damping and averaged.span > VERY_LONG:  # a scan asks no more of its start than of its steps
                     first = Shooter(self.context, formulation).shoot(unknowns)
@@ -59,11 +59,10 @@ class Ladder:
 
     def refined(self, shot: Shot, *, sharp_zones: bool = True) -> Shot:
         """The solution at the fine level, or as near to that as it can be carried."""
-        guard = shot.formulation.level.guard_width
-        soft = replace(self.soft, guard_width=guard)
-        fine = replace(self.fine, guard_width=guard) if sharp_zones else soft
+        soft = self.soft.guarded_like(shot.formulation.level)
+        fine = self.fine.guarded_like(soft) if sharp_zones else soft
         if shot.formulation.level.zone_width >= soft.zone_width and shot.formulation.level != soft:
             shot = walk_to_level(shot, soft)[0]
         if shot.formulation.level != fine and shot.formulation.level.throttle_width == fine.throttle_width:
             shot = converge(self.context, replace(shot.formulation, level=fine), shot.unknowns, radius=0.1) or shot
-        return lift(shot, -1.5) if guard else shot
+        return lift(shot, -1.5) if soft.guard_width else shot

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from trajopt.flight.flyer import FINEST_TOLERANCE
@@ -26,9 +27,7 @@ def held(context: Context, formulation: Formulation) -> Formulation:
 def _enter_exact(shot: Shot) -> Shot | None:
     """The exact model's solution near a soft one: as it is, then with the corners and touches it hints at."""
     context, level = shot.shooter.context, shot.formulation.level
-    sharp = Level(
-        _WORKING_ERROR / context.error_growth(), damping=DAMPING * context.has_zones, guard_width=level.guard_width
-    )
+    sharp = Level(_WORKING_ERROR / context.error_growth(), damping=DAMPING * context.has_zones).guarded_like(level)
     plain = cornered = replace(held(context, shot.formulation), level=sharp)
     for side in free_sides(shot) if level.zone_width else ():
         for zone in near_edges(shot, side, 3 * level.zone_width)[:1]:
@@ -75,8 +74,8 @@ def polish(shot: Shot) -> Shot:
     return attempt(shooter, shot.unknowns, radius=0.01, patience=5, goal=context.tolerance / 30) or shot
 
 
-def sharpen(context: Context, candidate: Candidate) -> Shot | None:
-    """The best that a candidate leads to. Its level tells how far it got."""
+def sharpen(context: Context, candidate: Candidate, keep: Callable[[Shot], None]) -> Shot | None:
+    """The best that a candidate leads to. Its level tells how far it got. `keep` gets the first true transfer."""
     formulation = held(context, candidate.formulation)
     if formulation.level.obeys_exact_model:
         formulation = formulation.at(tolerance=_WORKING_ERROR / context.error_growth())
@@ -88,6 +87,7 @@ def sharpen(context: Context, candidate: Candidate) -> Shot | None:
     shot = harden(shot if shot.formulation.level.obeys_exact_model else release(shot))
     if not shot.formulation.level.obeys_exact_model:
         return shot
+    keep(shot)
     if shot.formulation.level.guard_width:
         shot = clear_of_surface(shot)
         if shot.formulation.level.guard_width:
@@ -109,7 +109,7 @@ def any_transfer(soft: Shot) -> Shot | None:
     for damping in (0.03, 0.1) if context.has_zones else (0.0,):
         exact = replace(
             formulation,
-            level=Level(1e-11, damping=damping, guard_width=formulation.level.guard_width),
+            level=Level(1e-11, damping=damping).guarded_like(formulation.level),
             boundary_only=True,
         )
         shot = attempt(Shooter(context, exact), soft.unknowns, flights=100, radius=0.02, patience=20)

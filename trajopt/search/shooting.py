@@ -99,7 +99,7 @@ class Shooter:
             layout.ON_ZONE + zone if zone >= 0 else layout.PINNED if shape.phase is None else layout.PHASED
             for shape, zone in zip(shapes, (formulation.departure_zone, formulation.arrival_zone), strict=True)
         ]
-        model = level.applied_to(context.model, context.guard_radius)
+        model = level.applied_to(context.model)
         model = model.with_parameters(departure_hold=holds[0], arrival_hold=holds[1])
         variant = level.variant(fuel=context.fuel)
         self.flyer = Flyer(

@@ -120,7 +120,8 @@ class _Search:
         to_beat = 0.998 * finals.best_shot.cost if finals.has_transfer else math.inf
         sunk = self.explorer.sunk + [shot for verdict, shot in finals.judged if "surface" in verdict.unmet]
         sunk = sorted((shot for shot in sunk if shot.cost < to_beat), key=lambda shot: shot.cost)
-        if not sunk and (self.explorer.atlas.candidates or self.context.estimate.periapsis > 2):
+        dives = self.explorer.diving_cost < 0.95 * to_beat
+        if not (sunk or dives) and (self.explorer.atlas.candidates or self.context.estimate.periapsis > 2):
             return
         self.context.crew.report("keeping the flight above the surface")
         if sunk:
@@ -167,6 +168,8 @@ def _shoot(context: Context, rng: np.random.Generator, guess: Extremal | None) -
     except OutOfTimeError:
         out_of_time = True
     context.crew.allow(math.inf)
+    if out_of_time:
+        search.finals.salvage()
     return conclusion.conclude(search.explorer, search.finals, out_of_time=out_of_time)
 
 
