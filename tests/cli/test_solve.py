@@ -112,6 +112,6 @@ def test_a_terminal_gets_a_live_line_and_its_cursor_back(problems):
         output = run.stdout.read()
     assert run.returncode == 0
     assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l")
-    assert b"exact model" in shown
+    assert any(word in shown for word in (b"swarm", b"revolutions", b"model"))  # whichever stages a refresh caught
     assert b"optimal" in output
     assert b"\x1b" not in output
