@@ -62,14 +62,15 @@ class Atlas:
         """How many separate starts led to the best candidate."""
         return sum(cost < self.best_cost * (1 + 3e-4) for cost in self._arrivals)
 
-    def _is_known(self, shot: Shot) -> bool:
+    def is_known(self, shot: Shot) -> bool:
+        """If so, it counts as a confirmation."""
         curve = next((curve for curve in self._curves if curve.holds(shot)), None)
         self._arrivals += [curve.best] if curve else []
         return curve is not None
 
     def fan_out(self, start: Shot, reach: float = _REACH) -> bool:
         """Add the candidates on the curves through a solution of a soft model; say whether it lay on a real curve."""
-        if self._is_known(start) or self._is_known(shot := self.ladder.refined(start)):
+        if self.is_known(start) or self.is_known(shot := self.ladder.refined(start)):
             return True
         context, on_target = self.context, start.formulation.arrival != Hold.LOOSE
         marks, path = [Candidate.of(shot)] * on_target, [shot]

@@ -26,7 +26,7 @@ class Context:
 
     def error_growth(self, *, averaged: bool = False) -> float:
         """About how many times the tolerance of a step the error of a whole flight is."""
-        return 10.0 if averaged else 30 + 0.5 * self.estimate.span
+        return 10.0 if averaged else 8 + 0.3 * self.estimate.span
 
     def lasting(self, duration: float) -> Context:
         """The same search for another fixed duration."""

@@ -180,6 +180,8 @@ class Explorer:
     def adopt(self, shot: Shot) -> None:
         """Take in a solution of a soft model, averaged or not."""
         averaged, low = shot.formulation.level.nodes > 0, self.context.estimate.periapsis < 3
+        if not averaged and self.atlas.is_known(shot):
+            return
         if not self.ladder.guarded and (averaged or low) and shot.lowest < (1 if averaged else 0.97):
             self.sunk.append(shot)
             return

@@ -17,7 +17,7 @@ _NEGLIGIBLE = 1e-11  # a singular value this far below the largest counts as zer
 
 class _Linearisation:
     def __init__(self, shot: Shot, cutoff: float = _NEGLIGIBLE) -> None:
-        left, values, right = np.linalg.svd(shot.jacobian, full_matrices=False)
+        left, values, right = shot.decomposition
         rank = min(shot.shooter.rank, int(np.count_nonzero(values > cutoff * values[0])))
         self.left, self.values, self.right = left[:, :rank], values[:rank], right[:rank]
         self.along = shot.residual @ self.left

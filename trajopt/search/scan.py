@@ -40,7 +40,7 @@ class Candidate:
 
 def _tangent(shot: Shot, heading: np.ndarray) -> np.ndarray | None:
     """The direction along the curve that is nearest to `heading`."""
-    _, values, right = np.linalg.svd(shot.jacobian, full_matrices=False)
+    _, values, right = shot.decomposition
     across = right[: min(shot.shooter.rank, np.count_nonzero(values > 1e-7 * values[0]))]
     tangent = heading - (across @ heading) @ across
     length = float(np.linalg.norm(tangent))

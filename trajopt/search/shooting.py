@@ -52,6 +52,11 @@ class Shot:
     def error(self) -> float:
         return float(max(map(abs, (self.residual / self.shooter.weights).tolist())))
 
+    @cached_property
+    def decomposition(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The Jacobian's singular value decomposition."""
+        return np.linalg.svd(self.jacobian, full_matrices=False)
+
     @property
     def cost(self) -> float:
         return float(self.figures[layout.ARRIVAL_COST])
@@ -71,7 +76,9 @@ class Shot:
         first_point[GIVEN] = unknowns[FINAL_LONGITUDE]
         first_point[L] += unknowns[PHASE_SLOT] - self.unknowns[PHASE_SLOT]
         figures, residual = self.figures + self.figure_slopes @ step, self.residual + self.jacobian @ step
-        return replace(self, unknowns=unknowns, first_point=first_point, figures=figures, residual=residual)
+        moved = replace(self, unknowns=unknowns, first_point=first_point, figures=figures, residual=residual)
+        vars(moved)["decomposition"] = self.decomposition
+        return moved
 
     def trajectory(self) -> Trajectory:
         return Trajectory(self.shooter.flyer, self.first_point, self.shooter.contacts(self.unknowns))
