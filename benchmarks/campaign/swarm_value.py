@@ -35,7 +35,7 @@ def _compare(number: int) -> tuple[_Tally, _Tally]:
     def tally(starts: Iterator[np.ndarray], budget_s: float) -> _Tally:
         found, began = _Tally(), time.process_time()
         for start in starts:
-            shot = explorer.shoot_from(formulation, start)
+            shot = explorer.starter.shoot_from(formulation, start)
             found.costs += (shot.cost,) if shot and is_converged(shot) else ()
             found.starts, found.seconds = found.starts + 1, time.process_time() - began
             if found.seconds > budget_s:
@@ -43,7 +43,7 @@ def _compare(number: int) -> tuple[_Tally, _Tally]:
         return found
 
     def from_swarm() -> Iterator[np.ndarray]:
-        yield from explorer.starts(formulation, context.estimate.span_range, effort=1, count=6)
+        yield from explorer.starter.starts(formulation, context.estimate.span_range, effort=1, count=6)
 
     def at_random() -> Iterator[np.ndarray]:
         while True:

@@ -46,6 +46,7 @@ class Atlas:
         self.ladder, self.context = ladder, ladder.context
         self.candidates: list[Candidate] = []
         self.has_rival_curves = False  # whether two cover the same span
+        self.fruitless = 0  # how many candidates there were when they last gave no transfer
         self._curves: list[_Curve] = []
         self._arrivals: list[float] = []  # the best cost that each start led to
 
@@ -55,7 +56,8 @@ class Atlas:
 
     @property
     def is_closed(self) -> bool:
-        return bool(self.candidates) and self.context.crew.must_hurry()
+        """Whether the time left should go to the candidates in hand."""
+        return len(self.candidates) > self.fruitless and self.context.crew.must_hurry()
 
     @property
     def confirmations(self) -> int:

@@ -45,7 +45,7 @@ def too_short(explorer: Explorer, least_time: float) -> Findings:
         f"the duration of {asked_s / _DAY_S:.6g} days is below the minimum time found for this transfer, "
         f"{least_s / _DAY_S:.6g} days ({least_s:.6g} s); raise objective.duration or the thrust"
     )
-    return Findings(best=_best_attempt(explorer, explorer.nearest), failure=failure, minimum_time_s=least_s)
+    return Findings(best=_best_attempt(explorer, explorer.starter.nearest), failure=failure, minimum_time_s=least_s)
 
 
 def _singular_share(soft: Shot) -> float:
@@ -74,7 +74,7 @@ def _over_budget(context: Context, best: Extremal) -> Findings | None:
 
 def conclude(explorer: Explorer, finals: Finals, *, out_of_time: bool) -> Findings:
     context, best, notes = explorer.context, finals.best, []
-    allowed = f"the time limit of {explorer.settings.time_limit_s:g} s"
+    allowed = f"the time limit of {explorer.starter.settings.time_limit_s:g} s"
     limit = f"{allowed} was spent"
     if (
         not (best and best.status == "optimal")
@@ -90,7 +90,7 @@ def conclude(explorer: Explorer, finals: Finals, *, out_of_time: bool) -> Findin
         return _over_budget(context, best) or Findings(best=best, others=finals.others(), notes=tuple(notes))
 
     if best is None:
-        nearest = min(finals.soft or explorer.sunk, key=lambda shot: shot.cost, default=explorer.nearest)
+        nearest = min(finals.soft or explorer.sunk, key=lambda shot: shot.cost, default=explorer.starter.nearest)
         best = _best_attempt(explorer, nearest)
     if best and best.status != "failed":
         return Findings(best=best, notes=tuple(notes))

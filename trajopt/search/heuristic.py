@@ -55,7 +55,7 @@ def averaged_estimate(context: Context, rng: np.random.Generator) -> Findings:
     explorer = Explorer(context, rng)
     try:
         for effort in (1, 2, 4):
-            if found := explorer.averaged_solutions(effort):
+            if found := explorer.averaged.solutions(effort):
                 level = found[0].formulation.level
                 finer = replace(
                     level,

@@ -14,7 +14,7 @@ from trajopt.search.newton import converge, settle
 from trajopt.search.shooting import Shooter, Shot
 
 # Sharp zones fly several times faster than soft ones, and with this many passes no single one upsets Newton's method.
-_LEAST_SPAN_FOR_SHARP_ZONES = 15 * math.tau
+_LEAST_SPAN_FOR_SHARP_ZONES = 32 * math.tau
 
 
 class Ladder:

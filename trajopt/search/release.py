@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trajopt.search.formulation import Formulation, Hold, Side
+from trajopt.search.formulation import FEW_TURNS, Formulation, Hold, Side
 from trajopt.search.newton import converge
 from trajopt.search.scan import follow, mark_between
 from trajopt.search.shooting import DEPARTURE_SHARE, Shooter, Shot
@@ -96,6 +96,21 @@ def _release_here(shot: Shot, sides: list[Side]) -> Shot | None:
     return None
 
 
+def _level_between(pinned: Formulation, first: Shot, second: Shot, side: Side) -> Shot | None:
+    """The solution of least slope between two of opposite slopes, by the Illinois method."""
+    context, slopes, met = first.shooter.context, [first.slope(side), second.slope(side)], []
+    for _ in range(8 if first.span < FEW_TURNS else 2):
+        unknowns = first.unknowns + slopes[0] / (slopes[0] - slopes[1]) * (second.unknowns - first.unknowns)
+        if (found := converge(context, pinned, unknowns, radius=0.1)) is None:
+            break
+        met.append(found)
+        if abs(slope := found.slope(side)) < 1e-6:
+            break
+        first, slopes = (second, [slopes[1], slope]) if slope * slopes[1] < 0 else (first, [slopes[0] / 2, slope])
+        second = found
+    return min(met, key=lambda item: abs(item.slope(side)), default=None)
+
+
 def _downhill(shot: Shot, side: Side) -> Shot:
     """The lowest solution met on the way to the next local minimum in that end's longitude."""
     context, lowest = shot.shooter.context, shot
@@ -108,9 +123,9 @@ def _downhill(shot: Shot, side: Side) -> Shot:
             if revolutions not in (None, math.floor(after.span / math.tau)):
                 break
             lowest = min(lowest, after, key=lambda item: item.cost)
-            if mark := mark_between(before, after, side):
+            if mark_between(before, after, side):
                 # So near a minimum the cost is too flat to choose by, and the slope is the better guide.
-                found = converge(context, shot.formulation, mark.unknowns, radius=0.1)
+                found = _level_between(shot.formulation, before, after, side)
                 if (
                     found
                     and found.cost < lowest.cost * (1 + 1e-5 + _cost_blur(found))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from trajopt.flight.flyer import FINEST_TOLERANCE
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
-from trajopt.search.formulation import DAMPING, Formulation, Hold, Level
+from trajopt.search.formulation import DAMPING, VERY_LONG, Formulation, Hold, Level
 from trajopt.search.guard import clear_of_surface
 from trajopt.search.newton import attempt, converge
 from trajopt.search.release import free_sides, near_edges, release
@@ -95,8 +95,9 @@ def sharpen(context: Context, candidate: Candidate, keep: Callable[[Shot], None]
     shot = release(shot)
     if shot.formulation.level.damping:
         shot = undamp(shot)
-        if shot.formulation.touches and any(shot.formulation.hold(side) == Hold.PINNED for side in free_sides(shot)):
-            shot = release(shot)  # the grazing pass that held it is now a touch
+        stuck = any(shot.formulation.hold(side) == Hold.PINNED for side in free_sides(shot))
+        if stuck and shot.span < VERY_LONG:  # without damping the curve can be followed more closely
+            shot = release(shot)
     return polish(shot)
 
 

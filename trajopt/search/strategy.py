@@ -71,6 +71,8 @@ class _Search:
             self.finals.sharpen_best(self.explorer.atlas.candidates)
             self.stay_above_surface(effort)
             self.finals.rescue_soft()
+            for atlas in () if self.finals.has_transfer else (self.explorer.atlas, self.guarded.atlas):
+                atlas.fruitless = len(atlas.candidates)
             if self.is_settled(effort, cost_before) or (
                 self.finals.has_transfer and self.finals.best_shot.cost < good_enough
             ):
@@ -81,6 +83,8 @@ class _Search:
 
     def explore(self, explorer: Explorer, effort: int) -> None:
         rough = self.context.estimate
+        if explorer.atlas.is_closed:
+            return
         if self.is_short:
             explorer.explore_directly(effort)
         # Over few revolutions an averaged flight costs more than a direct one, so it is only a second opinion.
@@ -96,7 +100,7 @@ class _Search:
         if duration is None or not explorer.is_empty_handed:
             return None
         if starts_averaged(self._minimum_time.context) and not self.is_short:
-            for averaged in Explorer(self._minimum_time.context, self.rng).averaged_solutions(1)[:1]:
+            for averaged in Explorer(self._minimum_time.context, self.rng).averaged.solutions(1)[:1]:
                 if averaged.cost < duration:
                     seed_from_quickest(explorer, averaged)
         if explorer.is_empty_handed and self._quickest:
@@ -120,7 +124,7 @@ class _Search:
         to_beat = 0.998 * finals.best_shot.cost if finals.has_transfer else math.inf
         sunk = self.explorer.sunk + [shot for verdict, shot in finals.judged if "surface" in verdict.unmet]
         sunk = sorted((shot for shot in sunk if shot.cost < to_beat), key=lambda shot: shot.cost)
-        dives = self.explorer.diving_cost < 0.95 * to_beat
+        dives = self.explorer.starter.diving_cost < 0.95 * to_beat
         if not (sunk or dives) and (self.explorer.atlas.candidates or self.context.estimate.periapsis > 2):
             return
         self.context.crew.report("keeping the flight above the surface")
