@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trajopt.search.formulation import FINAL_LONGITUDE, VERY_LONG, Hold, Side
+from trajopt.search.formulation import FINAL_LONGITUDE, Hold, Side
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import converge
 from trajopt.search.scan import Candidate, downhill_meetings, is_within_revolutions, scan
@@ -78,7 +78,9 @@ class Atlas:
         marks, path = [Candidate.of(shot)] * on_target, [shot]
         if not on_target:
             context.crew.report("searching revolutions and phases")
-            marks, path = self._over_arrivals(shot, min(reach, 0.6 * math.tau) if shot.span > VERY_LONG else reach)
+            marks, path = self._over_arrivals(
+                shot, min(reach, 0.6 * math.tau) if context.ranks_softly(shot.span) else reach
+            )
         if context.free_departure and _lowest(marks) < 1.05 * self.best_cost:
             marks = self._over_departures(marks)
         spans = [known.unknowns[:, FINAL_LONGITUDE] - known.unknowns[:, PHASE_SLOT] for known in self._curves]

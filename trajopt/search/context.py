@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from trajopt.flight.model import Model
 from trajopt.search.crew import Crew, Item, Result
 from trajopt.search.estimate import Estimate
+from trajopt.search.formulation import VERY_LONG
 
 # Shorter flights spend most of their time in Python, where threads only get in each other's way.
 _LEAST_SPAN_FOR_THREADS = 40.0
@@ -23,6 +24,10 @@ class Context:
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
         # The height, in radii, that a guarded flight aims to keep: 150 km at Earth, or less for a very low orbit.
         self.clearance = min(0.024, 0.6 * (estimate.periapsis - 1)) if estimate.periapsis > 1 else 0.01
+
+    def ranks_softly(self, span: float) -> bool:
+        """Whether the scan's own costs rank the candidates well enough. A soft throttle blurs them more than a zone."""
+        return span > VERY_LONG * (2 if self.fuel else 1)
 
     def error_growth(self, *, averaged: bool = False) -> float:
         """About how many times the tolerance of a step the error of a whole flight is."""

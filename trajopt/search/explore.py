@@ -90,7 +90,7 @@ class Explorer:
 
     def _swarm_near(self, averaged: Shot) -> Iterator[Shot]:
         """Where one revolution changes the orbit much, the mean costates only show where to look for the true ones."""
-        if self.atlas.candidates or averaged.span > 2 * FEW_TURNS:
+        if self.atlas.best_cost < 1.02 * averaged.cost or averaged.span > 2 * FEW_TURNS:
             return
         formulation = Formulation(self.ladder.coarse.guarded_like(averaged.formulation.level), arrival=Hold.LOOSE)
         spans = (0.85 * averaged.span, 1.1 * averaged.span)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from trajopt.search.context import Context
 from trajopt.search.extremal import Extremal
-from trajopt.search.formulation import VERY_LONG
 from trajopt.search.scan import Candidate
 from trajopt.search.sharpen import any_transfer, polish, sharpen
 from trajopt.search.shooting import Shot
@@ -64,7 +63,7 @@ class Finals:
 
     def sharpen_best(self, candidates: list[Candidate], *, eager: bool = False) -> None:
         """Work down the candidates while one may beat the best extremal so far; if `eager`, settle for the first."""
-        eager = eager or any(item.span > VERY_LONG for item in candidates)  # the scan then ranks them well enough
+        eager = eager or any(self.context.ranks_softly(item.span) for item in candidates)
         ranked, tried = sorted(candidates, key=lambda item: item.cost), 0
         bias = None  # the least ratio of an extremal's cost to its candidate's
         while tried < _MOST_TRIED and (

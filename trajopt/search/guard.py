@@ -66,7 +66,7 @@ def clear_of_surface(shot: Shot) -> Shot:
     """The flight well above the surface: without the guard if it can be, else with the guard just stiff enough."""
     context, shot = shot.shooter.context, lift(shot, _FINAL_SHARE)
     unguarded = converge(context, shot.formulation.at(guard_width=0.0), shot.unknowns, flights=8, radius=0.1)
-    if unguarded and unguarded.lowest > 1:
+    if unguarded and unguarded.cost < 1.002 * shot.cost and unguarded.lowest > 1:
         return unguarded
     released = release(shot)
     if _share(released) <= _FINAL_SHARE:

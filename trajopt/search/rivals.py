@@ -45,7 +45,7 @@ def rivals_of(context: Context, unknowns: np.ndarray, rng: np.random.Generator, 
         return _reshaped(context, unknowns, rng, _TURNS, _KICKS)
     found = _reshaped(context, unknowns, rng, _TURNS[:3], _KICKS[:2]) if context.free_arrival else []
     if context.model.problem.objective.revolutions is None:
-        for turns in (-0.5, 0.5, 1.0) if context.free_arrival else (-1.0, 1.0):
+        for turns in (-1.0, -0.5, 0.5, 1.0) if context.free_arrival else (-1.0, 1.0):
             found.append(unknowns.copy())
             found[-1][FINAL_LONGITUDE] += turns * math.tau
     for turns in (0.25, 0.5, 0.75) if context.free_departure else ():

@@ -47,12 +47,15 @@ def _enter_exact(shot: Shot) -> Shot | None:
 def harden(shot: Shot) -> Shot:
     """Narrow the soft edges until the exact model takes over; or the narrowest solution, if it never does."""
     context = shot.shooter.context
+    dearer: list[Shot] = []
     for _ in range(7 if context.fuel else 4):
         level = shot.formulation.level
         if level.obeys_exact_model:
             return shot
         if found := _enter_exact(shot):
-            return found
+            if found.cost < shot.cost * min(1.06, 1.005 + 1.5 / shot.span):
+                return found
+            dearer.append(found)  # it has slid into another family
         pinned = Shooter(context, held(context, shot.formulation)).shoot(shot.unknowns) or shot
         narrower = replace(
             level,
@@ -64,7 +67,7 @@ def harden(shot: Shot) -> Shot:
         if not reached:
             break
         shot = release(shot)
-    return _enter_exact(shot) or shot
+    return min(filter(None, [_enter_exact(shot), *dearer]), key=lambda item: item.cost, default=shot)
 
 
 def polish(shot: Shot) -> Shot:

@@ -143,7 +143,7 @@ class _Search:
         if span < _MOST_CHEAP_SPAN and self.context.free_arrival:
             return simple and effort > 1
         if effort > 1:
-            return not self.is_short or best.cost > cost_before * (1 - 3e-4)
+            return not self.is_short or (best.status == "optimal" and best.cost > cost_before * (1 - 3e-4))
         return simple and self.explorer.confirmations >= 3 if self.is_short else simple or span > FEW_TURNS
 
     def wait_after_quickest(self) -> None:
