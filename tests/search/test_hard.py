@@ -31,7 +31,16 @@ def test_it_is_solved_and_the_replay_agrees(name):
     assert trajopt.verify(solution).passed
 
 
-@pytest.mark.parametrize("name", ["one-turn-more", "averaged-twins", "through-the-surface"])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["mean-costates-crash", "stiff-guard"])
+def test_a_transfer_is_found_and_the_replay_agrees(name):
+    assert trajopt.verify(trajopt.solve(trajopt.load(HARD / f"{name}.toml"))).passed
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["one-turn-more", "averaged-twins", "through-the-surface", pytest.param("sliding-family", marks=pytest.mark.slow)],
+)
 def test_three_seeds_agree(name):
     problem = trajopt.load(HARD / f"{name}.toml")
     spent = [trajopt.solve(problem, seed=seed).propellant_kg for seed in range(3)]
