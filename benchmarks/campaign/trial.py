@@ -43,9 +43,9 @@ def run_trial(number: int, seed: int, time_limit_s: float, minimum_time_s: float
             )
             started = time.process_time()
         solution = trajopt.solve(problem, seed=seed)
-    except trajopt.NoTransferError as error:
+    except Exception as error:  # noqa: BLE001 - a crash is one failed draw, and must not end the campaign
         seconds = time.process_time() - started
-        return Trial(number, seed, problem.name, objective, "failed", True, 0.0, seconds, minimum_time_s, str(error))
+        return Trial(number, seed, problem.name, objective, "failed", True, 0.0, seconds, minimum_time_s, repr(error))
     seconds, verification = time.process_time() - started, trajopt.verify(solution)
     cost = solution.time_of_flight_s if drawn.stretch is None else solution.propellant_kg
     remark = ", ".join([*solution.unmet, *(f"replay: {check.name}" for check in verification.failures)])

@@ -57,8 +57,8 @@ def _trimmed(shot: Shot) -> Shot:
         rise = _share(after) - _share(before)
         if not reached or rise * (1 - factor) <= 0:
             break
-        change = math.log(factor) * (_FINAL_SHARE - _share(after)) / rise
-        before, factor = after, min(max(math.exp(change), 1 / _NOTCH), _NOTCH)
+        change, most = math.log(factor) * (_FINAL_SHARE - _share(after)) / rise, math.log(_NOTCH)
+        before, factor = after, math.exp(min(max(change, -most), most))
     return min((before, shot), key=lambda item: abs(_share(item) - _FINAL_SHARE))
 
 
