@@ -126,6 +126,8 @@ class Atlas:
         sides: list[Side] = ["departure"] if long else ["departure", "arrival"] * 2
         for side in sides:
             best, starts, fresh = _lowest(found), sorted(fresh, key=lambda item: item.cost)[: 1 if long else 2], []
+            if starts and any(starts[0].shares_valley_with(known) for known in self.candidates):
+                break  # an earlier start was followed from here
             for mark in (mark for mark in starts if mark.cost < 1.01 * best and not self.context.crew.must_hurry()):
                 if shot := converge(self.context, mark.formulation, mark.unknowns, radius=0.1):
                     scanned = scan(shot, side, math.tau * (0.55 if long else 0.8), best)[0]

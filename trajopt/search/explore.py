@@ -13,9 +13,10 @@ import numpy as np
 from trajopt.search.atlas import Atlas
 from trajopt.search.averaged import AveragedSearch
 from trajopt.search.context import Context
-from trajopt.search.formulation import FEW_TURNS, FIRST_TOUCH, GUARD_HEIGHT, Formulation, Hold
+from trajopt.search.formulation import FEW_TURNS, FINAL_LONGITUDE, FIRST_TOUCH, GUARD_HEIGHT, Formulation, Hold
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import converge, is_converged
+from trajopt.search.scan import Candidate
 from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
 from trajopt.search.shooting import Shot
 from trajopt.search.starter import Starter
@@ -66,11 +67,27 @@ class Explorer:
         while self.atlas.best_cost < self._challenged_cost * (1 - 1e-3) and not self.atlas.is_closed:
             best = min(self.atlas.candidates, key=lambda item: item.cost)
             self._challenged_cost, self._dearer_turns = best.cost, 0
-            for shot in self.starter.rivals(formulation, best.unknowns):
+            for shot in self._unrelated(self.starter.rivals(formulation, best.unknowns), best):
                 self.adopt(shot)
                 self._dearer_turns += abs(shot.span - best.span) > 4 and shot.cost > best.cost
             if not self.context.free_arrival:
                 self.atlas.try_next_turn(best)
+
+    def _unrelated(self, rivals: list[Shot], best: Candidate) -> list[Shot]:
+        """A scan with sharp zones skips the folds of its curve, so the atlas would not know a rival that lies on one."""
+        if not (rivals and self.context.free_arrival and best.formulation.level.damping):
+            return rivals
+        pinned = rivals[0].formulation.pinned
+        if (home := converge(self.context, pinned, best.unknowns, radius=0.1)) is None:
+            return rivals
+
+        def leads_home(rival: Shot) -> bool:
+            unknowns = rival.unknowns.copy()
+            unknowns[FINAL_LONGITUDE] = home.unknowns[FINAL_LONGITUDE]
+            found = converge(self.context, pinned, unknowns, radius=0.1)
+            return found is not None and abs(found.cost / home.cost - 1) < 1e-4
+
+        return [rival for rival, led in zip(rivals, self.context.map(leads_home, rivals), strict=True) if not led]
 
     def adopt(self, shot: Shot) -> None:
         """Take in a solution of a soft model, averaged or not."""

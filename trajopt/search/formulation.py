@@ -16,6 +16,7 @@ from trajopt.symbolic.structure import Variant
 FINAL_LONGITUDE = DEPARTURE_SLOTS
 FIRST_TOUCH = FINAL_LONGITUDE + 1
 
+MOST_DIRECT_SPAN = 12 * math.tau  # past this span the search begins with the averaged model
 FEW_TURNS = 40 * math.tau  # under this span the phases still split the extremals into families
 VERY_LONG = 200 * math.tau  # past this span, one revolution more or less hardly changes the cost
 DAMPING = 0.02  # the slope of psi, per radian, under which the search first fades a jump

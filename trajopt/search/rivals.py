@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from trajopt.search.context import Context
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH
+from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, MOST_DIRECT_SPAN
 from trajopt.symbolic.layout import PHASE_SLOT
 
 _IN_PLANE, _OUT_OF_PLANE = ("f", "g", "e", "periapsis_longitude", "argp"), ("h", "k", "i", "raan")
@@ -44,6 +44,8 @@ def rivals_of(context: Context, unknowns: np.ndarray, rng: np.random.Generator, 
     if averaged:
         return _reshaped(context, unknowns, rng, _TURNS, _KICKS)
     found = _reshaped(context, unknowns, rng, _TURNS[:3], _KICKS[:2]) if context.free_arrival else []
+    if context.free_arrival and context.estimate.span > MOST_DIRECT_SPAN:
+        return found  # over so many turns, another phase only leads back to the curves that were scanned
     if context.model.problem.objective.revolutions is None:
         for turns in (-1.0, -0.5, 0.5, 1.0) if context.free_arrival else (-1.0, 1.0):
             found.append(unknowns.copy())

@@ -37,6 +37,12 @@ class Candidate:
         apart = np.abs(self.unknowns - other.unknowns)
         return bool(apart[FINAL_LONGITUDE] < 0.3 and apart[PHASE_SLOT] < 0.3 and abs(self.cost / other.cost - 1) < 1e-4)
 
+    def shares_valley_with(self, other: Candidate) -> bool:
+        """Looser than `is_like`: the departure may differ by whole turns, and the model in its softness."""
+        phase = math.remainder(self.unknowns[PHASE_SLOT] - other.unknowns[PHASE_SLOT], math.tau)
+        blur = (0.05 if self.formulation.level == other.formulation.level else 1.0) / max(self.span, 100.0)
+        return abs(phase) < 0.4 and abs(self.span - other.span) < 0.5 and abs(self.cost / other.cost - 1) < blur
+
 
 def _tangent(shot: Shot, heading: np.ndarray) -> np.ndarray | None:
     """The direction along the curve that is nearest to `heading`."""

@@ -19,7 +19,7 @@ from trajopt.search.estimate import estimate
 from trajopt.search.explore import Explorer
 from trajopt.search.extremal import Extremal, Findings
 from trajopt.search.finals import Finals
-from trajopt.search.formulation import FEW_TURNS
+from trajopt.search.formulation import FEW_TURNS, MOST_DIRECT_SPAN
 from trajopt.search.heuristic import averaged_estimate, pure_swarm
 from trajopt.search.quickest import quickest_then_coast, seed_from_quickest
 from trajopt.search.shooting import Shot
@@ -32,7 +32,6 @@ _EFFORTS = (1, 2, 4)
 _MOST_SWAY = 0.2
 _LEAST_AVERAGED_SPAN = 2.0 * math.tau
 _MOST_CHEAP_SPAN = 2.0 * math.tau
-_MOST_DIRECT_SPAN = 12 * math.tau
 
 
 def context_for(problem: Problem, crew: Crew) -> Context:
@@ -51,7 +50,7 @@ class _Search:
     """One problem's explorers and finalists. The stages are its methods, and `run` gives their order."""
 
     def __init__(self, context: Context, rng: np.random.Generator) -> None:
-        self.context, self.rng, self.is_short = context, rng, context.estimate.span < _MOST_DIRECT_SPAN
+        self.context, self.rng, self.is_short = context, rng, context.estimate.span < MOST_DIRECT_SPAN
         self.explorer, self.guarded = Explorer(context, rng), Explorer(context, rng, guarded=True)
         self.finals = Finals(context)
 
@@ -90,7 +89,7 @@ class _Search:
         # Over few revolutions an averaged flight costs more than a direct one, so it is only a second opinion.
         if starts_averaged(self.context) and (not self.is_short or explorer.is_empty_handed or effort == 2):
             explorer.explore_averaged(effort)
-        near = not rough.closed or rough.span < effort * _MOST_DIRECT_SPAN
+        near = not rough.closed or rough.span < effort * MOST_DIRECT_SPAN
         if not self.is_short and near and explorer.is_empty_handed:
             explorer.explore_directly(effort)
 
