@@ -8,7 +8,8 @@ from trajopt.flight.prepare import prepare, with_horizon
 from trajopt.search.context import Context
 from trajopt.search.crew import Crew
 from trajopt.search.estimate import estimate
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold, Level
+from trajopt.search.formulation import Formulation, Hold, Level
+from trajopt.search.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.search.shooting import Shooter
 from trajopt.symbolic.layout import ENERGY_SLOT, MASS_SLOT, PHASE_SLOT, SLOW_SLOTS
 

@@ -21,7 +21,6 @@ from trajopt.symbolic.layout import GIVEN, LANES, POINT_ROWS, L
 from trajopt.symbolic.structure import Variant
 
 FINEST_TOLERANCE = 2e-13
-_ARRIVAL_BLIND_SPAN = 0.8  # rad before the end in which a zone that the flight ends on is not entered
 _OUTCOMES = tuple(Outcome)
 _threads = threading.local()
 
@@ -67,6 +66,13 @@ def point_at(elements: np.ndarray, costates: np.ndarray, final_longitude: float)
     return point
 
 
+def touch_rows(contacts: Contacts) -> np.ndarray:
+    rows = np.zeros((len(contacts.touches), jobs.TOUCH_WIDTH))
+    for row, touch in zip(rows, contacts.touches, strict=True):
+        row[[jobs.TOUCH_XI, jobs.TOUCH_LONGITUDE, jobs.TOUCH_ZONE]] = touch.xi, touch.longitude, touch.zone
+    return rows
+
+
 class _Workspace:
     """A thread's job, with quick ways into it."""
 
@@ -77,13 +83,19 @@ class _Workspace:
         self.address = memory.ctypes.data
         self.end_rates = memory["stages"][0, 0, : layout.INTEGRATED, 0]
 
+    def meet(self, contacts: Contacts, touches: np.ndarray | None) -> None:
+        if contacts is not NO_CONTACTS:
+            self.job["departure_zone"], self.job["arrival_zone"] = contacts.departure_zone, contacts.arrival_zone
+        if touches is not None:
+            self.job["touches"], self.job["touch_count"] = address_of(touches), len(touches)
+
 
 @cache
 def _function(address: int) -> Any:
     return ctypes.PYFUNCTYPE(None, *[ctypes.c_void_p] * 4)(address)
 
 
-def _address(array: Any) -> int:
+def address_of(array: Any) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array))  # several times quicker than `array.ctypes.data`
 
 
@@ -106,7 +118,7 @@ class Flyer:
         model = model.with_parameters(nodes=nodes) if nodes else model
         self.model, self.variant = model, variant
         self._run, self.library = kernels.driver(), kernels.flight(model.structure, variant)
-        self._constants = (_address(model.parameters), _address(model.table_data))
+        self._constants = (address_of(model.parameters), address_of(model.table_data))
         self.closed_coasts = has_closed_coasts(model.structure, variant)
         self._settings = settings_for(model.structure, variant).copy()
         self._settings["parameters"], self._settings["tables"] = self._constants
@@ -120,54 +132,52 @@ class Flyer:
         self._settings["max_steps"] = 50 + steps_per_radian if nodes else math.tau * steps_per_radian
         self._settings_bytes = self._settings.view(np.uint8).reshape(2, -1)
 
-    def _start(self, task: int, sources: np.ndarray, results: np.ndarray, *, tangents: bool = False) -> _Workspace:
+    def _workspace(self, *, tangents: bool) -> _Workspace:
         if not hasattr(_threads, "workspace"):
             _threads.workspace = _Workspace()
         space: _Workspace = _threads.workspace
         space.settings[:] = self._settings_bytes[int(tangents)]
+        return space
+
+    def _start(self, task: int, sources: np.ndarray, results: np.ndarray, *, tangents: bool = False) -> _Workspace:
+        space = self._workspace(tangents=tangents)
         job = space.job
-        job["task"], job["sources"], job["results"] = task, _address(sources), _address(results)
+        job["task"], job["sources"], job["results"] = task, address_of(sources), address_of(results)
         job["count"], job["rows_in"] = 1 if tangents else len(sources), sources.shape[1]
         return space
+
+    def job_with_tangents(self, contacts: Contacts, touches: np.ndarray | None) -> int:
+        """The address of this thread's job, set up for compiled code to fly. The caller keeps `touches` alive."""
+        space = self._workspace(tangents=True)
+        space.meet(contacts, touches)
+        return space.address
 
     def fly_many(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The last point and the outcome of each flight, flown together in SIMD lanes."""
         points = np.ascontiguousarray(points)
         ends, outcomes = np.empty((len(points), POINT_ROWS)), np.empty(len(points))
         space = self._start(jobs.FLY, points, ends)
-        space.job["outcomes"] = _address(outcomes)
+        space.job["outcomes"] = address_of(outcomes)
         self._run(space.address)
         return ends, outcomes.astype(int)
 
-    def fly(
-        self,
-        start: np.ndarray,
-        contacts: Contacts = NO_CONTACTS,
-        touch_tangents: np.ndarray | None = None,
-        log_level: int = jobs.NO_LOG,
-    ) -> Flight:
+    def fly(self, start: np.ndarray, contacts: Contacts = NO_CONTACTS, log_level: int = jobs.NO_LOG) -> Flight:
         """One flight from a block whose lane 0 is its first point and whose other lanes are tangents to that."""
         span = start[GIVEN, 0] - start[L, 0]
-        touches = np.zeros((len(contacts.touches) + 1, jobs.TOUCH_WIDTH))
-        for row, touch in zip(touches, contacts.touches, strict=False):
-            row[[jobs.TOUCH_XI, jobs.TOUCH_LONGITUDE, jobs.TOUCH_ZONE]] = touch.xi, touch.longitude, touch.zone
-        if touch_tangents is not None:
-            touches[:-1, jobs.TOUCH_XI + 1 : jobs.TOUCH_XI + LANES] = touch_tangents
+        touches = touch_rows(contacts)
         capacity = 1 + log_level * (100 + int(4 * min(span, 1e6)) if span > 0 else 100)
         while True:
             end, outcome, log = np.empty((POINT_ROWS, LANES)), np.empty(1), np.empty((capacity, jobs.LOG_WIDTH))
             space = self._start(jobs.FLY, start, end, tangents=True)
             job = space.job
-            job["outcomes"] = _address(outcome)
+            job["outcomes"] = address_of(outcome)
             if log_level:
-                job["log"], job["log_level"], job["log_capacity"] = _address(log), log_level, capacity
-            if contacts is not NO_CONTACTS:
-                job["touches"], job["touch_count"] = _address(touches), len(contacts.touches)
-                job["departure_zone"], job["arrival_zone"] = contacts.departure_zone, contacts.arrival_zone
-                job["arrival_blind_from"] = start[GIVEN, 0] - _ARRIVAL_BLIND_SPAN
+                job["log"], job["log_level"], job["log_capacity"] = address_of(log), log_level, capacity
+            space.meet(contacts, touches if len(touches) else None)
+            job["arrival_blind_from"] = start[GIVEN, 0] - jobs.ARRIVAL_BLIND_SPAN
             self._run(space.address)
             if (ending := _OUTCOMES[int(outcome[0])]) is not Outcome.LOG_FULL:
-                least_psi = touches[:-1, jobs.TOUCH_PSI : jobs.TOUCH_PSI + LANES]
+                least_psi = touches[:, jobs.TOUCH_PSI : jobs.TOUCH_PSI + LANES]
                 written, steps = log[: job["log_count"]], int(job["steps_taken"])
                 return Flight(ending, end, space.end_rates.copy(), least_psi, written, steps)
             capacity *= 4
@@ -192,7 +202,7 @@ class Flyer:
     def call(self, kernel: int, block: np.ndarray, rows: int) -> np.ndarray:
         """The block that any kernel writes for one block of inputs."""
         result = np.zeros((rows, LANES))
-        _function(kernel)(_address(block), _address(result), *self._constants)
+        _function(kernel)(address_of(block), address_of(result), *self._constants)
         return result
 
     def rates(self, points: np.ndarray) -> np.ndarray:

@@ -52,6 +52,7 @@ NO_LOG, LOG_EVENTS, LOG_STEPS = range(3)
 TOUCH_XI, TOUCH_PSI, TOUCH_LONGITUDE, TOUCH_ZONE = 0, LANES, 2 * LANES, 2 * LANES + 1
 TOUCH_WIDTH = 2 * LANES + 2
 TOUCH_WINDOW = 1.2  # rad each side of the expected longitude
+ARRIVAL_BLIND_SPAN = 0.8  # rad before the end in which a zone that the flight ends on is not entered
 
 _BLOCKS = {
     **dict.fromkeys(("point", "ahead", "probe", "zeros", "spare"), POINT_ROWS),

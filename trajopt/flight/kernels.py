@@ -13,7 +13,7 @@ from trajopt.flight import machine
 from trajopt.symbolic.structure import EndShape, Structure, Variant
 from trajopt.symbolic.tape import Tape
 
-_DRIVER_SOURCES = ("flight/driver/*.py", "flight/job.py", "flight/emit.py", "flight/machine.py", "symbolic/layout.py")
+DRIVER_SOURCES = ("flight/driver/*.py", "flight/job.py", "flight/emit.py", "flight/machine.py", "symbolic/layout.py")
 _KERNEL_SOURCES = ("symbolic/*.py", "flight/step_control.py", "flight/job.py", "flight/emit.py", "flight/machine.py")
 _listeners: list[Callable[[str], None]] = []
 
@@ -28,7 +28,7 @@ def announcing(listener: Callable[[str], None]) -> Iterator[None]:
         _listeners.remove(listener)
 
 
-def _announce(what: str) -> None:
+def announce(what: str) -> None:
     for listener in tuple(_listeners):
         listener(f"{what}; it is kept for later runs")
 
@@ -37,7 +37,7 @@ def _generated(name: str, what: str, derive: Callable[[], Mapping[str, Tape]]) -
     def build() -> bytes:
         from trajopt.flight.emit import module_text
 
-        _announce(f"deriving and compiling {what}")
+        announce(f"deriving and compiling {what}")
         tapes = derive()
         return machine.object_code(module_text(tapes), tapes)
 
@@ -45,17 +45,20 @@ def _generated(name: str, what: str, derive: Callable[[], Mapping[str, Tape]]) -
 
 
 @cache
-def driver() -> Callable[[int], None]:
-    """The driver's one entry point. It takes a job's address, and other threads run while it does."""
-
+def driver_address() -> int:
     def build() -> bytes:
-        _announce("compiling the integrator")
+        announce("compiling the integrator")
         from trajopt.flight.driver.entry import module_text
 
         return machine.object_code(module_text(), ["run_job"])
 
-    address = disk.library("driver", _DRIVER_SOURCES, build).address("run_job")
-    return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address)
+    return disk.library("driver", DRIVER_SOURCES, build).address("run_job")
+
+
+@cache
+def driver() -> Callable[[int], None]:
+    """The driver's one entry point. It takes a job's address, and other threads run while it does."""
+    return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(driver_address())
 
 
 @cache

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trajopt.search.formulation import FINAL_LONGITUDE, Hold, Side
+from trajopt.search.formulation import Hold, Side
+from trajopt.search.kernel.plan import FINAL_LONGITUDE
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import converge
 from trajopt.search.scan import Candidate, downhill_meetings, is_within_revolutions, scan
-from trajopt.search.shooting import Shooter, Shot
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 from trajopt.symbolic.layout import PHASE_SLOT
 
 _REACH = 1.3 * math.tau

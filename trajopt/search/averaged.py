@@ -9,7 +9,7 @@ import numpy as np
 from trajopt.search.continuation import walk_to_level
 from trajopt.search.formulation import VERY_LONG
 from trajopt.search.ladder import Ladder
-from trajopt.search.shooting import Shot
+from trajopt.search.shot import Shot
 from trajopt.search.starter import Starter
 from trajopt.symbolic.layout import LAM_L, SLOW_SLOTS, SWITCHING, L
 

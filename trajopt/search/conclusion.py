@@ -10,9 +10,11 @@ from trajopt.search.context import Context
 from trajopt.search.explore import Explorer
 from trajopt.search.extremal import Extremal, Findings
 from trajopt.search.finals import Finals
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Level
+from trajopt.search.formulation import Formulation, Level
+from trajopt.search.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.search.seeding import SearchBox
-from trajopt.search.shooting import Shooter, Shot
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 from trajopt.search.verdict import judge
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import TIME

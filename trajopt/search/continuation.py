@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from trajopt.search.formulation import Level
-from trajopt.search.newton import improve, is_converged, newton_step
-from trajopt.search.shooting import Shooter, Shot
+from trajopt.search.newton import is_converged
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 
 _NUDGE = 5e-4
 
@@ -36,7 +37,7 @@ def walk(
             rate = _rate(shot, shooter_at, share, measure) if rate is None else rate
             starts.append(shooter.shoot(shooter.moved(shot.unknowns, rate * (measure(ahead) - measure(share)))))
         first = min(filter(None, starts), key=lambda start: start.size, default=None)
-        found = first and improve(first, shooter.goal, 24 * shooter.stamina, 0.3, 8 * shooter.stamina)
+        found = first and shooter.improve(first, shooter.goal, 24 * shooter.stamina, 0.3, 8 * shooter.stamina)
         if found and is_converged(found):
             shot, share, step, rate = found, ahead, 1.5 * (ahead - share), None
         else:
@@ -51,8 +52,9 @@ def _rate(
     here, nudged = (shooter_at(place).shoot(shot.unknowns) for place in (share, share + _NUDGE))
     if here is None or nudged is None:
         return np.zeros(len(shot.shooter.active))
-    change = replace(here, residual=nudged.residual - here.residual)
-    return np.asarray(newton_step(change, 1e-7) / (measure(share + _NUDGE) - measure(share)))
+    values, directions = here.singular_directions(1e-7)
+    parts = (here.residual - nudged.residual) @ (here.jacobian @ directions.T) / values**2
+    return np.asarray(parts @ directions / (measure(share + _NUDGE) - measure(share)))
 
 
 def walk_to_level(shot: Shot, level: Level, least_step: float = 0.01) -> tuple[Shot, bool]:

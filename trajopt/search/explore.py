@@ -13,12 +13,13 @@ import numpy as np
 from trajopt.search.atlas import Atlas
 from trajopt.search.averaged import AveragedSearch
 from trajopt.search.context import Context
-from trajopt.search.formulation import FEW_TURNS, FINAL_LONGITUDE, FIRST_TOUCH, GUARD_HEIGHT, Formulation, Hold
+from trajopt.search.formulation import FEW_TURNS, GUARD_HEIGHT, Formulation, Hold
+from trajopt.search.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.search.ladder import Ladder
 from trajopt.search.newton import converge, is_converged
 from trajopt.search.scan import Candidate
 from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
-from trajopt.search.shooting import Shot
+from trajopt.search.shot import Shot
 from trajopt.search.starter import Starter
 
 

@@ -6,7 +6,7 @@ from trajopt.search.context import Context
 from trajopt.search.extremal import Extremal
 from trajopt.search.scan import Candidate
 from trajopt.search.sharpen import any_transfer, polish, sharpen
-from trajopt.search.shooting import Shot
+from trajopt.search.shot import Shot
 from trajopt.search.verdict import judge
 
 # An extremal is preferred to a merely feasible transfer that is cheaper by less than this share.

@@ -9,12 +9,7 @@ from typing import Any, Literal
 
 from trajopt.flight.flyer import FINEST_TOLERANCE
 from trajopt.flight.model import Model
-from trajopt.symbolic.layout import DEPARTURE_SLOTS
 from trajopt.symbolic.structure import Variant
-
-# The unknowns are the departure kernel's slots, then these.
-FINAL_LONGITUDE = DEPARTURE_SLOTS
-FIRST_TOUCH = FINAL_LONGITUDE + 1
 
 MOST_DIRECT_SPAN = 12 * math.tau  # past this span the search begins with the averaged model
 FEW_TURNS = 40 * math.tau  # under this span the phases still split the extremals into families

@@ -8,7 +8,7 @@ from dataclasses import replace
 from trajopt.search.continuation import walk_to_level
 from trajopt.search.newton import converge
 from trajopt.search.release import release
-from trajopt.search.shooting import Shot
+from trajopt.search.shot import Shot
 
 _NOTCH = 1.4
 _MOST_HEIGHT = 0.5

@@ -8,10 +8,12 @@ from dataclasses import replace
 
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
-from trajopt.search.formulation import DAMPING, FINAL_LONGITUDE, GUARD_HEIGHT, VERY_LONG, Formulation, Hold, Level
+from trajopt.search.formulation import DAMPING, GUARD_HEIGHT, VERY_LONG, Formulation, Hold, Level
 from trajopt.search.guard import lift
+from trajopt.search.kernel.plan import FINAL_LONGITUDE
 from trajopt.search.newton import converge, settle
-from trajopt.search.shooting import Shooter, Shot
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 
 # Sharp zones fly several times faster than soft ones, and with this many passes no single one upsets Newton's method.
 _LEAST_SPAN_FOR_SHARP_ZONES = 32 * math.tau

@@ -10,10 +10,12 @@ from trajopt.orbits.kepler import propagate_equinoctial
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk, walk_to_level
 from trajopt.search.explore import Explorer
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold
-from trajopt.search.newton import attempt, converge
+from trajopt.search.formulation import Formulation, Hold
+from trajopt.search.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
+from trajopt.search.newton import converge
 from trajopt.search.sharpen import polish
-from trajopt.search.shooting import Shooter, Shot
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 from trajopt.symbolic.layout import ENERGY_SLOT, SWITCHING, L
 
 
@@ -50,7 +52,7 @@ def seed_from_quickest(explorer: Explorer, quickest: Shot) -> None:
 def quickest_then_coast(context: Context, quickest: Shot) -> Shot | None:
     """The transfer that is always there when the target's phase is free: fly the quickest one, then wait."""
     assert context.duration is not None
-    level, final = quickest.formulation.level, quickest.flight.end[: L + 1, 0]
+    level, final = quickest.formulation.level, quickest.last_point[: L + 1]
     switching = quickest.shooter.flyer.observe(quickest.trajectory().nodes)[:, SWITCHING]
     size = min(1e3, 3 / max(float(switching.min()), 1e-9))
     unknowns = _scaled(context, quickest, size)
@@ -63,7 +65,7 @@ def quickest_then_coast(context: Context, quickest: Shot) -> Shot | None:
         formulation = replace(quickest.formulation.holding("arrival", Hold.LOOSE), level=waiting, boundary_only=True)
         if formulation.departure != Hold.EDGE:
             formulation = formulation.holding("departure", Hold.PINNED)
-        shot = attempt(Shooter(context, formulation), unknowns, flights=100, radius=0.1 * size, patience=25)
+        shot = Shooter(context, formulation).attempt(unknowns, flights=100, radius=0.1 * size, patience=25)
         if shot and shot.error < 1e-6:
             return polish(shot)
     return None

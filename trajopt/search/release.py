@@ -9,9 +9,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from trajopt.search.formulation import FEW_TURNS, Formulation, Hold, Side
+from trajopt.search.kernel.plan import DEPARTURE_SHARE
 from trajopt.search.newton import converge
 from trajopt.search.scan import follow, mark_between
-from trajopt.search.shooting import DEPARTURE_SHARE, Shooter, Shot
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 from trajopt.symbolic import layout
 
 _NEAR_EDGE = 0.25  # rad
@@ -47,7 +49,7 @@ def corner_shares(shot: Shot) -> dict[Side, float]:
 
 def _edge_distances(shot: Shot, side: Side) -> np.ndarray:
     """How far, to first order, the end's longitude is from each zone's exit (departure) or entry (arrival)."""
-    point = shot.first_point if side == "departure" else shot.flight.end[:, 0]
+    point = shot.first_point if side == "departure" else shot.last_point
     points = np.array([point, point])
     points[1, layout.L] += 1e-6
     psi = shot.shooter.flyer.observe(points)[:, layout.FIRST_ZONE :]

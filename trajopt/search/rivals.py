@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from trajopt.search.context import Context
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, MOST_DIRECT_SPAN
+from trajopt.search.formulation import MOST_DIRECT_SPAN
+from trajopt.search.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.symbolic.layout import PHASE_SLOT
 
 _IN_PLANE, _OUT_OF_PLANE = ("f", "g", "e", "periapsis_longitude", "argp"), ("h", "k", "i", "raan")

@@ -12,9 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trajopt.search.formulation import FINAL_LONGITUDE, Formulation, Hold, Side
+from trajopt.search.formulation import Formulation, Hold, Side
+from trajopt.search.kernel.plan import FINAL_LONGITUDE
 from trajopt.search.newton import settle
-from trajopt.search.shooting import Shooter, Shot
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
 
 _LONGEST_STRIDE = 0.55  # rad
@@ -46,8 +48,7 @@ class Candidate:
 
 def _tangent(shot: Shot, heading: np.ndarray) -> np.ndarray | None:
     """The direction along the curve that is nearest to `heading`."""
-    _, values, right = shot.decomposition
-    across = right[: min(shot.shooter.rank, np.count_nonzero(values > 1e-7 * values[0]))]
+    across = shot.singular_directions(1e-7)[1]
     tangent = heading - (across @ heading) @ across
     length = float(np.linalg.norm(tangent))
     return tangent / length if length > 1e-9 else None

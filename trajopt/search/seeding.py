@@ -10,7 +10,8 @@ from trajopt.flight.flyer import Flyer
 from trajopt.flight.job import Outcome
 from trajopt.search.context import Context
 from trajopt.search.estimate import free_element_ranges
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold
+from trajopt.search.formulation import Formulation, Hold
+from trajopt.search.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.search.shooting import Shooter
 from trajopt.search.swarm import ParticleSwarm
 from trajopt.symbolic import layout

@@ -10,10 +10,11 @@ from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
 from trajopt.search.formulation import DAMPING, VERY_LONG, Formulation, Hold, Level
 from trajopt.search.guard import clear_of_surface
-from trajopt.search.newton import attempt, converge
+from trajopt.search.newton import converge
 from trajopt.search.release import free_sides, near_edges, release
 from trajopt.search.scan import Candidate
-from trajopt.search.shooting import Shooter, Shot
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 from trajopt.search.touches import enter_with_touches, undamp
 
 _WORKING_ERROR = 2e-7
@@ -74,7 +75,7 @@ def polish(shot: Shot) -> Shot:
     """The same solution at the finest integration tolerance."""
     context = shot.shooter.context
     shooter = Shooter(context, shot.formulation.at(tolerance=FINEST_TOLERANCE))
-    return attempt(shooter, shot.unknowns, radius=0.01, patience=5, goal=context.tolerance / 30) or shot
+    return shooter.attempt(shot.unknowns, radius=0.01, patience=5, goal=context.tolerance / 30) or shot
 
 
 def sharpen(context: Context, candidate: Candidate, keep: Callable[[Shot], None]) -> Shot | None:
@@ -82,7 +83,7 @@ def sharpen(context: Context, candidate: Candidate, keep: Callable[[Shot], None]
     formulation = held(context, candidate.formulation)
     if formulation.level.obeys_exact_model:
         formulation = formulation.at(tolerance=_WORKING_ERROR / context.error_growth())
-    shot = attempt(Shooter(context, formulation), candidate.unknowns, radius=0.1)
+    shot = Shooter(context, formulation).attempt(candidate.unknowns, radius=0.1)
     if formulation.level.damping and (shot is None or shot.error > 1e-4):  # it lies in a gap of the sharp curve
         shot = converge(context, formulation.at(zone_width=0.06, damping=0.0), candidate.unknowns, radius=0.1)
     if shot is None or shot.error > 1e-3:
@@ -116,7 +117,7 @@ def any_transfer(soft: Shot) -> Shot | None:
             level=Level(1e-11, damping=damping).guarded_like(formulation.level),
             boundary_only=True,
         )
-        shot = attempt(Shooter(context, exact), soft.unknowns, flights=100, radius=0.02, patience=20)
+        shot = Shooter(context, exact).attempt(soft.unknowns, flights=100, radius=0.02, patience=20)
         if shot and shot.error < 1e-6:
             return polish(shot)
     return None

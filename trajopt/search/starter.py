@@ -9,10 +9,11 @@ import numpy as np
 
 from trajopt.search.context import Context
 from trajopt.search.formulation import Formulation
-from trajopt.search.newton import attempt, improve, is_converged
+from trajopt.search.newton import is_converged
 from trajopt.search.rivals import rivals_of
 from trajopt.search.seeding import SearchBox, swarm_starts
-from trajopt.search.shooting import Shooter, Shot
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 
 SpanRange = tuple[float, float]
 
@@ -44,7 +45,7 @@ class Starter:
     def shoot_from(self, formulation: Formulation, start: np.ndarray) -> Shot | None:
         if formulation not in self._shooters:
             self._shooters[formulation] = Shooter(self.context, formulation, steps_per_radian=80)
-        return attempt(self._shooters[formulation], start, flights=80, patience=14 if formulation.level.nodes else 20)
+        return self._shooters[formulation].attempt(start, flights=80, patience=14 if formulation.level.nodes else 20)
 
     def solutions(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[Shot]:
         """What shooting reaches from one swarm's best places, cheapest first."""
@@ -61,7 +62,7 @@ class Starter:
         self._lost += sum(not (shot and is_converged(shot)) for shot in tries)
         shots = sorted(filter(None, tries), key=lambda shot: shot.size)
         if not any(map(is_converged, shots)) and not heavy:
-            shots[:3] = [improve(shot, shot.shooter.goal, 400, 0.1, 120) for shot in shots[:3]]
+            shots[:3] = [shot.shooter.improve(shot, shot.shooter.goal, 400, 0.1, 120) for shot in shots[:3]]
         missed = [shot for shot in shots if not is_converged(shot) and shot.error < 0.1][:2]
         if self.context.estimate.periapsis < 2:
             self.diving_cost = min([self.diving_cost, *(shot.cost for shot in missed if shot.lowest < 0.7)])

@@ -22,7 +22,7 @@ from trajopt.search.finals import Finals
 from trajopt.search.formulation import FEW_TURNS, MOST_DIRECT_SPAN
 from trajopt.search.heuristic import averaged_estimate, pure_swarm
 from trajopt.search.quickest import quickest_then_coast, seed_from_quickest
-from trajopt.search.shooting import Shot
+from trajopt.search.shot import Shot
 from trajopt.search.warm import warm_start
 from trajopt.search.weaker import seed_from_weaker
 

@@ -12,9 +12,11 @@ import numpy as np
 
 from trajopt.flight.job import LOG_MARK, LOG_SLOPE, LOG_XI, LOG_ZONE, Mark
 from trajopt.flight.trajectory import Trajectory
-from trajopt.search.formulation import DAMPING, FIRST_TOUCH, Formulation
-from trajopt.search.newton import attempt, converge, is_converged
-from trajopt.search.shooting import FIRST_TOUCH_PSI, Shooter, Shot
+from trajopt.search.formulation import DAMPING, Formulation
+from trajopt.search.kernel.plan import FIRST_TOUCH, FIRST_TOUCH_PSI
+from trajopt.search.newton import converge, is_converged
+from trajopt.search.shooting import Shooter
+from trajopt.search.shot import Shot
 from trajopt.symbolic.layout import CLOCK, FIRST_ZONE, SWITCHING
 
 _MOST_SUSPECTS = 14
@@ -93,7 +95,7 @@ def _with_suspects(shot: Shot, suspects: list[_Pass], formulation: Formulation) 
     )
     formulation = replace(formulation, touches=tuple(place for place, _ in touches))
     unknowns = np.concatenate([shot.unknowns[:FIRST_TOUCH], [xi for _, xi in touches]])
-    return attempt(Shooter(shot.shooter.context, formulation), unknowns, flights=30, radius=0.2, patience=6)
+    return Shooter(shot.shooter.context, formulation).attempt(unknowns, flights=30, radius=0.2, patience=6)
 
 
 def _without_cleared(shot: Shot) -> Shot | None:

@@ -9,11 +9,12 @@ import numpy as np
 from trajopt.flight.flyer import Flyer
 from trajopt.flight.job import Outcome
 from trajopt.flight.trajectory import Trajectory
-from trajopt.search import shooting
 from trajopt.search.extremal import BOUNDARY_CONDITIONS, Extremal, Status
-from trajopt.search.formulation import FIRST_TOUCH, Hold
+from trajopt.search.formulation import Hold
+from trajopt.search.kernel import plan
+from trajopt.search.kernel.plan import FIRST_TOUCH
 from trajopt.search.release import corner_shares, is_on_bound
-from trajopt.search.shooting import Shot
+from trajopt.search.shot import Shot
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import SLOW_SLOTS, TRANSVERSALITY
 
@@ -35,7 +36,7 @@ def _path_residuals(shot: Shot) -> dict[str, float]:
 def residuals_of(shot: Shot) -> dict[str, float]:
     context, formulation, sizes = shot.shooter.context, shot.formulation, np.abs(shot.figures)
     model, bounded = context.model, is_on_bound(shot)
-    found = {"initial_orbit": math.sqrt(sizes[shooting.DEPARTURE_MISS]), "target_orbit": sizes[:SLOW_SLOTS].max()}
+    found = {"initial_orbit": math.sqrt(sizes[plan.DEPARTURE_MISS]), "target_orbit": sizes[:SLOW_SLOTS].max()}
     if not (context.free_arrival or formulation.level.nodes):
         found["target_phase"] = sizes[layout.ARRIVAL_PHASE]
     if model.duration:
@@ -50,9 +51,9 @@ def residuals_of(shot: Shot) -> dict[str, float]:
     found["mass_costate"] = sizes[layout.ARRIVAL_MASS]
     if context.free_departure and not formulation.level.nodes:
         on_edge = formulation.departure == Hold.EDGE
-        found["departure_phase"] = sizes[shooting.DEPARTURE_PHASE if on_edge else shooting.DEPARTURE_SLOPE]
+        found["departure_phase"] = sizes[plan.DEPARTURE_PHASE if on_edge else plan.DEPARTURE_SLOPE]
         if bounded and not on_edge:  # the whole span may still slide
-            both = (shot.first_point[layout.LAM_L] - shot.flight.end[layout.LAM_L, 0]) / model["energy_scale"]
+            both = (shot.first_point[layout.LAM_L] - shot.last_point[layout.LAM_L]) / model["energy_scale"]
             found["departure_phase"] = abs(both) if context.free_arrival else 0.0
     if context.free_arrival and not bounded and not (formulation.level.nodes and revolutions is not None):
         found["arrival_phase"] = sizes[
@@ -61,7 +62,7 @@ def residuals_of(shot: Shot) -> dict[str, float]:
     for side, share in corner_shares(shot).items():
         found[f"{side}_corner"] = max(0.0, -share, share - 1)
     if formulation.touches:
-        found["touch_distance"] = sizes[shooting.FIRST_TOUCH_PSI :].max()
+        found["touch_distance"] = sizes[plan.FIRST_TOUCH_PSI :].max()
         found["touch_sign"] = max(0.0, shot.unknowns[FIRST_TOUCH:].max())
     if context.has_zones and not formulation.level.nodes:
         found["jump_damping"] = formulation.level.damping
@@ -90,5 +91,5 @@ def judge(shot: Shot) -> Extremal:
         cost=shot.cost,
         residuals=residuals,
         unmet=unmet,
-        last_point=shot.flight.end[:, 0].copy(),
+        last_point=shot.last_point.copy(),
     )

@@ -13,7 +13,8 @@ from trajopt.search.estimate import estimate, free_element_ranges
 from trajopt.search.explore import Explorer
 from trajopt.search.extremal import Extremal
 from trajopt.search.finals import Finals
-from trajopt.search.formulation import FINAL_LONGITUDE, FIRST_TOUCH, Formulation, Hold, Level
+from trajopt.search.formulation import Formulation, Hold, Level
+from trajopt.search.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.search.newton import converge
 from trajopt.search.sharpen import polish
 from trajopt.search.shooting import Shooter

@@ -10,7 +10,8 @@ from dataclasses import replace
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk
 from trajopt.search.explore import Explorer
-from trajopt.search.formulation import FIRST_TOUCH, Formulation, Hold
+from trajopt.search.formulation import Formulation, Hold
+from trajopt.search.kernel.plan import FIRST_TOUCH
 from trajopt.search.newton import converge
 from trajopt.search.scan import Candidate
 from trajopt.search.shooting import Shooter
