@@ -15,7 +15,7 @@ from trajopt.flight import job as jobs
 from trajopt.flight import kernels
 from trajopt.flight.job import Outcome
 from trajopt.flight.model import Model
-from trajopt.flight.settings import SETTINGS_START, has_closed_coasts, settings_for
+from trajopt.flight.settings import SETTINGS_START, has_closed_coasts, is_smooth, settings_for
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import GIVEN, LANES, POINT_ROWS, L
 from trajopt.symbolic.structure import Variant
@@ -146,10 +146,15 @@ class Flyer:
         job["count"], job["rows_in"] = 1 if tangents else len(sources), sources.shape[1]
         return space
 
-    def job_with_tangents(self, contacts: Contacts, touches: np.ndarray | None) -> int:
-        """The address of this thread's job, set up for compiled code to fly. The caller keeps `touches` alive."""
+    def job_with_tangents(self, contacts: Contacts, touches: np.ndarray | None, nudge: float) -> int:
+        """The address of this thread's job, set up for compiled code to fly. The caller keeps `touches` alive.
+
+        With a `nudge`, a smooth model's tangents are differences over that distance.
+        """
         space = self._workspace(tangents=True)
         space.meet(contacts, touches)
+        if nudge and is_smooth(self.model.structure, self.variant):
+            space.job["nudge"], space.job["rates"] = nudge, self.library.address("rates_lanes")
         return space.address
 
     def fly_many(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

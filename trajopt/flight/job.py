@@ -93,7 +93,7 @@ JOB = np.dtype(
         *((name, "i8", (LANES,)) for name in ("flight", "inside", "blind", "steps", "crossings", "outcome")),
         *((name, "i8", (len(CONIC_NAMES),)) for name in ("coast_one", "coast_all")),
         *((name, "i8") for name in (*_ADDRESSES, *_COUNTS)),
-        *((name, "f8") for name in ("tolerance", "max_step", "floor", "horizon", "arrival_blind_from")),
+        *((name, "f8") for name in ("tolerance", "max_step", "floor", "horizon", "arrival_blind_from", "nudge")),
     ],
     align=True,
 )

@@ -22,6 +22,11 @@ def has_closed_coasts(structure: Structure, variant: Variant) -> bool:
     return structure.is_keplerian and variant.throttle != "soft" and not variant.soft_zones
 
 
+def is_smooth(structure: Structure, variant: Variant) -> bool:
+    """Whether its flights meet no event, so that neighbours can share their steps."""
+    return variant.throttle != "switched" and (variant.soft_zones or not structure.zone_count)
+
+
 @cache
 def settings_for(structure: Structure, variant: Variant) -> np.ndarray:
     """Two records to copy: for flights in lanes, and for one with tangents."""

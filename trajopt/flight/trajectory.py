@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -100,6 +101,7 @@ class Trajectory:
             return np.asarray((points[:, P] / (1 - points[:, F] ** 2 - points[:, G] ** 2)) ** 1.5)
         return self.flyer.rates(points)[:, TIME]
 
+    @cached_property
     def lowest_radius(self) -> float:
         """The least distance from the centre, among the nodes and the periapsis passages."""
         points = self.nodes

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 
 from trajopt.results.arcs import arcs_of, spells
@@ -39,7 +39,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         revolutions=float(end[L] - nodes[0, L]) / math.tau,
         eclipses=None if flown.averaged else len(spells(arcs, "eclipse")),
         thrust_arcs=None if flown.averaged else len(spells(arcs, "thrust")),
-        lowest_altitude_km=flown.trajectory.lowest_radius() * units.length_km - problem.body.radius_km,
+        lowest_altitude_km=flown.trajectory.lowest_radius * units.length_km - problem.body.radius_km,
         residuals=dict(best.residuals),
         unmet=best.unmet,
         failure=findings.failure,
@@ -53,7 +53,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         costates_of=flown.costates_of,
         initial_costates=flown.costates(nodes[:1])[0],
         arcs=arcs,
-        table=table_of(flown),
+        table=partial(table_of, flown),
         _record=best.flight_record(),
     )
     vars(solution).update(_extremal=best, _flown=flown)  # fill the caches: there is no need to fly it again
@@ -61,8 +61,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
 
 
 def _alternative(extremal: Extremal) -> Alternative:
-    assert extremal.last_point is not None
-    units, end = extremal.model.units, extremal.last_point.tolist()
+    units, end = extremal.model.units, extremal.trajectory().flight.end[:, 0].tolist()
     return Alternative(
         status=extremal.status,
         revolutions=(end[L] - float(extremal.first_point[L])) / math.tau,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import pairwise
@@ -22,6 +22,7 @@ from trajopt.results.sample import Sample
 from trajopt.search.extremal import Extremal, rebuild
 
 Status = Literal["optimal", "feasible", "averaged", "failed"]
+Table = Mapping[str, np.ndarray]
 
 _LOW_ALTITUDE_AT_EARTH_KM = 150.0
 _TIME_SLACK = 1e-7  # a fixed duration is met to the solver's tolerance, and may still be asked for
@@ -54,6 +55,23 @@ class RecordedPhysics:
             "this result was found with custom physics, which a saved result holds only as text; "
             "load it in Python with trajopt.load_solution(folder, custom=physics)"
         )
+
+
+class _LateTable:
+    """A field that also takes a function, and calls it on first use: a loop of solves may never read the rows."""
+
+    def __set__(self, solution: Solution, table: Table | Callable[[], Table]) -> None:
+        vars(solution)["table"] = table
+
+    def __get__(self, solution: Solution | None, _owner: type) -> Table:
+        if solution is None:
+            raise AttributeError("table")  # which tells `dataclass` that there is no default
+        stored = vars(solution)["table"]
+        table: Table = stored() if callable(stored) else stored
+        for column in table.values():
+            column.setflags(write=False)
+        vars(solution)["table"] = table
+        return table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -89,12 +107,11 @@ class Solution:
     costates_of: CostName
     initial_costates: np.ndarray
     arcs: tuple[Arc, ...]
-    table: Mapping[str, np.ndarray]
+    table: _LateTable = _LateTable()
     _record: dict[str, Any] = field(repr=False)
 
     def __post_init__(self) -> None:
-        for array in (self.initial_costates, *self.table.values()):
-            array.setflags(write=False)  # so that an edit in place cannot reach a later `save`
+        self.initial_costates.setflags(write=False)  # so that an edit in place cannot reach a later `save`
 
     def __repr__(self) -> str:
         return (

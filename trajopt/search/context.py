@@ -33,6 +33,11 @@ class Context:
         """About how many times the tolerance of a step the error of a whole flight is."""
         return 10.0 if averaged else 8 + 0.3 * self.estimate.span
 
+    @property
+    def leeway(self) -> float:
+        """From 0 to 1: how rough the search may be. Over few revolutions the rival transfers differ much in cost."""
+        return min(1.0, 3 * self.estimate.delta_v) * min(1.0, 30 / self.estimate.span) ** 2
+
     def lasting(self, duration: float) -> Context:
         """The same search for another fixed duration."""
         other = copy.copy(self)

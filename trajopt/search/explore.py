@@ -75,7 +75,7 @@ class Explorer:
                 self.atlas.try_next_turn(best)
 
     def _unrelated(self, rivals: list[Shot], best: Candidate) -> list[Shot]:
-        """A scan with sharp zones skips the folds of its curve, so the atlas would not know a rival that lies on one."""
+        """A scan with sharp zones skips the folds of its curve, so the atlas would not know a rival on one."""
         if not (rivals and self.context.free_arrival and best.formulation.level.damping):
             return rivals
         pinned = rivals[0].formulation.pinned
@@ -95,7 +95,7 @@ class Explorer:
         averaged, low = shot.formulation.level.nodes > 0, self.context.estimate.periapsis < 3
         if not averaged and self.atlas.is_known(shot):
             return
-        if not self.ladder.guarded and (averaged or low) and shot.lowest < (1 if averaged else 0.97):
+        if not self.ladder.guarded and (averaged or low) and shot.dips_under(1 if averaged else 0.97):
             self.sunk.append(shot)
             return
         promising = shot.cost < (1.004 + 2 / shot.span if averaged else 1.5) * self.atlas.best_cost

@@ -27,6 +27,12 @@ _GUARD = ("guard_radius", "energy_scale")
 _SWEPT = "final_swept_angle"  # in a record, the end of a flight whose clock is not L
 
 
+def whole_flight(model: Model, level: Level, first_point: np.ndarray, contacts: Contacts) -> Trajectory:
+    """It goes on under the surface, so that the depth can be reported."""
+    flyer = Flyer(model, level.variant(fuel=model.minimises_fuel), level.tolerance, floor=0.1, nodes=level.nodes)
+    return Trajectory(flyer, first_point, contacts)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Extremal:
     """Canonical units throughout. `unmet` names the residuals that are over the tolerance.
@@ -44,7 +50,7 @@ class Extremal:
     cost: float
     residuals: dict[str, float]
     unmet: tuple[str, ...]
-    last_point: np.ndarray | None = None  # kept by a search, to save flying it again
+    path: Trajectory | None = None  # kept by a search, to save flying it again
 
     @property
     def revolutions(self) -> float:
@@ -59,9 +65,7 @@ class Extremal:
         return replace(self, status="failed", residuals=self.residuals | {name: residual}, unmet=(*self.unmet, name))
 
     def trajectory(self) -> Trajectory:
-        level, variant = self.level, self.level.variant(fuel=self.model.minimises_fuel)
-        flyer = Flyer(self.model, variant, level.tolerance, floor=0.1, nodes=level.nodes)
-        return Trajectory(flyer, self.first_point, self.contacts)
+        return self.path or whole_flight(self.model, self.level, self.first_point, self.contacts)
 
     def flight_record(self) -> dict[str, Any]:
         """Plain numbers from which `rebuild` gives the same flight."""

@@ -27,8 +27,10 @@ class Ladder:
         # The soft throttle never falls under a quarter of its width squared, which must be small beside the duty.
         width = 0.6 * math.sqrt(context.estimate.duty) if context.fuel else 0.0
         guard, growth = guarded * 1.5 * GUARD_HEIGHT * context.model["radius"], context.error_growth()
+        growth /= max(1.0, 20 * context.leeway)
         self.coarse = Level(1e-5 / growth, width, 0.15 * zones, guard_width=guard)
-        self.soft = self.fine = Level(3e-6 / growth, width / 6, 0.06 * zones, guard_width=guard)
+        tolerance = 3e-6 / growth if zones or context.fuel else self.coarse.tolerance
+        self.soft = self.fine = Level(tolerance, width / 6, 0.06 * zones, guard_width=guard)
         if zones and context.estimate.span > _LEAST_SPAN_FOR_SHARP_ZONES:
             self.fine = replace(self.soft, zone_width=0.0, damping=DAMPING)
         counted = context.model.problem.objective.revolutions is not None

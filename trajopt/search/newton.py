@@ -15,8 +15,18 @@ from trajopt.search.shot import Shot
 
 
 def is_converged(shot: Shot) -> bool:
-    """Steps that change from flight to flight make the residual noisy, so some multiple of the goal must do."""
-    return shot.error <= 25 * shot.shooter.goal and shot.is_minimising
+    return shot.error <= shot.shooter.acceptable and shot.is_minimising
+
+
+def rough_goal(context: Context) -> float:
+    """The error from which one Newton step, taken on trust, is good enough to rank solutions and tell them apart."""
+    return 0.02 * context.leeway
+
+
+def trusted(shot: Shot) -> Shot | None:
+    """The solution one short Newton step away, if the shot is so near that the step need not be flown."""
+    near = shot.error < rough_goal(shot.shooter.context) and shot.step_length < 0.02
+    return shot.shooter.extrapolated(shot) if near else None
 
 
 def settle(shot: Shot, radius: float, flights: int = 5) -> Shot | None:
@@ -28,7 +38,7 @@ def settle(shot: Shot, radius: float, flights: int = 5) -> Shot | None:
     for goal in (max(near, shooter.goal), shooter.goal):
         if shot.error > goal:
             shot = shooter.improve(shot, goal, flights, radius, flights - 1)
-        if shot.error > max(goal, 25 * shooter.goal):
+        if shot.error > max(goal, shooter.acceptable):
             return None
         if shot.step_length < 0.01 * rough:
             return shooter.extrapolated(shot)

@@ -14,7 +14,7 @@ import numpy as np
 
 from trajopt.search.formulation import Formulation, Hold, Side
 from trajopt.search.kernel.plan import FINAL_LONGITUDE
-from trajopt.search.newton import settle
+from trajopt.search.newton import settle, trusted
 from trajopt.search.shooting import Shooter
 from trajopt.search.shot import Shot
 from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
@@ -87,7 +87,7 @@ def _by_arc_length(start: Shot, column: int, direction: float, stride: float) ->
         length = min(length, 0.5, stride / (abs(tangent[column]) * shooter.scales[column] + 1e-12))
         predicted = shooter.moved(shot.unknowns, length * tangent + length**2 / 2 * bend)
         first = shooter.shoot(predicted)
-        found = first and settle(first, 0.5 * length + 0.01)
+        found = first and ((first.step_length < 0.2 * length and trusted(first)) or settle(first, 0.5 * length + 0.01))
         ahead = _tangent(found, tangent) if found else None
         if found and ahead is not None and length < 3e-3:
             # Still a sharp turn, so a kink, as where an arc begins or ends: go on the way the corrector went.
@@ -203,7 +203,7 @@ def scan(start: Shot, side: Side, reach: float, best: float = math.inf) -> tuple
     loose = Shooter(context, start.formulation.pinned.holding(side, Hold.LOOSE)).shoot(start.unknowns)
     if loose is None:
         return [], []
-    if loose.error > 25 * loose.shooter.goal:
+    if loose.error > loose.shooter.acceptable:
         loose = settle(loose, 0.1) or loose
     ways = context.map(lambda direction: _scan_one_way(loose, side, direction, reach, best), (-1.0, 1.0))
     return ways[0][0] + ways[1][0], ways[0][1][::-1] + ways[1][1][1:]

@@ -40,7 +40,9 @@ class SearchBox:
     ) -> None:
         self.context, self.complete, self.span_range = context, complete, span_range
         # A particle that needs more steps is lost, and the whole generation would wait for it.
-        self.shooter = Shooter(context, formulation, steps_per_radian=6 + 600 / span_range[1] if complete else 30)
+        level = formulation.level
+        pace = 30 if level.nodes or level.zone_width or level.guard_width else 10
+        self.shooter = Shooter(context, formulation, steps_per_radian=6 + 600 / span_range[1] if complete else pace)
         self._averaged, model = formulation.level.nodes > 0, context.model
         self._phased = not (context.free_arrival or self._averaged or formulation.arrival == Hold.LOOSE)
         counted = self._averaged and model.problem.objective.revolutions is not None

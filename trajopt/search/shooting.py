@@ -24,6 +24,7 @@ from trajopt.symbolic.layout import ENERGY_SLOT, MASS_SLOT, PHASE_SLOT, SLOW_SLO
 
 # Iterates may pass a little under the surface on their way; an answer may not.
 _SEARCH_FLOOR = 0.4
+_FINEST_FOR_DIFFERENCES = 2e-9  # under this tolerance, a shot's Jacobian is exact
 
 
 class Shooter:
@@ -47,6 +48,10 @@ class Shooter:
         self.costate_slots = np.array([*range(len(shapes[0].constraints)), ENERGY_SLOT, MASS_SLOT], np.int64)
         # Solving for less than the integration's own error would gain nothing.
         self.goal = level.tolerance * context.error_growth(averaged=variant.averaged)
+        # Steps that change from flight to flight make the residual noisy, so some multiple of the goal must do.
+        self.acceptable = 25 * self.goal if variant.averaged else min(25 * self.goal, max(2.5e-4, 3 * self.goal))
+        # Rounding and curvature spoil a difference about equally at this distance.
+        self.nudge = 3e-8 / context.estimate.delta_v**0.5 if level.tolerance > _FINEST_FOR_DIFFERENCES else 0.0
         # Short flights are cheap, and their valleys narrow, so they get more tries.
         self.stamina = 3 if context.estimate.span < 25 and not variant.averaged else 1
         self._choose_unknowns()
@@ -118,7 +123,7 @@ class Shooter:
     def _run(self, task: int, numbers: np.ndarray, goal: float, radius: float, flights: int, patience: int) -> bool:
         work = np.empty(plan.TRIAL_STEP + self.width + 2 * len(numbers))
         touches = touch_rows(self._contacts) if self._contacts.touches else None
-        job = self.flyer.job_with_tangents(self._contacts, touches)
+        job = self.flyer.job_with_tangents(self._contacts, touches, self.nudge)
         arguments = (self._plan_address, job, address_of(numbers), address_of(work), goal, radius, flights, patience)
         while True:
             self.context.crew.check_clock()

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from trajopt.flight.flyer import Flyer
+from trajopt.flight.job import Outcome
 from trajopt.flight.trajectory import Trajectory
 from trajopt.search.formulation import Side
 from trajopt.search.kernel import plan
@@ -31,7 +33,7 @@ class Shot:
         figures, system = shooter.places[:2]
         self.unknowns, self.figures = numbers[UNKNOWNS:figures], numbers[figures : system : shooter.width]
         self.cost: float = self.figures.item(ARRIVAL_COST)
-        self.span = self.longitude("arrival") - self.longitude("departure")
+        self.span: float = numbers.item(FIRST_POINT + GIVEN) - numbers.item(FIRST_POINT + L)
 
     def _table(self, part: int) -> np.ndarray:
         first, stop = self.shooter.places[part : part + 2]
@@ -76,11 +78,17 @@ class Shot:
     @cached_property
     def lowest(self) -> float:
         """The least distance from the centre, in the body's radii."""
-        return self.trajectory().lowest_radius() / self.shooter.context.model["radius"]
+        return self.trajectory().lowest_radius / self.shooter.context.model["radius"]
+
+    def dips_under(self, radii: float) -> bool:
+        """A rough test for soft models, several times quicker than `lowest`."""
+        flyer, level = self.shooter.flyer, self.formulation.level
+        floored = Flyer(flyer.model, flyer.variant, level.tolerance, floor=radii, nodes=level.nodes)
+        return bool(floored.fly_many(self.first_point[None])[1][0] == Outcome.UNDER_SURFACE)
 
     def longitude(self, side: Side) -> float:
-        return self.numbers.item(FIRST_POINT + (L if side == "departure" else GIVEN))
+        return float(self.numbers.item(FIRST_POINT + (L if side == "departure" else GIVEN)))
 
     def slope(self, side: Side) -> float:
         """A positive multiple of the cost's derivative by that end's longitude."""
-        return self.figures.item(DEPARTURE_SLOPE) if side == "departure" else -self.figures.item(ARRIVAL_SLOPE)
+        return float(self.figures[DEPARTURE_SLOPE] if side == "departure" else -self.figures[ARRIVAL_SLOPE])

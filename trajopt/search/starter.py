@@ -9,7 +9,7 @@ import numpy as np
 
 from trajopt.search.context import Context
 from trajopt.search.formulation import Formulation
-from trajopt.search.newton import is_converged
+from trajopt.search.newton import is_converged, rough_goal, trusted
 from trajopt.search.rivals import rivals_of
 from trajopt.search.seeding import SearchBox, swarm_starts
 from trajopt.search.shooting import Shooter
@@ -45,7 +45,14 @@ class Starter:
     def shoot_from(self, formulation: Formulation, start: np.ndarray) -> Shot | None:
         if formulation not in self._shooters:
             self._shooters[formulation] = Shooter(self.context, formulation, steps_per_radian=80)
-        return self._shooters[formulation].attempt(start, flights=80, patience=14 if formulation.level.nodes else 20)
+        shooter = self._shooters[formulation]
+        if formulation.level.nodes:
+            return shooter.attempt(start, flights=80, patience=14)
+        goal = max(shooter.goal, rough_goal(self.context))
+        shot = shooter.attempt(start, flights=80, patience=20, goal=goal)
+        if shot is None or not shooter.goal < shot.error <= goal:
+            return shot
+        return trusted(shot) or shooter.improve(shot, shooter.goal, 60, 0.2, 20)
 
     def solutions(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[Shot]:
         """What shooting reaches from one swarm's best places, cheapest first."""

@@ -100,7 +100,7 @@ def _with_suspects(shot: Shot, suspects: list[_Pass], formulation: Formulation) 
 
 def _without_cleared(shot: Shot) -> Shot | None:
     multipliers = shot.unknowns[FIRST_TOUCH:]
-    touching = np.flatnonzero((shot.figures[FIRST_TOUCH_PSI:] < 25 * shot.shooter.goal) & (multipliers < 0))
+    touching = np.flatnonzero((shot.figures[FIRST_TOUCH_PSI:] < shot.shooter.acceptable) & (multipliers < 0))
     if len(touching) == len(multipliers):
         return shot
     formulation = replace(shot.formulation, touches=tuple(shot.formulation.touches[index] for index in touching))

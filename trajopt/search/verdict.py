@@ -6,11 +6,10 @@ import math
 
 import numpy as np
 
-from trajopt.flight.flyer import Flyer
 from trajopt.flight.job import Outcome
 from trajopt.flight.trajectory import Trajectory
-from trajopt.search.extremal import BOUNDARY_CONDITIONS, Extremal, Status
-from trajopt.search.formulation import Hold
+from trajopt.search.extremal import BOUNDARY_CONDITIONS, Extremal, Status, whole_flight
+from trajopt.search.formulation import Hold, Level
 from trajopt.search.kernel import plan
 from trajopt.search.kernel.plan import FIRST_TOUCH
 from trajopt.search.release import corner_shares, is_on_bound
@@ -19,21 +18,17 @@ from trajopt.symbolic import layout
 from trajopt.symbolic.layout import SLOW_SLOTS, TRANSVERSALITY
 
 
-def _path_residuals(shot: Shot) -> dict[str, float]:
+def _path_residuals(path: Trajectory, level: Level) -> dict[str, float]:
     """What a shot's own flight was allowed to ignore: the surface, and the zones at its contacts."""
-    flyer, contacts = shot.shooter.flyer, shot.shooter.contacts(shot.unknowns)
-    level, radius = shot.formulation.level, flyer.model["radius"]
-    path = Trajectory(
-        Flyer(flyer.model, flyer.variant, level.tolerance, floor=0.1, nodes=level.nodes), shot.first_point, contacts
-    )
-    found = {"surface": max(0.0, 1 - path.lowest_radius() / radius) if path.outcome == Outcome.ARRIVED else 1.0}
+    flyer, radius = path.flyer, path.flyer.model["radius"]
+    found = {"surface": max(0.0, 1 - path.lowest_radius / radius) if path.outcome == Outcome.ARRIVED else 1.0}
     if flyer.model.structure.zone_count and level.obeys_exact_model:
         psi = flyer.observe(path.nodes[path.nodes[:, layout.THROTTLE] > 0])[:, layout.FIRST_ZONE :]
         found["thrust_in_zone"] = max(0.0, -float(psi.min(initial=0.0)))
     return found
 
 
-def residuals_of(shot: Shot) -> dict[str, float]:
+def _end_residuals(shot: Shot) -> dict[str, float]:
     context, formulation, sizes = shot.shooter.context, shot.formulation, np.abs(shot.figures)
     model, bounded = context.model, is_on_bound(shot)
     found = {"initial_orbit": math.sqrt(sizes[plan.DEPARTURE_MISS]), "target_orbit": sizes[:SLOW_SLOTS].max()}
@@ -70,20 +65,22 @@ def residuals_of(shot: Shot) -> dict[str, float]:
         found["periapsis_guard"] = 1.0
     if formulation.level.cutoff is not None:
         found["switching_law"] = 1.0
-    return {name: float(value) for name, value in (found | _path_residuals(shot)).items()}
+    return {name: float(value) for name, value in found.items()}
 
 
 def judge(shot: Shot) -> Extremal:
     """The verdict on a shot of the exact model, or of the averaged one within that model."""
-    context, residuals = shot.shooter.context, residuals_of(shot)
-    tolerance = max(context.tolerance, 1e-6) if shot.formulation.level.nodes else context.tolerance
+    context, level = shot.shooter.context, shot.formulation.level
+    contacts, model = shot.shooter.contacts(shot.unknowns), shot.shooter.flyer.model
+    path = whole_flight(model, level, shot.first_point, contacts)
+    residuals = _end_residuals(shot) | _path_residuals(path, level)
+    tolerance = max(context.tolerance, 1e-6) if level.nodes else context.tolerance
     unmet = tuple(name for name, value in residuals.items() if not value <= tolerance)
     status: Status = "failed" if set(unmet) & set(BOUNDARY_CONDITIONS) else "feasible" if unmet else "optimal"
-    contacts, model = shot.shooter.contacts(shot.unknowns), shot.shooter.flyer.model
     scale = abs(shot.figures[layout.ARRIVAL_ENERGY]) * model["energy_scale"]
     return Extremal(
         model=model,
-        level=shot.formulation.level,
+        level=level,
         first_point=shot.first_point.copy(),
         contacts=contacts,
         cost_multiplier=1.0 if context.fuel else float(scale) or 1.0,
@@ -91,5 +88,5 @@ def judge(shot: Shot) -> Extremal:
         cost=shot.cost,
         residuals=residuals,
         unmet=unmet,
-        last_point=shot.last_point.copy(),
+        path=path,
     )

@@ -10,6 +10,7 @@ from trajopt.flight.driver.coast import coast_to
 from trajopt.flight.driver.crossing import cross, write_log
 from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast
 from trajopt.flight.driver.lanes import FLYING, IDLE, STALLED, adopt_probe, fly_coasts, land, launch, review
+from trajopt.flight.driver.neighbours import gather
 from trajopt.flight.driver.primitives import OPTIONS, Job, compiled, copy_where, doubles, job_at, run
 from trajopt.flight.driver.stepper import LAST, estimate_error, interpolate, rates, take_step
 from trajopt.flight.job import ADVANCE, ERROR, FLY, LOG_STEPS, STAGE_ROWS, STEP_FACTOR, TOLERANCE, Mark
@@ -33,7 +34,9 @@ def _fill_lanes(job: Job, lanes: int) -> bool:
             if job.nodes:
                 for column in range(lane, LANES if job.with_tangents else lane + 1):
                     job.point[GIVEN, column] = job.stages[0, AVERAGED_HAMILTONIAN, column]
-            else:
+            if job.nudge:
+                gather(job)
+            if not job.nodes:
                 run(job, job.restore, job.point, job.point, lane)
             land(job, lane)
     return busy

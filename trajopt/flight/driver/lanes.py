@@ -14,6 +14,7 @@ from trajopt.flight.driver.coast import (
 )
 from trajopt.flight.driver.crossing import cross, write_log
 from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast
+from trajopt.flight.driver.neighbours import spread
 from trajopt.flight.driver.primitives import Job, compiled, copy_where, doubles, run
 from trajopt.flight.driver.stepper import rates
 from trajopt.flight.job import LOG_STEPS, TOUCH_LONGITUDE, TOUCH_WIDTH, TOUCH_WINDOW, Mark, Outcome
@@ -59,6 +60,8 @@ def launch(job: Job, lane: int) -> None:
             shift = y[L, column]
             for row in range(INTEGRATED):
                 y[row, column] -= shift * job.stages[0, row, 0]
+    if job.nudge:
+        spread(job)
     if job.log_level:
         write_log(job, _STEP, -1, 0.0, 0.0)
     if not y[GIVEN, lane] > y[L, lane]:

@@ -41,6 +41,8 @@ def take_step(job: Job) -> None:
         job.ahead[CLOCK, lane] = job.point[CLOCK, lane] + job.step[lane]
         if not job.swept_clock:
             job.ahead[L, lane] = job.ahead[CLOCK, lane]
+    for lane in range(1, LANES if job.nudge and not job.swept_clock else 0):
+        job.ahead[L, lane] = job.ahead[L, 0]
     rates(job, job.ahead, LAST)
     job.dense_ready = 0
     job.steps_taken += 1
