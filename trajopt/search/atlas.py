@@ -36,11 +36,13 @@ class _Curve:
         return _Curve(np.array([shot.unknowns for shot in path]), np.array([shot.cost for shot in path]), best)
 
     def holds(self, shot: Shot) -> bool:
-        steps, offsets = np.diff(self.unknowns, axis=0), shot.unknowns - self.unknowns[:-1]
-        shares = np.clip(np.sum(offsets * steps, axis=1) / (np.sum(steps**2, axis=1) + 1e-30), 0, 1)
+        if not 0.995 * self.costs.min() < shot.cost < 1.006 * self.costs.max():
+            return False
+        steps, offsets = self.unknowns[1:] - self.unknowns[:-1], shot.unknowns - self.unknowns[:-1]
+        shares = ((offsets * steps).sum(axis=1) / ((steps * steps).sum(axis=1) + 1e-30)).clip(0, 1)
         apart = np.abs(shares[:, None] * steps - offsets).max(axis=1) / max(1, np.abs(shot.unknowns[:PHASE_SLOT]).max())
-        dearer = np.abs((self.costs[:-1] + shares * np.diff(self.costs)) / shot.cost - 1)
-        return bool(np.any((apart < 0.04) & (dearer < 5e-3)))
+        dearer = np.abs((self.costs[:-1] + shares * (self.costs[1:] - self.costs[:-1])) / shot.cost - 1)
+        return bool(((apart < 0.04) & (dearer < 5e-3)).any())
 
 
 class Atlas:

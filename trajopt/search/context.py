@@ -24,6 +24,8 @@ class Context:
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
         # The height, in radii, that a guarded flight aims to keep: 150 km at Earth, or less for a very low orbit.
         self.clearance = min(0.024, 0.6 * (estimate.periapsis - 1)) if estimate.periapsis > 1 else 0.01
+        # From 0 to 1, how rough the search may be. Over few revolutions, rival transfers differ much in cost.
+        self.leeway = min(1.0, 3 * estimate.delta_v) * min(1.0, 30 / estimate.span) ** 2
 
     def ranks_softly(self, span: float) -> bool:
         """Whether the scan's own costs rank the candidates well enough. A soft throttle blurs them more than a zone."""
@@ -32,11 +34,6 @@ class Context:
     def error_growth(self, *, averaged: bool = False) -> float:
         """About how many times the tolerance of a step the error of a whole flight is."""
         return 10.0 if averaged else 8 + 0.3 * self.estimate.span
-
-    @property
-    def leeway(self) -> float:
-        """From 0 to 1: how rough the search may be. Over few revolutions the rival transfers differ much in cost."""
-        return min(1.0, 3 * self.estimate.delta_v) * min(1.0, 30 / self.estimate.span) ** 2
 
     def lasting(self, duration: float) -> Context:
         """The same search for another fixed duration."""

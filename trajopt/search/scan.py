@@ -46,11 +46,20 @@ class Candidate:
         return abs(phase) < 0.4 and abs(self.span - other.span) < 0.5 and abs(self.cost / other.cost - 1) < blur
 
 
+def _length(vector: np.ndarray) -> float:
+    return math.sqrt(vector @ vector)
+
+
+def _scaled(shooter: Shooter, change: np.ndarray) -> np.ndarray:
+    """A change in the unknowns as a step in the active ones."""
+    return np.asarray(change[shooter.active] / shooter.scales)
+
+
 def _tangent(shot: Shot, heading: np.ndarray) -> np.ndarray | None:
     """The direction along the curve that is nearest to `heading`."""
     across = shot.singular_directions(1e-7)[1]
     tangent = heading - (across @ heading) @ across
-    length = float(np.linalg.norm(tangent))
+    length = _length(tangent)
     return tangent / length if length > 1e-9 else None
 
 
@@ -91,22 +100,18 @@ def _by_arc_length(start: Shot, column: int, direction: float, stride: float) ->
         ahead = _tangent(found, tangent) if found else None
         if found and ahead is not None and length < 3e-3:
             # Still a sharp turn, so a kink, as where an arc begins or ends: go on the way the corrector went.
-            ahead = _tangent(found, (found.unknowns - shot.unknowns)[shooter.active] / shooter.scales)
+            ahead = _tangent(found, _scaled(shooter, found.unknowns - shot.unknowns))
             tangent = tangent if ahead is None else ahead
         if found is None or ahead is None or ahead @ tangent < 0.6:
             length, bend = 0.4 * length, 0.5 * bend
             continue
         if not found.is_minimising:
             return
-        drift = float(np.linalg.norm((found.unknowns - predicted)[shooter.active] / shooter.scales)) / length
+        drift = _length(_scaled(shooter, found.unknowns - predicted)) / length
         shot, tangent, bend = found, ahead, (ahead - tangent) / length
         yield shot
         travelled += length
-        if (
-            travelled
-            > 4 * length
-            > 4 * np.linalg.norm((shot.unknowns - start.unknowns)[shooter.active] / shooter.scales)
-        ):
+        if travelled > 4 * length > 4 * _length(_scaled(shooter, shot.unknowns - start.unknowns)):
             return
         length *= 1.6 if drift < 0.06 else 1.0 if drift < 0.2 else 0.7
 
