@@ -95,6 +95,22 @@ class Atlas:
         self._add(marks)
         return on_target or bool(np.ptp([item.span for item in path]) > 1)
 
+    def add_twin(self, start: Shot) -> None:
+        """A solution that seems to lie on a known curve may be on its twin; then it falls to another minimum."""
+        if start.formulation.arrival == Hold.LOOSE and self.context.free_arrival:
+            self._add([*filter(None, [self._bottom(Candidate.of(self.ladder.refined(start)))])])
+
+    def _bottom(self, mark: Candidate) -> Candidate | None:
+        """The minimum near a candidate with all its free ends let go at once, which scans in turn reach only slowly."""
+        formulation = mark.formulation.holding("arrival", Hold.FREE if self.context.free_arrival else Hold.PHASED)
+        if formulation.level.damping:
+            return None
+        if self.context.free_departure:
+            formulation = formulation.holding("departure", Hold.FREE)
+        shot = converge(self.context, formulation, mark.unknowns, flights=10, radius=0.1, patience=4)
+        fits = shot and is_within_revolutions(shot) and shot.cost < mark.cost * (1 + 1e-3)
+        return Candidate.of(shot) if shot and fits else None
+
     def _add(self, marks: list[Candidate]) -> None:
         for mark in sorted(marks, key=lambda item: item.cost):
             if not any(mark.is_like(known) for known in self.candidates):
@@ -124,8 +140,13 @@ class Atlas:
             marks.append(Candidate.of(lowest))
         return marks, path or [shot]
 
+    def _with_lowest_settled(self, marks: list[Candidate]) -> list[Candidate]:
+        marks = sorted(marks, key=lambda item: item.cost)
+        return [self._bottom(mark) or mark for mark in marks[:1]] + marks[1:]
+
     def _over_departures(self, marks: list[Candidate]) -> list[Candidate]:
         """Scan the departure and the arrival in turn, each from the other's best candidates."""
+        marks = self._with_lowest_settled(marks)
         found, fresh, long = list(marks), marks, self.context.estimate.span > _LONG
         sides: list[Side] = ["departure"] if long else ["departure", "arrival"] * 2
         for side in sides:
@@ -134,7 +155,7 @@ class Atlas:
                 break  # an earlier start was followed from here
             for mark in (mark for mark in starts if mark.cost < 1.01 * best and not self.context.crew.must_hurry()):
                 if shot := converge(self.context, mark.formulation, mark.unknowns, radius=0.1):
-                    scanned = scan(shot, side, math.tau * (0.55 if long else 0.8), best)[0]
+                    scanned = self._with_lowest_settled(scan(shot, side, math.tau * (0.55 if long else 0.8), best)[0])
                     fresh += [item for item in scanned if not any(item.is_like(known) for known in (*found, *fresh))]
             found += fresh
         return found

@@ -9,6 +9,7 @@ import numpy as np
 from trajopt.search.continuation import walk_to_level
 from trajopt.search.formulation import VERY_LONG
 from trajopt.search.ladder import Ladder
+from trajopt.search.rivals import bearing_slots
 from trajopt.search.shot import Shot
 from trajopt.search.starter import Starter
 from trajopt.symbolic.layout import LAM_L, SLOW_SLOTS, SWITCHING, L
@@ -29,8 +30,11 @@ def _least_cost(shots: list[Shot]) -> float:
 
 def _are_alike(first: Shot, second: Shot) -> bool:
     """Averaged twins, which differ only in their bearing, part by a share of a revolution's cost once unaveraged."""
-    slow = first.unknowns[:SLOW_SLOTS], second.unknowns[:SLOW_SLOTS]
-    apart = np.linalg.norm(slow[0] - slow[1]) > 0.15 * np.linalg.norm(slow[0])
+    slow, change = first.unknowns[:SLOW_SLOTS], (first.unknowns - second.unknowns)[:SLOW_SLOTS]
+    apart = np.linalg.norm(change) > 0.15 * np.linalg.norm(slow) or any(
+        np.linalg.norm(change[slots]) > max(0.9 * np.linalg.norm(slow[slots]), 0.01 * np.linalg.norm(slow))
+        for slots in bearing_slots(first.shooter.context)
+    )
     return abs(first.cost / second.cost - 1) < 5e-4 and not (apart and first.span < VERY_LONG)
 
 
@@ -45,6 +49,11 @@ class AveragedSearch:
         while averaged and averaged[0].cost < to_beat * (1 - 1e-3):
             to_beat, rivals = averaged[0].cost, self.starter.rivals(averaged[0].formulation, averaged[0].unknowns)
             averaged = sorted(averaged + rivals, key=lambda shot: shot.cost)
+        runner_up = next((shot for shot in averaged if shot.cost > averaged[0].cost * (1 + 5e-4)), None)
+        if not known and runner_up and runner_up.cost < 1.01 * averaged[0].cost:  # where two are close, more may be
+            for shot in (averaged[0], runner_up):
+                averaged = averaged + self.starter.rivals(shot.formulation, shot.unknowns)
+            averaged.sort(key=lambda shot: shot.cost)
         for shot in averaged:
             if not any(_are_alike(shot, old) for old in known) and shot.cost < (1 + margin) * _least_cost(known):
                 known.append(shot)
@@ -54,10 +63,11 @@ class AveragedSearch:
         """The solutions of the averaged model that are new and near the best, best first."""
         context, level, span_range = self.context, self.ladder.averaged.level, self.context.estimate.span_range
         shots: list[Shot] = []
-        for _ in range(3):  # swarms fly until about the best cost has been met three times
+        fewest = 2 if context.fuel or context.has_twins else 1
+        for flown in range(1, 4):  # swarms fly until about the best cost has been met three times
             shots += self.starter.solutions(self.ladder.coarse_averaged, span_range, effort, 4 + 2 * effort)
             shots.sort(key=lambda shot: shot.cost)
-            if not shots or (len(shots) > 2 and shots[2].cost < shots[0].cost * (1 + 1e-3)):
+            if not shots or (flown >= fewest and len(shots) > 2 and shots[2].cost < shots[0].cost * (1 + 1e-3)):
                 break
         new = self._new_among(shots, self._known, 0.03)
         found = context.crew.map(lambda shot: walk_to_level(shot, level)[0], new)

@@ -9,6 +9,7 @@ from trajopt.flight.model import Model
 from trajopt.search.crew import Crew, Item, Result
 from trajopt.search.estimate import Estimate
 from trajopt.search.formulation import VERY_LONG
+from trajopt.symbolic.layout import SLOW_SLOTS
 
 # Shorter flights spend most of their time in Python, where threads only get in each other's way.
 _LEAST_SPAN_FOR_THREADS = 40.0
@@ -21,6 +22,8 @@ class Context:
         self.model, self.estimate, self.crew = model.with_parameters(energy_scale=scale), estimate, crew
         self.fuel, self.has_zones = model.minimises_fuel, model.structure.zone_count > 0
         self.free_departure, self.free_arrival = model.departure.shape.phase is None, not has_phase
+        # Where an end leaves an element free, a transfer has near mirror images that swing it the other way.
+        self.has_twins = min(len(end.shape.constraints) for end in (model.departure, model.arrival)) < SLOW_SLOTS
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
         # The height, in radii, that a guarded flight aims to keep: 150 km at Earth, or less for a very low orbit.
         self.clearance = min(0.024, 0.6 * (estimate.periapsis - 1)) if estimate.periapsis > 1 else 0.01

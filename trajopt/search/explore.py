@@ -94,6 +94,8 @@ class Explorer:
         """Take in a solution of a soft model, averaged or not."""
         averaged, low = shot.formulation.level.nodes > 0, self.context.estimate.periapsis < 3
         if not averaged and self.atlas.is_known(shot):
+            if self.context.has_twins and shot.cost < self.atlas.best_cost * (1 + min(0.05, 1 / shot.span)):
+                self.atlas.add_twin(shot)
             return
         if not self.ladder.guarded and (averaged or low) and shot.dips_under(1 if averaged else 0.97):
             self.sunk.append(shot)

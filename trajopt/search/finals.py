@@ -12,6 +12,7 @@ from trajopt.search.verdict import judge
 # An extremal is preferred to a merely feasible transfer that is cheaper by less than this share.
 _PREMIUM = 3e-4
 _MOST_TRIED = 8
+_FEW_PASSES = 15.0  # rad
 
 
 def _rank(extremal: Extremal) -> tuple[bool, float]:
@@ -59,12 +60,14 @@ class Finals:
         per_revolution = 6.3 / max(context.estimate.span, 6.3)
         if not context.free_arrival and context.estimate.span < 60:
             return 0.25  # few and quick to sharpen, and users want to see the other revolution counts
+        if context.has_zones and context.estimate.span < _FEW_PASSES:
+            return 0.15 * per_revolution  # one soft edge can be a large part of such a flight
         return 2e-5 + per_revolution * (0.1 if context.fuel else 0.03 if context.has_zones else 0.01)
 
     def sharpen_best(self, candidates: list[Candidate], *, eager: bool = False) -> None:
         """Work down the candidates while one may beat the best extremal so far; if `eager`, settle for the first."""
         eager = eager or any(self.context.ranks_softly(item.span) for item in candidates)
-        ranked, tried = sorted(candidates, key=lambda item: item.cost), 0
+        ranked, tried = sorted(candidates, key=lambda item: item.cost), 0.0
         bias = None  # the least ratio of an extremal's cost to its candidate's
         while tried < _MOST_TRIED and (
             waiting := [item for item in ranked if not any(item.is_like(old) for old in self._tried)]
@@ -81,8 +84,9 @@ class Finals:
                 break
             self.context.crew.report("sharpening to the exact model")
             self._tried += batch
-            tried += len(batch)
             for candidate, (shot, verdict) in zip(batch, self.context.map(self._sharpened, batch), strict=True):
+                repeated = verdict and any(abs(verdict.cost / old.cost - 1) < 1e-8 for old, _ in self.judged)
+                tried += 0.3 if repeated and self.context.estimate.span < _FEW_PASSES else 1
                 self.enter(shot, verdict)
                 if verdict and verdict.status != "failed":
                     bias = min(bias or verdict.cost / candidate.cost, verdict.cost / candidate.cost)

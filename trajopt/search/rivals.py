@@ -19,18 +19,23 @@ _TURNS = (math.pi, 1.4, -1.4, 0.5, -0.5)  # rad
 _KICKS = (0.3, 0.6, 0.3, 1.0)  # as shares of the costates' length
 
 
+def bearing_slots(context: Context) -> list[list[int]]:
+    """The slots of the costates of the shape, and of those of the plane."""
+    kinds = context.model.departure.shape.constraints
+    groups = [_IN_PLANE] if context.model.problem.objective.planar else [_IN_PLANE, _OUT_OF_PLANE]
+    return [slots for group in groups if (slots := [slot for slot, kind in enumerate(kinds) if kind in group])]
+
+
 def _reshaped(
     context: Context, unknowns: np.ndarray, rng: np.random.Generator, turns: tuple[float, ...], kicks: tuple[float, ...]
 ) -> list[np.ndarray]:
     """The costates of the shape and of the plane, each turned, and then both kicked at random."""
-    kinds = context.model.departure.shape.constraints
-    groups = [_IN_PLANE] if context.model.problem.objective.planar else [_IN_PLANE, _OUT_OF_PLANE]
-    pairs = [slots for group in groups if (slots := [slot for slot, kind in enumerate(kinds) if kind in group])]
+    kinds, pairs = context.model.departure.shape.constraints, bearing_slots(context)
     length, found = float(np.linalg.norm(unknowns[: len(kinds)])), []
     for slots in pairs:
         size = float(np.linalg.norm(unknowns[slots]))
         across = np.roll(unknowns[slots], 1) * np.resize([-1, 1], len(slots))
-        for angle in turns if size > 0.02 * length else ():
+        for angle in turns if size > (0.004 if context.has_twins else 0.02) * length else ():
             found.append(unknowns.copy())
             found[-1][slots] = math.cos(angle) * unknowns[slots] + math.sin(angle) * across
     for kick in kicks if pairs else ():

@@ -141,6 +141,8 @@ class _Search:
         simple = best.status == "optimal" and self.explorer.looks_simple
         if span < _MOST_CHEAP_SPAN and self.context.free_arrival:
             return simple and effort > 1
+        if self.is_short and self.context.has_twins and (effort == 1 or (not simple and span < 4 * math.tau)):
+            return False
         if effort > 1:
             return not self.is_short or (best.status == "optimal" and best.cost > cost_before * (1 - 3e-4))
         return simple and self.explorer.confirmations >= 3 if self.is_short else simple or span > FEW_TURNS
