@@ -22,6 +22,8 @@ from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
 from trajopt.search.shot import Shot
 from trajopt.search.starter import Starter
 
+_MOST_CHEAP_SPAN = 6 * math.tau  # a start then costs milliseconds, and the best family's basin may be narrow
+
 
 class Explorer:
     """What it finds goes to its `atlas`. `sunk` keeps the solutions that pass under the surface."""
@@ -132,6 +134,8 @@ class Explorer:
         if self.atlas.candidates and not context.fuel:  # a quicker transfer cannot be much longer
             most = min(most, 1.3 * max(least, min(self.atlas.candidates, key=lambda item: item.cost).span) + math.pi)
         count = 4 + 2 * effort + (0 if context.free_arrival else min(3 * effort, round((most - least) / math.tau)))
+        if effort > 1 and context.estimate.span < _MOST_CHEAP_SPAN:
+            count += 6 * effort
         for shot in self.starter.solutions(self.first_formulation(averaged=False), (least, most), effort, count):
             self.adopt(shot)
         if not context.free_arrival and (effort > 1 or self.is_empty_handed or not context.fuel):

@@ -65,7 +65,10 @@ class Finals:
         return 2e-5 + per_revolution * (0.1 if context.fuel else 0.03 if context.has_zones else 0.01)
 
     def sharpen_best(self, candidates: list[Candidate], *, eager: bool = False) -> None:
-        """Work down the candidates while one may beat the best extremal so far; if `eager`, settle for the first."""
+        """Work down the candidates while one may beat the best extremal so far; if `eager`, settle for the first.
+
+        A candidate that leads nowhere leaves the list, so that its cost does not discourage the search.
+        """
         eager = eager or any(self.context.ranks_softly(item.span) for item in candidates)
         ranked, tried = sorted(candidates, key=lambda item: item.cost), 0.0
         bias = None  # the least ratio of an extremal's cost to its candidate's
@@ -88,6 +91,9 @@ class Finals:
                 repeated = verdict and any(abs(verdict.cost / old.cost - 1) < 1e-8 for old, _ in self.judged)
                 tried += 0.3 if repeated and self.context.estimate.span < _FEW_PASSES else 1
                 self.enter(shot, verdict)
+                if shot is None or (verdict and verdict.status == "failed" and shot.formulation.level.guard_width):
+                    candidates[:] = [item for item in candidates if item is not candidate]
+                    ranked = [item for item in ranked if item is not candidate]
                 if verdict and verdict.status != "failed":
                     bias = min(bias or verdict.cost / candidate.cost, verdict.cost / candidate.cost)
 

@@ -16,7 +16,7 @@ from trajopt.symbolic.layout import PHASE_SLOT
 
 _IN_PLANE, _OUT_OF_PLANE = ("f", "g", "e", "periapsis_longitude", "argp"), ("h", "k", "i", "raan")
 _TURNS = (math.pi, 1.4, -1.4, 0.5, -0.5)  # rad
-_KICKS = (0.3, 0.6, 0.3, 1.0)  # as shares of the costates' length
+_KICKS = (0.3, 0.6, 0.1, 0.3, 0.1, 1.0)  # as shares of the costates' length
 
 
 def bearing_slots(context: Context) -> list[list[int]]:

@@ -131,7 +131,7 @@ class _Search:
             guarded.raise_above_surface(sunk[min(effort, len(sunk)) - 1])
         if self.is_short or not guarded.atlas.candidates:
             self.explore(guarded, effort)
-        finals.sharpen_best(guarded.atlas.candidates, eager=not self.is_short)
+        finals.sharpen_best(guarded.atlas.candidates, eager=self.context.estimate.span > FEW_TURNS)
 
     def is_settled(self, effort: int, cost_before: float) -> bool:
         """Where there are many families of extremals, the best must outlast a further round of the search."""
