@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from trajopt.search.context import Context
 from trajopt.search.extremal import Extremal
+from trajopt.search.formulation import MOST_DIRECT_SPAN
 from trajopt.search.scan import Candidate
-from trajopt.search.sharpen import any_transfer, polish, sharpen
+from trajopt.search.sharpen import any_transfer, over_folds, polish, sharpen
 from trajopt.search.shot import Shot
 from trajopt.search.verdict import judge
 
@@ -78,6 +81,8 @@ class Finals:
             settled = self.best is not None and self.best.status == "optimal"
             reference = ranked[0].cost if bias is None or not self.best else max(ranked[0].cost, self.best.cost / bias)
             margin = self._margin() if settled or not tried else 0.002 + 3 * self._margin() if bias else 1.0
+            if ranked[0].formulation.level.guard_width:  # each one's guard has still to be set
+                margin = max(margin, 0.012)
             batch = [item for item in waiting[: 1 if eager else 2] if item.cost <= reference * (1 + margin)]
             if (
                 not batch
@@ -97,12 +102,18 @@ class Finals:
                 if verdict and verdict.status != "failed":
                     bias = min(bias or verdict.cost / candidate.cost, verdict.cost / candidate.cost)
 
-    def rescue_soft(self) -> None:
+    def rescue_soft(self, rng: np.random.Generator) -> None:
         """Look for any exact transfer near the finalists that stayed soft, if they promise to beat the best."""
         waiting, self._rescued = sorted(self.soft[self._rescued :], key=lambda shot: shot.cost), len(self.soft)
         for soft in waiting[:2]:
-            if not self.has_transfer or soft.cost < 0.995 * self.best_shot.cost:
+            if self._is_beaten_by(soft) and soft.formulation.level.throttle_width and soft.span < MOST_DIRECT_SPAN:
+                shot = over_folds(soft, rng, self._unfinished.append)
+                self.enter(shot if shot.formulation.level.obeys_exact_model else None)
+            if self._is_beaten_by(soft):
                 self.enter(any_transfer(soft))
+
+    def _is_beaten_by(self, soft: Shot) -> bool:
+        return not self.has_transfer or soft.cost < 0.995 * self.best_shot.cost
 
     def salvage(self) -> None:
         """When the time runs out with no transfer judged, take one that was on its way to being an extremal."""

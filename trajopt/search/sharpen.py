@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from trajopt.flight.flyer import FINEST_TOLERANCE
 from trajopt.search.context import Context
 from trajopt.search.continuation import walk_to_level
@@ -16,8 +18,10 @@ from trajopt.search.scan import Candidate
 from trajopt.search.shooting import Shooter
 from trajopt.search.shot import Shot
 from trajopt.search.touches import enter_with_touches, undamp
+from trajopt.symbolic.layout import PHASE_SLOT
 
 _WORKING_ERROR = 2e-7
+_MOST_KICKS = 40
 
 
 def held(context: Context, formulation: Formulation) -> Formulation:
@@ -88,7 +92,10 @@ def sharpen(context: Context, candidate: Candidate, keep: Callable[[Shot], None]
         shot = converge(context, formulation.at(zone_width=0.06, damping=0.0), candidate.unknowns, radius=0.1)
     if shot is None or shot.error > 1e-3:
         return None
-    shot = harden(shot if shot.formulation.level.obeys_exact_model else release(shot))
+    return _finish(harden(shot if shot.formulation.level.obeys_exact_model else release(shot)), keep)
+
+
+def _finish(shot: Shot, keep: Callable[[Shot], None]) -> Shot:
     if not shot.formulation.level.obeys_exact_model:
         return shot
     keep(shot)
@@ -103,6 +110,24 @@ def sharpen(context: Context, candidate: Candidate, keep: Callable[[Shot], None]
         if stuck and shot.span < VERY_LONG:  # without damping the curve can be followed more closely
             shot = release(shot)
     return polish(shot)
+
+
+def over_folds(soft: Shot, rng: np.random.Generator, keep: Callable[[Shot], None]) -> Shot:
+    """Go on from a throttle that would narrow no further, by random kicks at a narrower one.
+
+    Where several burns are almost equally good, the solutions fold back as the throttle chooses among them.
+    """
+    context = soft.shooter.context
+    for _ in range(_MOST_KICKS):
+        if not (width := soft.formulation.level.throttle_width):
+            break
+        unknowns = soft.unknowns.copy()
+        unknowns[:PHASE_SLOT] += width * 10 ** rng.uniform(0, 1.5) * rng.standard_normal(PHASE_SLOT)
+        narrower = held(context, soft.formulation).at(throttle_width=width / 3)
+        found = converge(context, narrower, unknowns, flights=100, radius=0.1, patience=20)
+        if found and found.cost < 1.002 * soft.cost:
+            soft = harden(found)
+    return _finish(soft, keep)
 
 
 def any_transfer(soft: Shot) -> Shot | None:

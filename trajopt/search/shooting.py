@@ -102,7 +102,8 @@ class Shooter:
         context, touches = self.context, len(self.formulation.touches)
         self.places, self.width = plan.places(len(self.rows), len(self.active), touches), 1 + len(self.active)
         self._contacts, self._routine = self.contacts(np.zeros(FIRST_TOUCH + touches)), routine()
-        code = (kernels.driver_address(), self.departure.address("tangents"), self.arrival.address("tangents"))
+        ends = self.departure.address("tangents"), self.arrival.address("tangents")
+        code = (kernels.driver_address(), self.flyer.library.address("rates_tangents"), *ends)
         arrays = map(address_of, (self.rows, self.weights, self.active, self.scales, self.costate_slots))
         counts = (len(self.rows), len(self.active), self._flown_count, self.rank, touches, len(self.costate_slots))
         longest_span = (

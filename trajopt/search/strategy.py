@@ -69,7 +69,7 @@ class _Search:
                 self.seed_from_weaker_engine()
             self.finals.sharpen_best(self.explorer.atlas.candidates)
             self.stay_above_surface(effort)
-            self.finals.rescue_soft()
+            self.finals.rescue_soft(self.rng)
             for atlas in () if self.finals.has_transfer else (self.explorer.atlas, self.guarded.atlas):
                 atlas.fruitless = len(atlas.candidates)
             if self.is_settled(effort, cost_before) or (

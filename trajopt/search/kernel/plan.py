@@ -28,7 +28,7 @@ RADIUS, SPENT, MILESTONE, REACHED_AT, WORK, OUTCOME = range(6)
 BLOCK = DEPARTURE_ROWS * LANES
 GIVEN_BLOCK, START_BLOCK, END_BLOCK, FOUND_BLOCK, TRIAL_STEP = range(LANES, LANES + 5 * BLOCK, BLOCK)
 
-_ADDRESSES = ("driver", "departure", "arrival", "rows", "weights", "active", "scales", "costates")
+_ADDRESSES = ("driver", "exact_rates", "departure", "arrival", "rows", "weights", "active", "scales", "costates")
 _COUNTS = ("equations", "columns", "flown", "rank", "touches", "costate_count", "fuel")
 # `figures`, `system` and `rotated` are tables whose rows hold a value and then its slope by each active unknown.
 _PLACES = ("figures", "system", "rotated", "values", "step", "length")

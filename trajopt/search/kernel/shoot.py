@@ -13,6 +13,7 @@ from trajopt.symbolic import layout
 from trajopt.symbolic.layout import ARRIVAL_ROWS, ARRIVAL_TIME, GIVEN, INTEGRATED, LANES, POINT_ROWS, TANGENTS, L
 
 _ARRIVED = int(Outcome.ARRIVED)
+_MOST_NUDGED_RESIDUAL = 5e-5
 
 
 @compiled
@@ -138,8 +139,17 @@ def _weigh(plan: Plan, shot: int) -> bool:
 
 
 @compiled
-def shoot(plan: Plan, job: Job, shot: int, work: int) -> bool:
-    """Complete a shot that holds only its unknowns; say whether its flight arrived."""
+def _is_too_steep(plan: Plan, job: Job, shot: int) -> bool:
+    """Whether a nudge moves the residual so far that its curvature spoils the differences."""
+    steepest = 0.0
+    for row in range(plan.equations):
+        for column in range(plan.columns):
+            steepest = max(steepest, abs(doubles(shot)[plan.system + row * (1 + plan.columns) + 1 + column]))
+    return bool(steepest * job.nudge > _MOST_NUDGED_RESIDUAL)
+
+
+@compiled
+def _shoot_once(plan: Plan, job: Job, shot: int, work: int) -> bool:
     clear(past(shot, plan.figures), plan.system - plan.figures)
     for first in range(0, plan.flown, TANGENTS):  # a flight carries seven tangents, so more unknowns take more flights
         if not _fly(plan, job, shot, work, first):
@@ -148,3 +158,13 @@ def shoot(plan: Plan, job: Job, shot: int, work: int) -> bool:
         _slopes_by_end(plan, job, shot, work)
     _scale_figures(plan, shot)
     return _weigh(plan, shot)
+
+
+@compiled
+def shoot(plan: Plan, job: Job, shot: int, work: int) -> bool:
+    """Complete a shot that holds only its unknowns; say whether its flight arrived."""
+    while _shoot_once(plan, job, shot, work):
+        if not _is_too_steep(plan, job, shot):
+            return True
+        job.nudge, job.rates = 0.0, plan.exact_rates
+    return False
