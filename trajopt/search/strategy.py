@@ -127,8 +127,9 @@ class _Search:
         if not (sunk or dives) and (self.explorer.atlas.candidates or self.context.estimate.periapsis > 2):
             return
         self.context.crew.report("keeping the flight above the surface")
-        if sunk:
-            guarded.raise_above_surface(sunk[min(effort, len(sunk)) - 1])
+        twins = [shot for shot in sunk[:3] if shot.formulation.level.nodes and shot.cost < sunk[0].cost * (1 + 5e-4)]
+        for shot in twins if twins and effort == 1 else sunk[:effort][-1:]:
+            guarded.raise_above_surface(shot)
         if self.is_short or not guarded.atlas.candidates:
             self.explore(guarded, effort)
         finals.sharpen_best(guarded.atlas.candidates, eager=self.context.estimate.span > FEW_TURNS)
