@@ -15,7 +15,7 @@ from benchmarks.timing import BenchmarkError, expected_seconds
 
 Tries = Sequence[tuple[float, bool]]
 
-_SEEDS = 5
+_SEEDS = 10
 
 
 def on_one_thread(name: str, *changes: str) -> trajopt.Problem:

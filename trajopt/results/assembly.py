@@ -61,7 +61,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
 
 
 def _alternative(extremal: Extremal) -> Alternative:
-    units, end = extremal.model.units, extremal.trajectory().flight.end[:, 0].tolist()
+    units, end = extremal.model.units, extremal.path.flight.end[:, 0].tolist()
     return Alternative(
         status=extremal.status,
         revolutions=(end[L] - float(extremal.first_point[L])) / math.tau,

@@ -27,7 +27,7 @@ class Flown:
 
     def __init__(self, extremal: Extremal) -> None:
         self.extremal, self.model = extremal, extremal.model
-        self.trajectory = extremal.trajectory()
+        self.trajectory = extremal.path
         self.averaged = extremal.level.nodes > 0
         self.legs = [] if self.averaged else self._lasting_legs()
         self.costates_of: CostName

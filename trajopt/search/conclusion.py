@@ -62,7 +62,7 @@ def _singular_share(soft: Shot) -> float:
 
 def _over_budget(context: Context, best: Extremal) -> Findings | None:
     craft = context.model.problem.spacecraft
-    needed = craft.mass_kg * (1 - float(best.trajectory().nodes[-1, layout.MASS]))
+    needed = craft.mass_kg * (1 - float(best.path.nodes[-1, layout.MASS]))
     if craft.dry_mass_kg is None or needed <= (aboard := craft.mass_kg - craft.dry_mass_kg):
         return None
     remedy = "lower spacecraft.dry_mass" + (

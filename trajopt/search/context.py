@@ -13,6 +13,7 @@ from trajopt.symbolic.layout import SLOW_SLOTS
 
 # Shorter flights spend most of their time in Python, where threads only get in each other's way.
 _LEAST_SPAN_FOR_THREADS = 40.0
+_LEAST_SPAN_FOR_LEEWAY = 4.0  # under this the thrust rivals gravity, and flights pass near singular ones
 
 
 class Context:
@@ -29,6 +30,8 @@ class Context:
         self.clearance = min(0.024, 0.6 * (estimate.periapsis - 1)) if estimate.periapsis > 1 else 0.01
         # From 0 to 1, how rough the search may be. Over few revolutions, rival transfers differ much in cost.
         self.leeway = min(1.0, 3 * estimate.delta_v) * min(1.0, 30 / estimate.span) ** 2
+        if estimate.span < _LEAST_SPAN_FOR_LEEWAY:
+            self.leeway = 0.0
 
     def ranks_softly(self, span: float) -> bool:
         """Whether the scan's own costs rank the candidates well enough. A soft throttle blurs them more than a zone."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -50,7 +51,6 @@ class Extremal:
     cost: float
     residuals: dict[str, float]
     unmet: tuple[str, ...]
-    path: Trajectory | None = None  # kept by a search, to save flying it again
 
     @property
     def revolutions(self) -> float:
@@ -64,8 +64,9 @@ class Extremal:
     def failing(self, name: str, residual: float) -> Extremal:
         return replace(self, status="failed", residuals=self.residuals | {name: residual}, unmet=(*self.unmet, name))
 
-    def trajectory(self) -> Trajectory:
-        return self.path or whole_flight(self.model, self.level, self.first_point, self.contacts)
+    @cached_property
+    def path(self) -> Trajectory:
+        return whole_flight(self.model, self.level, self.first_point, self.contacts)
 
     def flight_record(self) -> dict[str, Any]:
         """Plain numbers from which `rebuild` gives the same flight."""

@@ -78,7 +78,7 @@ def judge(shot: Shot) -> Extremal:
     unmet = tuple(name for name, value in residuals.items() if not value <= tolerance)
     status: Status = "failed" if set(unmet) & set(BOUNDARY_CONDITIONS) else "feasible" if unmet else "optimal"
     scale = abs(shot.figures[layout.ARRIVAL_ENERGY]) * model["energy_scale"]
-    return Extremal(
+    extremal = Extremal(
         model=model,
         level=level,
         first_point=shot.first_point.copy(),
@@ -88,5 +88,6 @@ def judge(shot: Shot) -> Extremal:
         cost=shot.cost,
         residuals=residuals,
         unmet=unmet,
-        path=path,
     )
+    vars(extremal)["path"] = path  # fill the cache: there is no need to fly it again
+    return extremal
