@@ -34,6 +34,15 @@ assert repr(state()) == before and "matplotlib.pyplot" not in sys.modules
     assert not list(tmp_path.iterdir())
 
 
+def test_a_table_not_yet_read_travels_with_its_solution_and_is_read_only(problems):
+    solution = trajopt.solve(trajopt.load(problems / "earth-mars.toml"))
+    copy = pickle.loads(pickle.dumps(solution))  # noqa: S301 - as a pool of processes would hand it back
+    assert copy.table["mass_kg"][-1] == pytest.approx(solution.final_mass_kg, rel=1e-12)
+    assert solution.table is solution.table
+    with pytest.raises(ValueError, match="read-only"):
+        copy.table["mass_kg"][0] = 0.0
+
+
 def test_too_little_propellant_raises_with_the_need_and_the_attempt(problems, mars):
     with pytest.raises(trajopt.NoTransferError, match="propellant") as caught:
         trajopt.solve(trajopt.load(problems / "earth-mars.toml", ["spacecraft.dry_mass=900 kg"]))

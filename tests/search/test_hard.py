@@ -17,6 +17,8 @@ HARD = Path(__file__).parent / "hard"
         "narrow-valley",
         "eclipse-in-a-short-burn",
         "thrust-over-gravity",
+        "folding-throttle",
+        "steep-residual",
         pytest.param("runaway-node", marks=pytest.mark.slow),
         pytest.param("ending-in-shadow", marks=pytest.mark.slow),
         pytest.param("grazing-season", marks=pytest.mark.slow),
@@ -39,7 +41,16 @@ def test_a_transfer_is_found_and_the_replay_agrees(name):
 
 @pytest.mark.parametrize(
     "name",
-    ["one-turn-more", "averaged-twins", "through-the-surface", pytest.param("sliding-family", marks=pytest.mark.slow)],
+    [
+        "one-turn-more",
+        "averaged-twins",
+        "through-the-surface",
+        "near-twins",
+        "faint-twins",
+        "sunken-twins",
+        pytest.param("round-or-eccentric", marks=pytest.mark.slow),
+        pytest.param("sliding-family", marks=pytest.mark.slow),
+    ],
 )
 def test_three_seeds_agree(name):
     problem = trajopt.load(HARD / f"{name}.toml")
