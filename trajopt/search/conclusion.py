@@ -89,6 +89,8 @@ def conclude(explorer: Explorer, finals: Finals, *, out_of_time: bool) -> Findin
             notes.append(
                 f"the search was cut short to keep within {allowed}, so a better transfer may have been missed"
             )
+        if (gain := 1 - min((shot.cost for shot in finals.soft), default=best.cost) / best.cost) > 0.01:
+            notes.append(f"a smoothed transfer that costs {gain:.0%} less was found, but it could not be made exact")
         return _over_budget(context, best) or Findings(best=best, others=finals.others(), notes=tuple(notes))
 
     if best is None:

@@ -98,7 +98,7 @@ def sharpen(context: Context, candidate: Candidate, keep: Callable[[Shot], None]
 def _finish(shot: Shot, keep: Callable[[Shot], None]) -> Shot:
     if not shot.formulation.level.obeys_exact_model:
         return shot
-    keep(shot)
+    keep(first := shot)
     if shot.formulation.level.guard_width:
         shot = clear_of_surface(shot)
         if shot.formulation.level.guard_width:
@@ -109,7 +109,17 @@ def _finish(shot: Shot, keep: Callable[[Shot], None]) -> Shot:
         stuck = any(shot.formulation.hold(side) == Hold.PINNED for side in free_sides(shot))
         if stuck and shot.span < VERY_LONG:  # without damping the curve can be followed more closely
             shot = release(shot)
-    return polish(shot)
+    return _polished_or_held(shot, first)
+
+
+def _polished_or_held(shot: Shot, first: Shot) -> Shot:
+    """Where the cost is too flat in an end's longitude for the last digits to settle, keep a true transfer."""
+    context, polished = shot.shooter.context, polish(shot)
+    for fallback in (polished, first) if polished.error > context.tolerance else ():
+        pinned = Shooter(context, held(context, fallback.formulation)).shoot(fallback.unknowns)
+        if pinned and (pinned := polish(pinned)).error <= context.tolerance:
+            return pinned
+    return polished
 
 
 def over_folds(soft: Shot, rng: np.random.Generator, keep: Callable[[Shot], None]) -> Shot:
