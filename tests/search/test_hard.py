@@ -34,7 +34,7 @@ def test_it_is_solved_and_the_replay_agrees(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["mean-costates-crash", "stiff-guard"])
+@pytest.mark.parametrize("name", ["mean-costates-crash", "stiff-guard", "faint-engine", "flat-arrival"])
 def test_a_transfer_is_found_and_the_replay_agrees(name):
     assert trajopt.verify(trajopt.solve(trajopt.load(HARD / f"{name}.toml"))).passed
 

@@ -21,6 +21,7 @@ from trajopt.search.touches import enter_with_touches, undamp
 from trajopt.symbolic.layout import PHASE_SLOT
 
 _WORKING_ERROR = 2e-7
+_ROUNDING_LIMIT = 5e-15
 _MOST_KICKS = 40
 
 
@@ -78,7 +79,9 @@ def harden(shot: Shot) -> Shot:
 def polish(shot: Shot) -> Shot:
     """The same solution at the finest integration tolerance."""
     context = shot.shooter.context
-    shooter = Shooter(context, shot.formulation.at(tolerance=FINEST_TOLERANCE))
+    # Time errs by the tolerance times the whole duration, and that slip must be small beside a weak engine's work.
+    tolerance = 2e-5 * context.model["thrust"] / context.estimate.duration
+    shooter = Shooter(context, shot.formulation.at(tolerance=min(max(tolerance, _ROUNDING_LIMIT), FINEST_TOLERANCE)))
     return shooter.attempt(shot.unknowns, radius=0.01, patience=5, goal=context.tolerance / 30) or shot
 
 
