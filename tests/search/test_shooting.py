@@ -102,3 +102,20 @@ def test_rivals_of_one_family_do_not_start_its_scan_again(problems):
     lines = []
     trajopt.solve(trajopt.load(problems / "eclipse-spiral.toml"), progress=lines.append)
     assert 1 <= lines.count("searching revolutions and phases") <= 3
+
+
+@pytest.fixture(scope="module")
+def touching(problems):
+    solution = trajopt.solve(trajopt.load(problems / "gto-geo-touch.toml"))
+    assert any(arc.ended_by == "touch" for arc in solution.arcs)
+    return solution
+
+
+@pytest.mark.parametrize("changes", [[], ["spacecraft.mass=1201 kg"]])
+def test_a_guess_with_a_touch_starts_a_search(problems, touching, changes):
+    lines, problem = [], trajopt.load(problems / "gto-geo-touch.toml", changes)
+    solution = trajopt.solve(problem, guess=touching, progress=lines.append)
+    assert "searching the averaged model" not in lines
+    assert solution.status == "optimal"
+    scale = problem.spacecraft.mass_kg / touching.problem.spacecraft.mass_kg
+    assert solution.time_of_flight_s == pytest.approx(scale * touching.time_of_flight_s, rel=3e-3)

@@ -34,9 +34,13 @@ def _lam_t(guess: Extremal) -> float:
     return -float(flyer.observe(point)[0, layout.HAMILTONIAN])
 
 
+def _with_touches_of(guess: Extremal) -> Formulation:
+    return Formulation(Level(), touches=tuple((touch.zone, touch.longitude) for touch in guess.contacts.touches))
+
+
 def _unknowns(context: Context, guess: Extremal, rng: np.random.Generator) -> np.ndarray:
     """The unknowns of this problem whose departure is most like the guess's."""
-    shooter, wanted = Shooter(context, Formulation(Level())), guess.first_point
+    shooter, wanted = Shooter(context, _with_touches_of(guess)), guess.first_point
     flyer, ranges = shooter.flyer, np.array(free_element_ranges(context.model)).reshape(-1, 2)
     samples = np.zeros((256 if len(ranges) else 1, FIRST_TOUCH))
     samples[:, SLOW_SLOTS - len(ranges) : SLOW_SLOTS] = rng.uniform(
@@ -64,7 +68,7 @@ def _unknowns(context: Context, guess: Extremal, rng: np.random.Generator) -> np
 def _repeat(finals: Finals, guess: Extremal, unknowns: np.ndarray) -> None:
     """The guess solves this very problem: take it as it is, contacts and all."""
     context, contacts = finals.context, guess.contacts
-    formulation = Formulation(Level(), touches=tuple((touch.zone, touch.longitude) for touch in contacts.touches))
+    formulation = _with_touches_of(guess)
     if context.free_departure:
         formulation = formulation.holding(
             "departure", Hold.FREE if contacts.departure_zone < 0 else Hold.EDGE, contacts.departure_zone
