@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -23,6 +24,7 @@ from trajopt.symbolic.structure import Variant
 FINEST_TOLERANCE = 2e-13
 _OUTCOMES = tuple(Outcome)
 _threads = threading.local()
+Runner = Callable[[Callable[[], None]], object]
 
 
 @dataclass(frozen=True)
@@ -157,13 +159,21 @@ class Flyer:
             space.job["nudge"], space.job["rates"] = nudge, self.library.address("rates_lanes")
         return space.address
 
-    def fly_many(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The last point and the outcome of each flight, flown together in SIMD lanes."""
+    def fly_many(self, points: np.ndarray, run: Runner = lambda task: task()) -> tuple[np.ndarray, np.ndarray]:
+        """The last point and the outcome of each flight, flown together in SIMD lanes.
+
+        `run` may call its task in several threads at once. Each takes the next flight whenever a lane falls free.
+        """
         points = np.ascontiguousarray(points)
         ends, outcomes = np.empty((len(points), POINT_ROWS)), np.empty(len(points))
-        space = self._start(jobs.FLY, points, ends)
-        space.job["outcomes"] = address_of(outcomes)
-        self._run(space.address)
+        queue = ctypes.c_int64()
+
+        def task() -> None:
+            space = self._start(jobs.FLY, points, ends)
+            space.job["outcomes"], space.job["queue"] = address_of(outcomes), ctypes.addressof(queue)
+            self._run(space.address)
+
+        run(task)
         return ends, outcomes.astype(int)
 
     def fly(self, start: np.ndarray, contacts: Contacts = NO_CONTACTS, log_level: int = jobs.NO_LOG) -> Flight:

@@ -75,6 +75,7 @@ _ADDRESSES = (
         "tables",
     ),
     *("events_lanes", "coast_lanes", "step_control", "sources", "results", "outcomes", "touches", "log"),
+    "queue",
 )
 _COUNTS = (
     *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),

@@ -104,14 +104,12 @@ class SearchBox:
         flyer: Flyer = self.shooter.flyer
         work = len(points) * (flyer.variant.averaged * 3 * self.shooter.formulation.level.nodes or self.span_range[1])
         chunks = int(min(self.context.crew.threads, work / _CHUNK_RADIANS, len(points) / LANES))
-        # The longest go first and are dealt out in turn, so that the lanes and the threads all finish together.
-        order, chunks = np.argsort(points[:, L] - points[:, GIVEN]), max(chunks, 1)
-        hands = [order[first::chunks] for first in range(chunks)]
+        # The longest go first, so that the lanes and the threads all finish together.
+        order, crew = np.argsort(points[:, L] - points[:, GIVEN]), self.context.crew
         ends, outcomes = np.empty_like(points), np.empty(len(points), int)
-        for hand, flown in zip(
-            hands, self.context.crew.map(flyer.fly_many, [points[hand] for hand in hands]), strict=True
-        ):
-            ends[hand], outcomes[hand] = flown
+        ends[order], outcomes[order] = flyer.fly_many(
+            points[order], lambda task: crew.map(lambda _: task(), range(max(chunks, 1)))
+        )
         return ends, outcomes
 
     def costs(self, positions: np.ndarray) -> np.ndarray:

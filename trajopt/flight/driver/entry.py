@@ -9,7 +9,7 @@ import numba
 from trajopt.flight.driver.coast import coast_to
 from trajopt.flight.driver.crossing import cross, write_log
 from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast
-from trajopt.flight.driver.lanes import FLYING, IDLE, STALLED, adopt_probe, fly_coasts, land, launch, review
+from trajopt.flight.driver.lanes import FLYING, IDLE, STALLED, adopt_probe, claim, fly_coasts, land, launch, review
 from trajopt.flight.driver.neighbours import gather
 from trajopt.flight.driver.primitives import OPTIONS, Job, compiled, copy_where, doubles, job_at, run
 from trajopt.flight.driver.stepper import LAST, estimate_error, interpolate, rates, take_step
@@ -24,7 +24,7 @@ def _fill_lanes(job: Job, lanes: int) -> bool:
     """Leave each lane with a flight that needs a step, or idle; say whether any has one."""
     busy = False
     for lane in range(lanes):
-        while job.flight[lane] != IDLE or job.next_flight < job.count:
+        while job.flight[lane] != IDLE or claim(job):
             if job.flight[lane] == IDLE:
                 launch(job, lane)
             fly_coasts(job, lane)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from trajopt.flight.driver.coast import coast_to
-from trajopt.flight.driver.primitives import Job, compiled, doubles, run
+from trajopt.flight.driver.primitives import Job, compiled, doubles, inlined, run
 from trajopt.flight.driver.stepper import interpolate
 from trajopt.flight.job import TOUCH_LONGITUDE, TOUCH_WIDTH, TOUCH_WINDOW, TOUCH_ZONE
 from trajopt.symbolic.layout import THROTTLE
@@ -71,13 +71,19 @@ def _cubic_dip(value: float, slope: float, end_value: float, end_slope: float) -
     return place if 0.0 < place < 1.0 and least < 0.2 * (abs(slope) + abs(end_slope)) else -1.0
 
 
+@inlined
+def stays_clear(span: float, value: float, slope: float, end_value: float, end_slope: float) -> bool:
+    """The usual case: too far above zero for `_cubic_dip` to find anything."""
+    return min(value, end_value) > 0.35 * span * (abs(slope) + abs(end_slope))
+
+
 @compiled
 def _crossing(job: Job, lane: int, row: int, sign: float, start: float, stop: float) -> float:
     """The first clock at which sign times the event function turns negative, or infinity."""
     low, value, slope = start, max(sign * job.events[row, lane], 0.0), sign * job.events[row + 1, lane]
     high, end_value, end_slope = stop, sign * job.events_ahead[row, lane], sign * job.events_ahead[row + 1, lane]
-    if min(value, end_value) > 0.35 * (stop - start) * (abs(slope) + abs(end_slope)):
-        return math.inf  # the usual case: too far from zero for `_cubic_dip` to find anything
+    if stays_clear(stop - start, value, slope, end_value, end_slope):
+        return math.inf
     for _ in range(12):
         span = high - low
         if end_value < (0.0 if high == stop and end_slope < 0.0 else -_ROUNDING):

@@ -13,9 +13,9 @@ from trajopt.flight.driver.coast import (
     stride_from,
 )
 from trajopt.flight.driver.crossing import cross, write_log
-from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast
+from trajopt.flight.driver.events import NO_EVENT, first_event, is_closed_coast, stays_clear
 from trajopt.flight.driver.neighbours import spread
-from trajopt.flight.driver.primitives import Job, compiled, copy_where, doubles, run
+from trajopt.flight.driver.primitives import Job, compiled, copy_where, doubles, inlined, run, take_number
 from trajopt.flight.driver.stepper import rates
 from trajopt.flight.job import LOG_STEPS, TOUCH_LONGITUDE, TOUCH_WIDTH, TOUCH_WINDOW, Mark, Outcome
 from trajopt.symbolic.layout import CLOCK, GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
@@ -26,6 +26,14 @@ _UNDER_SURFACE, _OUT_OF_MASS, _ESCAPED = int(Outcome.UNDER_SURFACE), int(Outcome
 _OUT_OF_TIME, _CHATTERED, _LOST_TOUCH = int(Outcome.OUT_OF_TIME), int(Outcome.CHATTERED), int(Outcome.LOST_TOUCH)
 _STEP = int(Mark.STEP)
 _LEAST_MASS = 1e-3
+
+
+@compiled
+def claim(job: Job) -> bool:
+    """Whether a flight is left to launch. Threads that share a `queue` draw their flights' numbers from it."""
+    if job.queue and job.next_flight < job.count:
+        job.next_flight = take_number(job.queue)
+    return bool(job.next_flight < job.count)
 
 
 @compiled
@@ -160,6 +168,19 @@ def _place_samples(job: Job, lane: int, clock: float) -> None:
         job.spare[CLOCK, sample], job.spare[GIVEN, sample] = clock, longitude_at(job, lane, clock)
 
 
+@inlined
+def _passes_clear(job: Job, lane: int, sample: int, span: float) -> bool:
+    """Take the sample's event values as the lane's, if it is plain that the stride to it holds no event."""
+    clear = job.blind[lane] == 0 and job.next_touch == job.touch_count
+    for event in range(job.first_event, job.event_count):
+        row, sign = 2 * event, 1.0 if event else -1.0
+        value, ahead = sign * job.events[row, lane], sign * job.events_sampled[row, sample]
+        clear &= stays_clear(span, value, job.events[row + 1, lane], ahead, job.events_sampled[row + 1, sample])
+    for row in range(2 * job.event_count if clear else 0):
+        job.events[row, lane] = job.events_sampled[row, sample]
+    return bool(clear)
+
+
 @compiled
 def _next_event_on_ellipse(job: Job, lane: int) -> tuple[int, float]:
     """A coast that may last for revolutions is sampled a block of longitudes at a time."""
@@ -174,13 +195,13 @@ def _next_event_on_ellipse(job: Job, lane: int) -> tuple[int, float]:
         run(job, job.events_lanes, job.map_out, job.events_sampled, 0)
         for sample in range(LANES):
             stop = job.spare[CLOCK, sample]
-            if stop > start:
+            if stop > start and not _passes_clear(job, lane, sample, stop - start):
                 for row in range(2 * job.event_count):
                     job.events_ahead[row, lane] = job.events_sampled[row, sample]
                 event, clock = _event_or_pass(job, lane, start, stop)
                 if event != NO_EVENT:
                     return event, clock
-                start = stop
+            start = stop
     return NO_EVENT, final
 
 

@@ -56,6 +56,16 @@ def doubles(_typing: Any, address: Any) -> Any:
 
 
 @intrinsic
+def take_number(_typing: Any, address: Any) -> Any:
+    """The 64-bit counter at an address, which is raised by one in the same atomic step."""
+
+    def generate(_context: Any, builder: ir.IRBuilder, _signature: Any, args: Any) -> ir.Value:
+        return builder.atomic_rmw("add", builder.inttoptr(args[0], INT64.as_pointer()), INT64(1), "monotonic")
+
+    return numba.int64(address), generate
+
+
+@intrinsic
 def _call(_typing: Any, kernel: Any, source: Any, result: Any, lane: Any, parameters: Any, tables: Any) -> Any:
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         pointers = [_pointer(context, builder, signature.args[index], args[index]) for index in (1, 2, 4, 5)]
