@@ -50,12 +50,11 @@ NO_CONTACTS = Contacts()
 
 @dataclass(frozen=True)
 class Flight:
-    """`end` and each row of `least_psi` (one a touch) hold a value and then its tangents."""
+    """Each row of `end` holds a value and then its tangents."""
 
     outcome: Outcome
     end: np.ndarray
     end_rates: np.ndarray
-    least_psi: np.ndarray
     log: np.ndarray
     steps: int
 
@@ -192,9 +191,8 @@ class Flyer:
             job["arrival_blind_from"] = start[GIVEN, 0] - jobs.ARRIVAL_BLIND_SPAN
             self._run(space.address)
             if (ending := _OUTCOMES[int(outcome[0])]) is not Outcome.LOG_FULL:
-                least_psi = touches[:, jobs.TOUCH_PSI : jobs.TOUCH_PSI + LANES]
                 written, steps = log[: job["log_count"]], int(job["steps_taken"])
-                return Flight(ending, end, space.end_rates.copy(), least_psi, written, steps)
+                return Flight(ending, end, space.end_rates.copy(), written, steps)
             capacity *= 4
 
     def advance(self, points: np.ndarray) -> np.ndarray:

@@ -61,16 +61,16 @@ class _LateTable:
     """A field that also takes a function, and calls it on first use: a loop of solves may never read the rows."""
 
     def __set__(self, solution: Solution, table: Table | Callable[[], Table]) -> None:
+        for column in () if callable(table) else table.values():
+            column.setflags(write=False)
         vars(solution)["table"] = table
 
     def __get__(self, solution: Solution | None, _owner: type) -> Table:
         if solution is None:
             raise AttributeError("table")  # which tells `dataclass` that there is no default
-        stored = vars(solution)["table"]
-        table: Table = stored() if callable(stored) else stored
-        for column in table.values():
-            column.setflags(write=False)
-        vars(solution)["table"] = table
+        if callable(stored := vars(solution)["table"]):
+            self.__set__(solution, stored())
+        table: Table = vars(solution)["table"]
         return table
 
 
@@ -122,6 +122,10 @@ class Solution:
     def __getstate__(self) -> dict[str, Any]:
         """Without the cached flight, which holds addresses of compiled code."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            object.__setattr__(self, name, value)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from trajopt.search.estimate import Estimate
 from trajopt.search.formulation import VERY_LONG
 from trajopt.symbolic.layout import SLOW_SLOTS
 
-# Shorter flights spend most of their time in Python, where threads only get in each other's way.
+# On shorter flights, handing a task to another thread costs more than it saves.
 _LEAST_SPAN_FOR_THREADS = 40.0
 _LEAST_SPAN_FOR_LEEWAY = 4.0  # under this the thrust rivals gravity, and flights pass near singular ones
 

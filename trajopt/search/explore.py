@@ -22,7 +22,7 @@ from trajopt.search.seeding import SearchBox, arrival_anchor, swarm_starts
 from trajopt.search.shot import Shot
 from trajopt.search.starter import Starter
 
-_MOST_CHEAP_SPAN = 6 * math.tau  # a start then costs milliseconds, and the best family's basin may be narrow
+_MOST_SPAN_FOR_EXTRA_STARTS = 6 * math.tau  # a start then costs milliseconds, and the best family's basin may be narrow
 
 
 class Explorer:
@@ -134,7 +134,7 @@ class Explorer:
         if self.atlas.candidates and not context.fuel:  # a quicker transfer cannot be much longer
             most = min(most, 1.3 * max(least, min(self.atlas.candidates, key=lambda item: item.cost).span) + math.pi)
         count = 4 + 2 * effort + (0 if context.free_arrival else min(3 * effort, round((most - least) / math.tau)))
-        if effort > 1 and context.estimate.span < _MOST_CHEAP_SPAN:
+        if effort > 1 and context.estimate.span < _MOST_SPAN_FOR_EXTRA_STARTS:
             count += 6 * effort
         for shot in self.starter.solutions(self.first_formulation(averaged=False), (least, most), effort, count):
             self.adopt(shot)
