@@ -156,6 +156,8 @@ class Atlas:
             for mark in (mark for mark in starts if mark.cost < 1.01 * best and not self.context.crew.must_hurry()):
                 if shot := converge(self.context, mark.formulation, mark.unknowns, radius=0.1):
                     scanned = self._with_lowest_settled(scan(shot, side, math.tau * (0.55 if long else 0.8), best)[0])
+                    if _lowest(scanned) < mark.cost * (1 - 1e-3):  # then the mark only led the way
+                        found = [item for item in found if item is not mark]
                     fresh += [item for item in scanned if not any(item.is_like(known) for known in (*found, *fresh))]
             found += fresh
         return found

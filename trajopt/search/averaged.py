@@ -14,6 +14,8 @@ from trajopt.search.shot import Shot
 from trajopt.search.starter import Starter
 from trajopt.symbolic.layout import LAM_L, SLOW_SLOTS, SWITCHING, L
 
+_MOST_SWARMS = 8
+
 
 def _is_undecided(averaged: Shot) -> bool:
     """Whether the soft throttle stays part open all round the orbit, halfway through the flight."""
@@ -35,7 +37,7 @@ def _are_alike(first: Shot, second: Shot) -> bool:
         np.linalg.norm(change[slots]) > max(0.9 * np.linalg.norm(slow[slots]), 0.01 * np.linalg.norm(slow))
         for slots in bearing_slots(first.shooter.context)
     )
-    return abs(first.cost / second.cost - 1) < 5e-4 and not (apart and first.span < VERY_LONG)
+    return abs(first.cost / second.cost - 1) < 5e-4 and not (apart and first.span < VERY_LONG * (1 if first.shooter.context.fuel else 2.5))
 
 
 class AveragedSearch:
@@ -50,24 +52,27 @@ class AveragedSearch:
             to_beat, rivals = averaged[0].cost, self.starter.rivals(averaged[0].formulation, averaged[0].unknowns)
             averaged = sorted(averaged + rivals, key=lambda shot: shot.cost)
         runner_up = next((shot for shot in averaged if shot.cost > averaged[0].cost * (1 + 5e-4)), None)
-        if not known and runner_up and runner_up.cost < 1.01 * averaged[0].cost:  # where two are close, more may be
+        # Where two are close, or most starts fail, more may be hidden.
+        if not known and runner_up and (runner_up.cost < 1.01 * averaged[0].cost or self.starter.mostly_fails):
             for shot in (averaged[0], runner_up):
                 averaged = averaged + self.starter.rivals(shot.formulation, shot.unknowns)
             averaged.sort(key=lambda shot: shot.cost)
         for shot in averaged:
             if not any(_are_alike(shot, old) for old in known) and shot.cost < (1 + margin) * _least_cost(known):
                 known.append(shot)
-        return known[count : count + 4]
+        twins = [shot for shot in known[count + 4 : count + 8] if shot.cost < _least_cost(known) * (1 + 1e-3)]
+        return known[count : count + 4] + twins
 
     def solutions(self, effort: int) -> list[Shot]:
         """The solutions of the averaged model that are new and near the best, best first."""
         context, level, span_range = self.context, self.ladder.averaged.level, self.context.estimate.span_range
         shots: list[Shot] = []
         fewest = 2 if context.fuel or context.has_twins else 1
-        for flown in range(1, 4):  # swarms fly until about the best cost has been met three times
+        for flown in range(1, _MOST_SWARMS + 1):  # swarms fly until about the best cost has been met three times
             shots += self.starter.solutions(self.ladder.coarse_averaged, span_range, effort, 4 + 2 * effort)
             shots.sort(key=lambda shot: shot.cost)
-            if not shots or (flown >= fewest and len(shots) > 2 and shots[2].cost < shots[0].cost * (1 + 1e-3)):
+            near = 1e-3 if flown < 3 else 1e-2
+            if not shots or (flown >= fewest and len(shots) > 2 and shots[2].cost < shots[0].cost * (1 + near)):
                 break
         new = self._new_among(shots, self._known, 0.03)
         found = context.crew.map(lambda shot: walk_to_level(shot, level)[0], new)

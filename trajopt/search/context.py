@@ -13,7 +13,6 @@ from trajopt.symbolic.layout import SLOW_SLOTS
 
 # On shorter flights, handing a task to another thread costs more than it saves.
 _LEAST_SPAN_FOR_THREADS = 40.0
-_LEAST_SPAN_FOR_LEEWAY = 4.0  # under this the thrust rivals gravity, and flights pass near singular ones
 
 
 class Context:
@@ -28,10 +27,10 @@ class Context:
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
         # The height, in radii, that a guarded flight aims to keep: 150 km at Earth, or less for a very low orbit.
         self.clearance = min(0.024, 0.6 * (estimate.periapsis - 1)) if estimate.periapsis > 1 else 0.01
+        # An engine that outpulls gravity can all but stop the craft, and a flight then magnifies each step's error.
+        self.is_steep = estimate.strength > 1 and estimate.closed
         # From 0 to 1, how rough the search may be. Over few revolutions, rival transfers differ much in cost.
-        self.leeway = min(1.0, 3 * estimate.delta_v) * min(1.0, 30 / estimate.span) ** 2
-        if estimate.span < _LEAST_SPAN_FOR_LEEWAY:
-            self.leeway = 0.0
+        self.leeway = 0.0 if self.is_steep else min(1.0, 3 * estimate.delta_v) * min(1.0, 30 / estimate.span) ** 2
 
     def ranks_softly(self, span: float) -> bool:
         """Whether the scan's own costs rank the candidates well enough. A soft throttle blurs them more than a zone."""

@@ -40,6 +40,12 @@ class Crew:
             ThreadPoolExecutor(self.threads - 1, "trajopt", np.seterr, ("ignore",)) if self.threads > 1 else None
         )
         self._busy, self._next_map = False, Signal()
+        self.steps, self._counting = 0.0, threading.Lock()
+
+    def count(self, steps: float) -> None:
+        """Add to the integration steps spent on shooting. Unlike the clock, they are the same in every run."""
+        with self._counting:
+            self.steps += steps
 
     def check_clock(self) -> None:
         """Compiling does not count against the limit."""

@@ -31,6 +31,7 @@ class Estimate:
     horizon: float
     periapsis: float  # the lower of the two orbits', in the body's radii
     sway: float  # the most that normal thrust changes the rate of L, as a share of it
+    strength: float  # the thrust as a share of gravity at the higher apoapsis
 
 
 def free_element_ranges(model: Model) -> list[tuple[float, float]]:
@@ -109,12 +110,14 @@ def _against_precession(flyer: Flyer, first: np.ndarray, last: np.ndarray, thrus
     return delta_v
 
 
+def _apoapsis(point: np.ndarray) -> float:
+    return float(point[P] / max(1 - math.hypot(point[F], point[G]), 0.05))
+
+
 def _sway(first: np.ndarray, last: np.ndarray) -> float:
     """For a unit normal acceleration: tan(i/2) r^3/p, at the higher apoapsis and the greater inclination."""
     tilt = max(math.hypot(point[H], point[K]) for point in (first, last))
-    return float(
-        tilt * max(point[P] ** 2 / max(1 - math.hypot(point[F], point[G]), 0.05) ** 3 for point in (first, last))
-    )
+    return float(tilt * max(_apoapsis(point) ** 3 / point[P] for point in (first, last)))
 
 
 def estimate(model: Model) -> Estimate:
@@ -157,5 +160,6 @@ def estimate(model: Model) -> Estimate:
         closed=eccentricity < 0.96,
         periapsis=min(point[P] / (1 + math.hypot(point[F], point[G])) for point in (first, last)) / model["radius"],
         sway=thrust * _sway(first, last),
+        strength=thrust * max(_apoapsis(first), _apoapsis(last)) ** 2,
         horizon=3 * (model.duration or longest),
     )

@@ -35,6 +35,7 @@ class Explorer:
         self.sunk: list[Shot] = []
         self._challenged_cost, self._dearer_turns = math.inf, 0
         self._passed_over = 0
+        self._best_averaged: Shot | None = None
 
     @property
     def is_empty_handed(self) -> bool:
@@ -106,6 +107,8 @@ class Explorer:
         self._passed_over += not promising
         if not promising or self.atlas.is_closed:
             return
+        if averaged and (self._best_averaged is None or shot.cost < self._best_averaged.cost):
+            self._best_averaged = shot
         for found in chain(self.ladder.osculating(shot), self._swarm_near(shot)) if averaged else [shot]:
             if self.atlas.fan_out(found):
                 break
@@ -127,6 +130,12 @@ class Explorer:
             self.adopt(shot)
         if self.context.estimate.span < FEW_TURNS:
             self.challenge()
+
+    def try_other_phase(self, lead: float) -> None:
+        """Where an averaged solution led to no transfer, scan again from `lead` rad further on."""
+        for found in self.ladder.osculating(self._best_averaged, lead) if self._best_averaged else ():
+            if not self.atlas.is_known(found) and self.atlas.fan_out(found):
+                break
 
     def explore_directly(self, effort: int) -> None:
         context, (least, most) = self.context, self.context.estimate.span_range

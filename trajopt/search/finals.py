@@ -15,6 +15,7 @@ from trajopt.search.verdict import judge
 # An extremal is preferred to a merely feasible transfer that is cheaper by less than this share.
 _PREMIUM = 3e-4
 _MOST_TRIED = 8
+_NEAR_MISS = 1e-3
 _FEW_PASSES = 15.0  # rad
 
 
@@ -80,7 +81,9 @@ class Finals:
         ):
             settled = self.best is not None and self.best.status == "optimal"
             reference = ranked[0].cost if bias is None or not self.best else max(ranked[0].cost, self.best.cost / bias)
-            margin = self._margin() if settled or not tried else 0.002 + 3 * self._margin() if bias else 1.0
+            margin = self._margin()
+            if (tried or (self._tried and not self.has_transfer)) and not settled:
+                margin = margin + 0.002 + min(2 * margin, 0.02) if bias else 1.0
             if ranked[0].formulation.level.guard_width:  # each one's guard has still to be set
                 margin = max(margin, 0.012)
             batch = [item for item in waiting[: 1 if eager else 2] if item.cost <= reference * (1 + margin)]
@@ -103,7 +106,10 @@ class Finals:
                     bias = min(bias or verdict.cost / candidate.cost, verdict.cost / candidate.cost)
 
     def rescue_soft(self, rng: np.random.Generator) -> None:
-        """Look for any exact transfer near the finalists that stayed soft, if they promise to beat the best."""
+        """Look for any exact transfer near the finalists that stayed soft, if they promise to beat the best.
+
+        A finalist that just misses the target gets the same chance.
+        """
         waiting, self._rescued = sorted(self.soft[self._rescued :], key=lambda shot: shot.cost), len(self.soft)
         for soft in waiting[:2]:
             if self._is_beaten_by(soft) and soft.formulation.level.throttle_width and soft.span < MOST_DIRECT_SPAN:
@@ -111,6 +117,8 @@ class Finals:
                 self.enter(shot if shot.formulation.level.obeys_exact_model else None)
             if self._is_beaten_by(soft):
                 self.enter(any_transfer(soft))
+        if self.best and not self.has_transfer and self.best.boundary_error < _NEAR_MISS:
+            self.enter(any_transfer(self.best_shot))
 
     def _is_beaten_by(self, soft: Shot) -> bool:
         return not self.has_transfer or soft.cost < 0.995 * self.best_shot.cost

@@ -40,13 +40,16 @@ class Ladder:
         )
         self.averaged = Formulation(replace(self.soft, tolerance=3e-6, nodes=112 if zones else 64), arrival=arrival)
 
-    def osculating(self, averaged: Shot) -> Iterator[Shot]:
-        """Solutions near an averaged one, from a few last longitudes, each on the finest level that converges."""
+    def osculating(self, averaged: Shot, lead: float = 0.0) -> Iterator[Shot]:
+        """Solutions near an averaged one, each on the finest level that converges.
+
+        Their last longitudes lie about the averaged one, plus `lead`.
+        """
         averaged = lift(averaged, 0.5) if self.guarded else averaged
         between = replace(self.soft, throttle_width=2.5 * self.soft.throttle_width)
         for shift in (0.0, 2.0, -2.0, 6.0):
             unknowns = averaged.unknowns.copy()
-            unknowns[FINAL_LONGITUDE] += shift
+            unknowns[FINAL_LONGITUDE] += lead + shift
             for level in dict.fromkeys((self.fine, self.soft, between, self.coarse)):
                 guarded = level.guarded_like(averaged.formulation.level)
                 formulation = Formulation(guarded, arrival=Hold.LOOSE)

@@ -12,6 +12,7 @@ import numpy as np
 from trajopt.search.context import Context
 from trajopt.search.formulation import MOST_DIRECT_SPAN
 from trajopt.search.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
+from trajopt.search.seeding import arrival_anchor
 from trajopt.symbolic.layout import PHASE_SLOT
 
 _IN_PLANE, _OUT_OF_PLANE = ("f", "g", "e", "periapsis_longitude", "argp"), ("h", "k", "i", "raan")
@@ -56,7 +57,9 @@ def rivals_of(context: Context, unknowns: np.ndarray, rng: np.random.Generator, 
         for turns in (-1.0, -0.5, 0.5, 1.0) if context.free_arrival else (-1.0, 1.0):
             found.append(unknowns.copy())
             found[-1][FINAL_LONGITUDE] += turns * math.tau
-    for turns in (0.25, 0.5, 0.75) if context.free_departure else ():
+    # An arrival that is pinned to the target's longitude must stay there.
+    anchored = arrival_anchor(context) is not None
+    for turns in (0.25, 0.5, -0.25 if anchored else 0.75) if context.free_departure else ():
         found.append(unknowns.copy())
-        found[-1][[PHASE_SLOT, FINAL_LONGITUDE]] += turns * math.tau
+        found[-1][[PHASE_SLOT] if anchored else [PHASE_SLOT, FINAL_LONGITUDE]] += turns * math.tau
     return found

@@ -128,7 +128,9 @@ class Shooter:
         arguments = (self._plan_address, job, address_of(numbers), address_of(work), goal, radius, flights, patience)
         while True:
             self.context.crew.check_clock()
-            if (answer := self._routine(task, *arguments)) != plan.PAUSED:
+            answer = self._routine(task, *arguments)
+            self.context.crew.count(work.item(plan.WORK))
+            if answer != plan.PAUSED:
                 return answer == plan.DONE
             task = plan.RESUME
 

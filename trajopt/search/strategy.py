@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal
@@ -29,6 +30,8 @@ from trajopt.search.weaker import seed_from_weaker
 Method = Literal["shooting", "swarm", "averaged"]
 
 _EFFORTS = (1, 2, 4)
+_MOST_SPARE_ROUNDS = 6
+_CHEAP_STEPS = 1e6  # a few seconds
 _MOST_SWAY = 0.2
 _LEAST_AVERAGED_SPAN = 2.0 * math.tau
 _MOST_CHEAP_SPAN = 2.0 * math.tau
@@ -60,12 +63,12 @@ class _Search:
             warm_start(self.explorer, self.finals, guess)
             if self.finals.has_transfer:
                 return None
-        for effort in _EFFORTS:
+        for effort in self.efforts():
             cost_before = self.finals.best_shot.cost if self.finals.has_transfer else math.inf
             self.explore(self.explorer, effort)
             if effort == 1 and (refusal := self.seed_from_minimum_time()):
                 return refusal
-            if effort == 1:
+            if effort == 1 or not self.finals.has_transfer:
                 self.seed_from_weaker_engine()
             self.finals.sharpen_best(self.explorer.atlas.candidates)
             self.stay_above_surface(effort)
@@ -80,6 +83,13 @@ class _Search:
                 self.wait_after_quickest()
         return None
 
+    def efforts(self) -> Iterator[int]:
+        """The best family's basin may be narrow, so a search that is not settled goes on for as long as it is cheap."""
+        yield from _EFFORTS
+        for _ in range(_MOST_SPARE_ROUNDS):
+            if self.is_short and self.context.crew.steps < _CHEAP_STEPS:
+                yield _EFFORTS[-1]
+
     def explore(self, explorer: Explorer, effort: int) -> None:
         rough = self.context.estimate
         if explorer.atlas.is_closed:
@@ -89,6 +99,8 @@ class _Search:
         # Over few revolutions an averaged flight costs more than a direct one, so it is only a second opinion.
         if starts_averaged(self.context) and (not self.is_short or explorer.is_empty_handed or effort == 2):
             explorer.explore_averaged(effort)
+            if effort > 1 and not self.is_short and not self.finals.has_transfer:
+                explorer.try_other_phase(2.4 * effort)
         near = not rough.closed or rough.span < effort * MOST_DIRECT_SPAN
         if not self.is_short and near and explorer.is_empty_handed:
             explorer.explore_directly(effort)
@@ -110,12 +122,15 @@ class _Search:
 
     def seed_from_weaker_engine(self) -> None:
         problem, rough = self.context.model.problem, self.context.estimate
-        if self.context.fuel or not self.explorer.is_empty_handed or rough.span > _LEAST_AVERAGED_SPAN:
+        doubtful = not self.explorer.atlas.candidates or (self.context.is_steep and self.explorer.starter.mostly_fails)
+        if self.context.fuel or not doubtful or rough.span > _LEAST_AVERAGED_SPAN:
             return
-        craft = replace(problem.spacecraft, thrust_n=problem.spacecraft.thrust_n / 4)
-        weak = _Search(context_for(replace(problem, spacecraft=craft), self.context.crew), self.rng)
-        weak.explore(weak.explorer, 1)
-        seed_from_weaker(self.explorer, weak.explorer)
+
+        def explorer_at(share: float) -> Explorer:
+            craft = replace(problem.spacecraft, thrust_n=problem.spacecraft.thrust_n * share)
+            return Explorer(context_for(replace(problem, spacecraft=craft), self.context.crew), self.rng)
+
+        seed_from_weaker(self.explorer, explorer_at)
 
     def stay_above_surface(self, effort: int) -> None:
         """Search again under a guard, if the best extremals pass under the surface or a low orbit has none."""
