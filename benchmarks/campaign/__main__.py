@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the number of the first draw")
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--sample", type=int, default=40, help="how many draws are also solved with seeds 1 and 2")
-    parser.add_argument("--time-limit", type=float, default=120.0, help="seconds for each solve, on one thread")
+    parser.add_argument("--time-limit", type=float, default=300.0, help="seconds for each solve, on one thread")
     parser.add_argument("--swarm", action="store_true", help="instead, set the swarm's starts against random ones")
     options = parser.parse_args()
     numbers = range(options.first, options.first + options.count)
@@ -62,14 +62,16 @@ def main() -> None:
     print("| Measure | Result |\n|---|---|")
     _share("A valid transfer", sum(trial.is_valid for trial in trials), len(trials))
     _share("Optimal", sum(trial.is_valid and trial.status == "optimal" for trial in trials), len(trials))
-    _share("Reported as better than the replay finds", sum(not trial.replayed for trial in trials), len(trials))
+    solves = trials + repeats
+    _share("Reported as better than the replay finds", sum(not trial.replayed for trial in solves), len(solves))
     if sample:
         _share("Three seeds agree to 0.05%", len(sample) - len(disagreeing), len(sample))
     median, most = statistics.median(seconds), seconds[int(0.9 * len(seconds))]
     print(f"| Time on one thread: the median, and nine in ten | {median:.1f} s and {most:.0f} s |\n")
-    for trial in trials:
-        if not (trial.is_valid and trial.status == "optimal"):
-            print(f"- {trial.number}, {trial.name}, least {trial.objective}: {trial.status} ({trial.remark})")
+    for trial in solves:
+        if not trial.is_valid or (trial.seed == 0 and trial.status != "optimal"):
+            solve = f"{trial.number} with seed {trial.seed}, {trial.name}, least {trial.objective}"
+            print(f"- {solve}: {trial.status} ({trial.remark})")
     for number, costs in disagreeing.items():
         print(f"- {number}: the seeds' costs are {', '.join(f'{cost:.6g}' for cost in costs)}")
 

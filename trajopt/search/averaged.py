@@ -37,7 +37,8 @@ def _are_alike(first: Shot, second: Shot) -> bool:
         np.linalg.norm(change[slots]) > max(0.9 * np.linalg.norm(slow[slots]), 0.01 * np.linalg.norm(slow))
         for slots in bearing_slots(first.shooter.context)
     )
-    return abs(first.cost / second.cost - 1) < 5e-4 and not (apart and first.span < VERY_LONG * (1 if first.shooter.context.fuel else 2.5))
+    most_span = VERY_LONG * (1 if first.shooter.context.fuel else 2.5)
+    return abs(first.cost / second.cost - 1) < 5e-4 and not (apart and first.span < most_span)
 
 
 class AveragedSearch:
