@@ -15,6 +15,7 @@ from trajopt.search.starter import Starter
 from trajopt.symbolic.layout import LAM_L, SLOW_SLOTS, SWITCHING, L
 
 _MOST_SWARMS = 8
+_MOST_SPAN_FOR_QUICKEST_TWINS = 500 * math.tau  # further than for least fuel, whose twins take far longer to try
 
 
 def _is_undecided(averaged: Shot) -> bool:
@@ -37,7 +38,7 @@ def _are_alike(first: Shot, second: Shot) -> bool:
         np.linalg.norm(change[slots]) > max(0.9 * np.linalg.norm(slow[slots]), 0.01 * np.linalg.norm(slow))
         for slots in bearing_slots(first.shooter.context)
     )
-    most_span = VERY_LONG * (1 if first.shooter.context.fuel else 2.5)
+    most_span = VERY_LONG if first.shooter.context.fuel else _MOST_SPAN_FOR_QUICKEST_TWINS
     return abs(first.cost / second.cost - 1) < 5e-4 and not (apart and first.span < most_span)
 
 
