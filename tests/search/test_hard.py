@@ -34,7 +34,9 @@ def test_it_is_solved_and_the_replay_agrees(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["mean-costates-crash", "stiff-guard", "faint-engine", "flat-arrival"])
+@pytest.mark.parametrize(
+    "name", ["mean-costates-crash", "stiff-guard", "faint-engine", "flat-arrival", "folding-thrust", "near-miss"]
+)
 def test_a_transfer_is_found_and_the_replay_agrees(name):
     assert trajopt.verify(trajopt.solve(trajopt.load(HARD / f"{name}.toml"))).passed
 
@@ -48,6 +50,11 @@ def test_a_transfer_is_found_and_the_replay_agrees(name):
         "near-twins",
         "faint-twins",
         "sunken-twins",
+        "many-twins",
+        "narrow-basin",
+        pytest.param("long-twins", marks=pytest.mark.slow),
+        pytest.param("pinned-arrival", marks=pytest.mark.slow),
+        pytest.param("hidden-family", marks=pytest.mark.slow),
         pytest.param("round-or-eccentric", marks=pytest.mark.slow),
         pytest.param("sliding-family", marks=pytest.mark.slow),
     ],
