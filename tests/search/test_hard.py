@@ -52,6 +52,7 @@ def test_a_transfer_is_found_and_the_replay_agrees(name):
         "sunken-twins",
         "many-twins",
         "narrow-basin",
+        "leaving-near-apogee",
         pytest.param("long-twins", marks=pytest.mark.slow),
         pytest.param("pinned-arrival", marks=pytest.mark.slow),
         pytest.param("hidden-family", marks=pytest.mark.slow),

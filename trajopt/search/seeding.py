@@ -8,6 +8,7 @@ import numpy as np
 
 from trajopt.flight.flyer import Flyer
 from trajopt.flight.job import Outcome
+from trajopt.orbits.kepler import eccentric_to_true
 from trajopt.search.context import Context
 from trajopt.search.estimate import free_element_ranges
 from trajopt.search.formulation import Formulation, Hold
@@ -30,6 +31,13 @@ def arrival_anchor(context: Context) -> float | None:
     if not model.arrival.shape.moving:
         return model.arrival.wanted[L]
     return None if model.duration is None else float(model.tables["target"].at(model.duration)[L])
+
+
+def _crowded_at_apoapsis(points: np.ndarray) -> np.ndarray:
+    """The points' longitudes, read as eccentric ones. An ellipse spends most of its time in a small true angle."""
+    shape = points[:, layout.F] + 1j * points[:, layout.G]
+    apse = np.angle(shape)
+    return np.asarray(apse + eccentric_to_true(points[:, L] - apse, np.fmin(np.abs(shape), 0.95)))
 
 
 class SearchBox:
@@ -73,6 +81,9 @@ class SearchBox:
         centre, reach = unknowns[self._slots][near], share / 2 * (self._high - self._low)[near]
         self._low[near], self._high[near] = centre - reach, centre + reach
 
+    def _departures(self, unknowns: np.ndarray) -> np.ndarray:
+        return self.shooter.flyer.evaluate(self.shooter.departure.address("lanes"), unknowns, layout.DEPARTURE_ROWS)
+
     def _first_points(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         shooter, count = self.shooter, len(self.context.model.departure.shape.constraints)
         unknowns = np.zeros((len(positions), FIRST_TOUCH))
@@ -85,7 +96,9 @@ class SearchBox:
             unknowns[:, shooter.costate_slots] /= np.linalg.norm(
                 unknowns[:, shooter.costate_slots], axis=1, keepdims=True
             )
-        departures = shooter.flyer.evaluate(shooter.departure.address("lanes"), unknowns, layout.DEPARTURE_ROWS)
+        if PHASE_SLOT in self._slots:
+            unknowns[:, PHASE_SLOT] = _crowded_at_apoapsis(self._departures(unknowns))
+        departures = self._departures(unknowns)
         first, final = departures[:, L], departures[:, L] + unknowns[:, FINAL_LONGITUDE]
         if self._anchor is not None:
             least, most = (
