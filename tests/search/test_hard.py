@@ -7,6 +7,11 @@ import numpy as np
 import pytest
 
 import trajopt
+from trajopt.search.crew import Crew
+from trajopt.search.explore import Explorer
+from trajopt.search.seeding import SearchBox
+from trajopt.search.strategy import context_for
+from trajopt.symbolic.layout import PHASE_SLOT
 
 HARD = Path(__file__).parent / "hard"
 
@@ -52,7 +57,6 @@ def test_a_transfer_is_found_and_the_replay_agrees(name):
         "sunken-twins",
         "many-twins",
         "narrow-basin",
-        "leaving-near-apogee",
         pytest.param("long-twins", marks=pytest.mark.slow),
         pytest.param("pinned-arrival", marks=pytest.mark.slow),
         pytest.param("hidden-family", marks=pytest.mark.slow),
@@ -64,6 +68,15 @@ def test_three_seeds_agree(name):
     problem = trajopt.load(HARD / f"{name}.toml")
     spent = [trajopt.solve(problem, seed=seed).propellant_kg for seed in range(3)]
     assert spent == pytest.approx([spent[0]] * 3, rel=5e-4)
+
+
+def test_half_of_the_swarm_leaves_from_the_far_half_of_an_ellipse():
+    context = context_for(trajopt.load(HARD / "leaving-near-apogee.toml"), Crew(60.0, 1, None))
+    rng = np.random.default_rng(0)
+    box = SearchBox(context, Explorer(context, rng).first_formulation(averaged=False), context.estimate.span_range)
+    anomalies = box.unknowns(rng.random((2000, box.dimensions)))[:, PHASE_SLOT] - math.radians(46.690 + 341.592)
+    beyond_the_minor_axis = np.cos(anomalies) < -0.85475
+    assert beyond_the_minor_axis.mean() == pytest.approx(0.5, abs=0.04)  # even in true anomaly, it would be 0.17
 
 
 def test_a_transfer_whose_longitude_turns_back_is_saved_whole_and_verifies(tmp_path):
