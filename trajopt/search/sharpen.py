@@ -41,13 +41,16 @@ def _enter_exact(shot: Shot) -> Shot | None:
     for formulation in dict.fromkeys((plain, cornered)):
         if found := converge(context, formulation, shot.unknowns, radius=0.1, patience=8):
             return found
-    if level.zone_width and (found := enter_with_touches(shot, cornered.at(damping=DAMPING / 4))):
-        return found
+    touching = enter_with_touches(shot, cornered.at(damping=DAMPING / 4)) if level.zone_width else None
+    narrow = 0 < level.zone_width < 0.012 and level.throttle_width < 0.01
+    # Narrow edges hardly change the cost, so a dearer solution touches a pass that it had better enter.
+    if not narrow or (touching and touching.cost < shot.cost * (1 + 3e-4)):
+        return touching
     # A whole season of grazing passes has too many touches to guess at once; `undamp` meets them a few at a time.
-    for damping in (3 * DAMPING, 8 * DAMPING) if 0 < level.zone_width < 0.012 and level.throttle_width < 0.01 else ():
+    for damping in (3 * DAMPING, 8 * DAMPING):
         if found := converge(context, plain.at(damping=damping), shot.unknowns, radius=0.1, patience=8):
-            return found
-    return None
+            return min(touching, undamp(found), key=lambda item: item.cost) if touching else found
+    return touching
 
 
 def harden(shot: Shot) -> Shot:
@@ -105,7 +108,7 @@ def _finish(shot: Shot, keep: Callable[[Shot], None]) -> Shot:
     if shot.formulation.level.guard_width:
         shot = clear_of_surface(shot)
         if shot.formulation.level.guard_width:
-            return polish(shot)
+            return _finish_guarded(shot)
     shot = release(shot)
     if shot.formulation.level.damping:
         shot = undamp(shot)
@@ -113,6 +116,15 @@ def _finish(shot: Shot, keep: Callable[[Shot], None]) -> Shot:
         if stuck and shot.span < VERY_LONG:  # without damping the curve can be followed more closely
             shot = release(shot)
     return _polished_or_held(shot, first)
+
+
+def _finish_guarded(shot: Shot) -> Shot:
+    """Without damping, if the flight then still converges and clears the surface."""
+    if shot.formulation.level.damping and (lighter := undamp(shot)) is not shot:
+        lighter = polish(clear_of_surface(lighter))
+        if lighter.error <= shot.shooter.context.tolerance and lighter.lowest > 1:
+            return lighter
+    return polish(shot)
 
 
 def _polished_or_held(shot: Shot, first: Shot) -> Shot:
