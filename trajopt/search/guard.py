@@ -62,11 +62,16 @@ def _trimmed(shot: Shot) -> Shot:
     return min((before, shot), key=lambda item: abs(_share(item) - _FINAL_SHARE))
 
 
+def _stays_clear(unguarded: Shot) -> bool:
+    """A flight that skims the surface may sink once its ends are released."""
+    return _share(unguarded) > 1 or (unguarded.lowest > 1 and release(unguarded).lowest > 1)
+
+
 def clear_of_surface(shot: Shot) -> Shot:
     """The flight well above the surface: without the guard if it can be, else with the guard just stiff enough."""
     context, shot = shot.shooter.context, lift(shot, _FINAL_SHARE)
     unguarded = converge(context, shot.formulation.at(guard_width=0.0), shot.unknowns, flights=8, radius=0.1)
-    if unguarded and unguarded.cost < 1.002 * shot.cost and unguarded.lowest > 1:
+    if unguarded and unguarded.cost < 1.002 * shot.cost and _stays_clear(unguarded):
         return unguarded
     released = release(shot)
     if _share(released) <= _FINAL_SHARE:

@@ -45,7 +45,12 @@ class Ladder:
 
         Their last longitudes lie about the averaged one, plus `lead`.
         """
-        averaged = lift(averaged, 0.5) if self.guarded else averaged
+        if self.guarded and (lifted := lift(averaged, 0.5)) is not averaged:
+            yield from self._near(lifted, lead)
+        # A stiff guard magnifies what averaging leaves out, so a gentler one is the second chance.
+        yield from self._near(averaged, lead)
+
+    def _near(self, averaged: Shot, lead: float) -> Iterator[Shot]:
         between = replace(self.soft, throttle_width=2.5 * self.soft.throttle_width)
         for shift in (0.0, 2.0, -2.0, 6.0):
             unknowns = averaged.unknowns.copy()
