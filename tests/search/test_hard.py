@@ -40,7 +40,18 @@ def test_it_is_solved_and_the_replay_agrees(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name", ["mean-costates-crash", "stiff-guard", "faint-engine", "flat-arrival", "folding-thrust", "near-miss"]
+    "name",
+    [
+        "mean-costates-crash",
+        "stiff-guard",
+        "faint-engine",
+        "flat-arrival",
+        "folding-thrust",
+        "near-miss",
+        "skimming",
+        "guarded-wait",
+        "powered-descent",
+    ],
 )
 def test_a_transfer_is_found_and_the_replay_agrees(name):
     assert trajopt.verify(trajopt.solve(trajopt.load(HARD / f"{name}.toml"))).passed

@@ -16,7 +16,7 @@ from trajopt.search.newton import converge
 from trajopt.search.sharpen import polish
 from trajopt.search.shooting import Shooter
 from trajopt.search.shot import Shot
-from trajopt.symbolic.layout import ENERGY_SLOT, SWITCHING, L
+from trajopt.symbolic.layout import ENERGY_SLOT, SWITCHING, THRUST, L
 
 
 def _scaled(context: Context, quickest: Shot, size: float) -> np.ndarray:
@@ -53,15 +53,19 @@ def quickest_then_coast(context: Context, quickest: Shot) -> Shot | None:
     """The transfer that is always there when the target's phase is free: fly the quickest one, then wait."""
     assert context.duration is not None
     level, final = quickest.formulation.level, quickest.last_point[: L + 1]
-    switching = quickest.shooter.flyer.observe(quickest.trajectory().nodes)[:, SWITCHING]
-    size = min(1e3, 3 / max(float(switching.min()), 1e-9))
+    seen = quickest.shooter.flyer.observe(quickest.trajectory().nodes)
+    size = min(1e3, 3 / max(float(seen[:, SWITCHING].min()), 1e-9))
     unknowns = _scaled(context, quickest, size)
+    unknowns[ENERGY_SLOT] -= seen[0, THRUST] / context.model["energy_scale"]  # H now holds the price of the fuel
     ahead = quickest.longitude("arrival") - final[L]  # the clock's lead over L
     unknowns[FINAL_LONGITUDE] = propagate_equinoctial(final, context.duration - quickest.cost, 1.0)[L] + ahead
+    # The guard's cost, a fourth power of the depth, must grow with the costates.
+    growth = size * quickest.shooter.context.model["energy_scale"] / context.model["energy_scale"]
+    guard_width = level.guard_width / growth**0.25
     # Under perturbations the orbit drifts during the wait, and the burn needs time in hand to allow for that.
     for slack in (0.0, 0.02, 0.08) if context.model.structure.is_keplerian else (0.02, 0.08):
         cutoff = float(final[L] + slack * quickest.span)
-        waiting = replace(level, tolerance=1e-11, cutoff=cutoff, guard_width=level.guard_width / size**0.25)
+        waiting = replace(level, tolerance=1e-11, cutoff=cutoff, guard_width=guard_width)
         formulation = replace(quickest.formulation.holding("arrival", Hold.LOOSE), level=waiting, boundary_only=True)
         if formulation.departure != Hold.EDGE:
             formulation = formulation.holding("departure", Hold.PINNED)

@@ -130,7 +130,7 @@ class _Search:
             craft = replace(problem.spacecraft, thrust_n=problem.spacecraft.thrust_n * share)
             return Explorer(context_for(replace(problem, spacecraft=craft), self.context.crew), self.rng)
 
-        seed_from_weaker(self.explorer, explorer_at)
+        self.finals.enter(seed_from_weaker(self.explorer, explorer_at))
 
     def stay_above_surface(self, effort: int) -> None:
         """Search again under a guard, if the best extremals pass under the surface or a low orbit has none."""
