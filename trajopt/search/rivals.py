@@ -51,7 +51,7 @@ def rivals_of(context: Context, unknowns: np.ndarray, rng: np.random.Generator, 
     if averaged:
         return _reshaped(context, unknowns, rng, _TURNS, _KICKS)
     found = _reshaped(context, unknowns, rng, _TURNS[:3], _KICKS[:2]) if context.free_arrival else []
-    if context.free_arrival and context.estimate.span > MOST_DIRECT_SPAN:
+    if context.free_arrival and context.estimate.span > MOST_DIRECT_SPAN * (2 if context.fuel else 1):
         return found  # over so many turns, another phase only leads back to the curves that were scanned
     if context.model.problem.objective.revolutions is None:
         for turns in (-1.0, -0.5, 0.5, 1.0) if context.free_arrival else (-1.0, 1.0):

@@ -145,8 +145,7 @@ class _Search:
         twins = [shot for shot in sunk[:3] if shot.formulation.level.nodes and shot.cost < sunk[0].cost * (1 + 5e-4)]
         for shot in twins if twins and effort == 1 else sunk[:effort][-1:]:
             guarded.raise_above_surface(shot)
-        if self.is_short or not guarded.atlas.candidates:
-            self.explore(guarded, effort)
+        self.explore(guarded, effort)  # the best family may dive so deep that it was never seen without the guard
         finals.sharpen_best(guarded.atlas.candidates, eager=self.context.estimate.span > FEW_TURNS)
 
     def is_settled(self, effort: int, cost_before: float) -> bool:
