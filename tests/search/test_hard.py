@@ -74,6 +74,7 @@ def test_a_transfer_is_found_and_the_replay_agrees(name):
         pytest.param("round-or-eccentric", marks=pytest.mark.slow),
         pytest.param("sliding-family", marks=pytest.mark.slow),
         pytest.param("deep-diver", marks=pytest.mark.slow),
+        pytest.param("forking-family", marks=pytest.mark.slow),
         pytest.param("fuel-turn-fewer", marks=pytest.mark.slow),
     ],
 )

@@ -65,6 +65,12 @@ class AveragedSearch:
         twins = [shot for shot in known[count + 4 : count + 8] if shot.cost < _least_cost(known) * (1 + 1e-3)]
         return known[count : count + 4] + twins
 
+    def _past_fork(self, narrowed: Shot) -> list[Shot]:
+        """A cheaper rival, if there is one. As the throttle narrows a family can fork, and go on as a saddle."""
+        rough = self.ladder.coarse_averaged.at(throttle_width=narrowed.formulation.level.throttle_width)
+        cheaper = [shot for shot in self.starter.rivals(rough, narrowed.unknowns) if shot.cost < 0.998 * narrowed.cost]
+        return [walk_to_level(shot, self.ladder.averaged.level)[0] for shot in cheaper[:1]]
+
     def solutions(self, effort: int) -> list[Shot]:
         """The solutions of the averaged model that are new and near the best, best first."""
         context, level, span_range = self.context, self.ladder.averaged.level, self.context.estimate.span_range
@@ -78,6 +84,8 @@ class AveragedSearch:
                 break
         new = self._new_among(shots, self._known, 0.03)
         found = context.crew.map(lambda shot: walk_to_level(shot, level)[0], new)
+        if context.fuel and found:
+            found += self._past_fork(found[0])
         if context.fuel and found and _is_undecided(found[0]):
             # A round spiral at part throttle solves every soft model, but bursts on an eccentric path do better.
             narrow = self.ladder.averaged.at(throttle_width=level.throttle_width / 2, nodes=48)
