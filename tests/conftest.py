@@ -1,6 +1,10 @@
-"""Solutions of the shipped problems, found once for the whole test run."""
+"""Solutions of the shipped problems, found once for the whole test run, and files that are held open."""
 
-from functools import cache
+import errno
+import os
+import sys
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 
 import pytest
@@ -38,3 +42,23 @@ def saved(solved, tmp_path_factory):
         return folder
 
     return save
+
+
+@pytest.fixture
+def held_open():
+    """`with held_open(path):` holds a file as a spreadsheet does. Windows' rule on open files is imitated elsewhere."""
+
+    @contextmanager
+    def hold(path):
+        def refuse_if_held(call, *paths, **options):
+            if any(Path(name).resolve() == path.resolve() for name in paths):
+                raise PermissionError(errno.EACCES, "Access is denied", paths[0], None, *paths[1:])
+            return call(*paths, **options)
+
+        with path.open("rb"), pytest.MonkeyPatch.context() as patch:
+            if sys.platform != "win32":
+                for name in ("replace", "rename", "unlink", "remove"):
+                    patch.setattr(os, name, partial(refuse_if_held, getattr(os, name)))
+            yield
+
+    return hold

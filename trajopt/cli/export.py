@@ -31,9 +31,9 @@ def export(
     from trajopt.problem.dates import parse_epoch
     from trajopt.problem.units import Dimension, parse_quantity
     from trajopt.results.export.oem import oem_text
-    from trajopt.results.export.output import write_file
     from trajopt.results.export.steering import steering_text
     from trajopt.results.folder import load_solution
+    from trajopt.storage import write_files
 
     date = None if epoch is None else parse_epoch(epoch, "--epoch")
     step_s = None if step is None else parse_quantity(step, Dimension.TIME, "--step")
@@ -43,8 +43,8 @@ def export(
         texts |= {steering: steering_text(solution, date, step_s)} if steering else {}
     except InputError as error:
         raise InputError(error.reason, _OPTIONS.get(error.key or "", error.key)) from None
-    for path, text in texts.items():
-        write_file(path, text)
+    write_files(texts)
+    for path in texts:
         print(f"Written to {plain(str(path))}")
 
 

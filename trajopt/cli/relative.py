@@ -51,8 +51,11 @@ def relative(
     analysis = analyse(formation, duration_s=duration_s, paper=paper)
     for warning in analysis.warnings:
         show_warning(warning)
-    if out is not None:
-        write_folder(analysis, out)
     heading = [plain(formation.name)] if formation.name else []
-    closing = [] if out is None else ["", f"Written to {plain(str(out))}"]
-    print(*heading, *table_lines(analysis), *closing, sep="\n")
+    try:
+        if out is not None:
+            write_folder(analysis, out)  # first, so that a closed pipe loses nothing
+    finally:
+        print(*heading, *table_lines(analysis), sep="\n", flush=True)
+    if out is not None:
+        print(f"\nWritten to {plain(str(out))}")

@@ -19,16 +19,15 @@ def report(
     The report is one file, report.html, that works offline.
     """
     from trajopt.results.folder import REPORT, load_solution
-    from trajopt.storage import check_writable_folder
+    from trajopt.storage import check_writable_folder, write_files
 
     solution, destination = load_solution(folder), out or folder
     check_writable_folder(destination)
 
-    from trajopt.results.export.output import write_file
-    from trajopt.results.figures.sheets import images_of, write_images
+    from trajopt.results.figures.sheets import images_of
     from trajopt.results.report.page import report_html
 
     images = dict(images_of(solution))
-    write_images(images, destination)
-    write_file(destination / REPORT, report_html(solution, images))
+    files: dict[str, str | bytes] = {**images, REPORT: report_html(solution, images)}
+    write_files({destination / name: content for name, content in files.items()})
     print(f"Written to {plain(str(destination / REPORT))}")

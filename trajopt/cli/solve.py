@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from trajopt.cli.terminal import plain, show_warning
+from trajopt.cli.terminal import plain, show_error, show_warning
 from trajopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -63,23 +63,33 @@ def solve(
         raise
     except InputError as error:
         raise (InputError(error.reason, f"--{error.key}") if error.key in _OPTIONS else error) from None
-    _hand_over(solution, out, figures=not no_figures)
+    if not _hand_over(solution, out, figures=not no_figures):
+        raise typer.Exit(1)
 
 
-def _hand_over(solution: "Solution", out: Path | None, *, figures: bool) -> None:
+def _hand_over(solution: "Solution", out: Path | None, *, figures: bool) -> bool:
+    """Save and print the result. False if it had to be saved elsewhere than in `out`."""
+    from trajopt.storage import DivertedError
+
+    diversion = None
     try:
         if out is not None:
             solution.save(out)  # first, so that a closed pipe or an interrupt during the figures loses nothing
+    except DivertedError as error:
+        diversion, out = error, error.kept[0]
     finally:
         print(*_summary_lines(solution), sep="\n", flush=True)
     for warning in solution.warnings:
         show_warning(warning)
+    if diversion:
+        show_error(str(diversion))
     if out is not None:
         if figures:
             from trajopt.plots import save_figures
 
             save_figures(solution, out)
         print(f"\nWritten to {plain(str(out))}", flush=True)
+    return diversion is None
 
 
 def _summary_lines(solution: "Solution") -> list[str]:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 
-from trajopt.errors import InputError, TrajoptError
+from trajopt.errors import InputError
 from trajopt.results.solution import Solution
-from trajopt.storage import check_writable_file, write_atomically
+from trajopt.storage import check_writable_file, write_files
 
 
 def require_transfer(solution: Solution) -> None:
@@ -18,7 +19,4 @@ def require_transfer(solution: Solution) -> None:
 
 def write_file(path: str | os.PathLike[str], text: str) -> None:
     check_writable_file(path, "path")
-    try:
-        write_atomically(path, text)
-    except OSError as error:
-        raise TrajoptError(f"could not write {path}: {error.strerror}") from error
+    write_files({Path(path): text})

@@ -16,13 +16,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from trajopt.errors import TrajoptError
 from trajopt.results.figures import style
 from trajopt.results.figures.curves import curves_of
 from trajopt.results.figures.history import Span, plot_eclipse_durations, plot_history, plot_switching
 from trajopt.results.figures.path import Plane, plot_path
 from trajopt.results.solution import Solution
-from trajopt.storage import check_writable_folder, write_atomically
+from trajopt.storage import check_writable_folder, write_files
 
 _WIDTH, _TOP, _BOTTOM, _LEFT, _RIGHT = 10.0, 0.95, 0.95, 1.05, 0.25
 _DOTS_AN_INCH = 110
@@ -33,16 +32,9 @@ _DETAIL_REVOLUTIONS = 2.5
 def save_figures(solution: Solution, folder: str | os.PathLike[str]) -> list[Path]:
     """Write the standard figures as PNG files in a folder, and return their paths."""
     check_writable_folder(folder, "folder")
-    return write_images(dict(images_of(solution)), Path(folder))
-
-
-def write_images(images: dict[str, bytes], folder: Path) -> list[Path]:
-    try:
-        for name, image in images.items():
-            write_atomically(folder / name, image)
-    except OSError as error:
-        raise TrajoptError(f"could not write the figures in {folder}: {error.strerror}") from error
-    return [folder / name for name in images]
+    files = {Path(folder, name): image for name, image in images_of(solution)}
+    write_files(files)
+    return list(files)
 
 
 def images_of(solution: Solution) -> Iterator[tuple[str, bytes]]:
