@@ -38,8 +38,8 @@ if TYPE_CHECKING:
     from trajopt.results.verification.outcome import Check as Check
     from trajopt.results.verification.outcome import Verification as Verification
     from trajopt.results.verification.run import verify as verify
+    from trajopt.studies.case import Case as Case
     from trajopt.studies.run import sweep as sweep
-    from trajopt.studies.study import Case as Case
     from trajopt.studies.study import Study as Study
 
 # Each public name needs a line above, for type checkers, and a place here.
@@ -60,8 +60,9 @@ _EXPORTS = {
     "results.solution": ("Solution",),
     "results.verification.outcome": ("Check", "Verification"),
     "results.verification.run": ("verify",),
+    "studies.case": ("Case",),
     "studies.run": ("sweep",),
-    "studies.study": ("Case", "Study"),
+    "studies.study": ("Study",),
 }
 _SUBMODULES = ("custom", "research", "plots", "orbits", "relative")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

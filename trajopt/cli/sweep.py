@@ -9,8 +9,9 @@ from trajopt.cli.terminal import plain, show_warning
 from trajopt.errors import InputError, TrajoptError
 
 if TYPE_CHECKING:
+    from trajopt.studies.case import Case
     from trajopt.studies.journal import Journal
-    from trajopt.studies.study import Case, Study
+    from trajopt.studies.study import Study
 
 _OPTIONS = ("vary", "out", "workers", "scheduler")
 _MOST_ROWS_SHOWN = 50

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import dates
@@ -17,11 +17,9 @@ from matplotlib.ticker import MaxNLocator
 
 from trajopt.results.figures import style
 from trajopt.results.headlines import DAY_S
+from trajopt.studies.case import Case
 from trajopt.studies.plan import Plan
 from trajopt.studies.ranges import Range
-
-if TYPE_CHECKING:
-    from trajopt.studies.study import Case
 
 _LONGEST_TITLE = 80
 _FAILED = style.KIND_COLOURS["thrust"]

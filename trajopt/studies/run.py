@@ -12,10 +12,12 @@ from trajopt.errors import InputError
 from trajopt.problem import limits
 from trajopt.problem.model import Problem
 from trajopt.search.crew import core_count
+from trajopt.studies.case import Case, case_of
 from trajopt.studies.cluster import Cluster
 from trajopt.studies.journal import FIGURE, TABLE, Journal
 from trajopt.studies.plan import Plan, plan_sweep
-from trajopt.studies.study import Case, Study, case_of, table_text
+from trajopt.studies.study import Study
+from trajopt.studies.table import table_text
 from trajopt.studies.task import Answer, Task
 from trajopt.studies.workers import LocalProcesses, ThisProcess, Workers
 

@@ -1,0 +1,52 @@
+"""One finished case of a sweep, as its user sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from trajopt.studies.plan import Plan
+from trajopt.studies.task import Answer
+
+FIGURES = (
+    *("time_of_flight_s", "final_mass_kg", "propellant_kg", "delta_v_km_s", "revolutions"),
+    *("eclipses", "thrust_arcs", "lowest_altitude_km"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """One row of a sweep. `values` holds each varied key as a problem file would write it.
+
+    The figures are those of `Solution`, or None if the case failed. `started_from` is the index of the neighbour whose
+    answer was the guess, or None for a full search. `message` says why it failed, or holds the solution's warnings.
+    """
+
+    index: int
+    values: Mapping[str, str]
+    status: Literal["optimal", "feasible", "failed"]
+    time_of_flight_s: float | None
+    final_mass_kg: float | None
+    propellant_kg: float | None
+    delta_v_km_s: float | None
+    revolutions: float | None
+    eclipses: int | None
+    thrust_arcs: int | None
+    lowest_altitude_km: float | None
+    started_from: int | None
+    solve_s: float = field(compare=False)
+    message: str
+
+
+def case_of(plan: Plan, index: int, answer: Answer) -> Case:
+    summary = answer.summary or {}
+    return Case(
+        index=index,
+        values=plan.values(index),
+        status=summary.get("status", "failed"),
+        **{name: summary.get(name) for name in FIGURES},
+        started_from=plan.neighbour(index) if answer.warm else None,
+        solve_s=answer.solve_s,
+        message=answer.failure or "; ".join(map(str, summary.get("warnings") or ())),
+    )
