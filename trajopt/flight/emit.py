@@ -16,7 +16,8 @@ from trajopt.symbolic.tape import Instruction, Tape
 
 DOUBLE, INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 VECTOR = ir.VectorType(DOUBLE, LANES)
-KERNEL = ir.FunctionType(ir.VoidType(), [DOUBLE.as_pointer()] * 4)
+POINTER = ir.PointerType()  # opaque, so each load and offset names its own type
+KERNEL = ir.FunctionType(ir.VoidType(), [POINTER] * 4)
 FUSE = ("contract",)  # the only liberty taken with IEEE arithmetic: NaN and infinity keep their meaning
 
 # Adding this rounds a double to a whole number and leaves that number in the low bits.
@@ -36,8 +37,21 @@ def splat(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(INT32, LANES), None))
 
 
+def offset(builder: ir.IRBuilder, pointer: ir.Value, count: ir.Value, kind: ir.Type = DOUBLE) -> ir.Value:
+    """The pointer that lies `count` values of this kind further on."""
+    return builder.gep(pointer, [count], source_etype=kind)
+
+
 def row_pointer(builder: ir.IRBuilder, block: ir.Value, row: int) -> ir.Value:
-    return builder.bitcast(builder.gep(block, [INT64(row * LANES)]), VECTOR.as_pointer())
+    return offset(builder, block, INT64(row * LANES))
+
+
+def load_row(builder: ir.IRBuilder, block: ir.Value, row: int = 0) -> ir.Value:
+    return builder.load(row_pointer(builder, block, row), align=8, typ=VECTOR)
+
+
+def load_double(builder: ir.IRBuilder, pointer: ir.Value, index: ir.Value) -> ir.Value:
+    return builder.load(offset(builder, pointer, index), typ=DOUBLE)
 
 
 def _like(kind: ir.Type, number: float) -> ir.Constant:
@@ -67,7 +81,7 @@ class _KernelWriter:
         for row, index in self.tape.outputs.items():
             value = self.values[index]
             if self.tape.mode == "single":
-                builder.store(value, builder.gep(self.rows_out, [INT64(row * LANES)]))
+                builder.store(value, row_pointer(builder, self.rows_out, row))
                 continue
             if self.tape.mode == "tangents":
                 value = builder.insert_element(splat(builder, self.values[self.tape.tangents[row]]), value, INT32(0))
@@ -110,10 +124,10 @@ class _KernelWriter:
             return DOUBLE(instruction.value)
         slot = int(instruction.value)
         if instruction.op == "parameter":
-            return builder.load(builder.gep(self.parameters, [INT64(slot)]))
+            return load_double(builder, self.parameters, INT64(slot))
         if instruction.op == "tangent" or self.tape.mode == "lanes":
-            return builder.load(row_pointer(builder, self.rows_in, slot), align=8)
-        return builder.load(builder.gep(self.rows_in, [INT64(slot * LANES)]))
+            return load_row(builder, self.rows_in, slot)
+        return load_double(builder, self.rows_in, INT64(slot * LANES))
 
     def _operation(self, instruction: Instruction) -> ir.Value:
         builder, op = self.builder, instruction.op
@@ -148,8 +162,8 @@ class _KernelWriter:
     def _scalar(self, op: str, operands: Sequence[ir.Value]) -> ir.Value:
         if op != "lookup":
             return self._call(op, operands)
-        first, offset = (self.builder.fptosi(operand, INT64) for operand in operands)
-        return self.builder.load(self.builder.gep(self.tables, [self.builder.add(first, offset)]))
+        first, index = (self.builder.fptosi(operand, INT64) for operand in operands)
+        return load_double(self.builder, self.tables, self.builder.add(first, index))
 
     def _call(self, name: str, operands: Sequence[ir.Value]) -> ir.Value:
         if name not in self.module.globals:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import extending
 from numba.core import cgutils
 
-from trajopt.flight.emit import DOUBLE, FUSE, INT64, KERNEL, VECTOR, row_pointer, splat
+from trajopt.flight.emit import DOUBLE, FUSE, INT64, POINTER, VECTOR, load_double, load_row, offset, row_pointer, splat
 from trajopt.flight.job import JOB, STAGE_ROWS
 from trajopt.symbolic.layout import INTEGRATED, LANES
 
@@ -34,11 +34,35 @@ def intrinsic(definition: Callable[..., Any]) -> Any:
     return extending.intrinsic(definition)
 
 
+class _Opaque:
+    """A pointer with no pointee, which is how LLVM reads every pointer.
+
+    llvmlite skips a cast between two pointer types, so no cast rids one of numba's pointers of its pointee. And it
+    looks for a callee's signature on the callee, which an opaque pointer of its own cannot carry.
+    """
+
+    type = POINTER
+
+    def __init__(self, pointer: ir.Value, function_type: ir.FunctionType | None = None) -> None:
+        self.get_reference, self.function_type = pointer.get_reference, function_type
+
+
+def call_address(builder: ir.IRBuilder, address: ir.Value, arguments: Sequence[ir.Value]) -> None:
+    """Call the function at an address, which returns nothing."""
+    kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+    builder.call(_Opaque(builder.inttoptr(address, POINTER), kind), arguments)
+
+
+def as_numba_pointer(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
+    """The body of an intrinsic that turns an address into a pointer, in whichever form numba keeps those."""
+    return builder.inttoptr(args[0], context.get_value_type(signature.return_type))
+
+
 def _pointer(context: Any, builder: ir.IRBuilder, kind: Any, value: ir.Value) -> ir.Value:
-    """An array's data, or an address, as a pointer to doubles."""
+    """An array's data, or an address, as a pointer."""
     if isinstance(kind, numba.types.Array):
-        return builder.bitcast(context.make_array(kind)(context, builder, value).data, DOUBLE.as_pointer())
-    return builder.inttoptr(value, DOUBLE.as_pointer())
+        return _Opaque(context.make_array(kind)(context, builder, value).data)
+    return builder.inttoptr(value, POINTER)
 
 
 @intrinsic
@@ -51,8 +75,7 @@ def job_at(_typing: Any, address: Any) -> Any:
 @intrinsic
 def doubles(_typing: Any, address: Any) -> Any:
     """The doubles that start at an address."""
-    signature = numba.types.CPointer(numba.float64)(address)
-    return signature, lambda context, builder, _, args: _pointer(context, builder, address, args[0])
+    return numba.types.CPointer(numba.float64)(address), as_numba_pointer
 
 
 @intrinsic
@@ -60,7 +83,7 @@ def take_number(_typing: Any, address: Any) -> Any:
     """The 64-bit counter at an address, which is raised by one in the same atomic step."""
 
     def generate(_context: Any, builder: ir.IRBuilder, _signature: Any, args: Any) -> ir.Value:
-        return builder.atomic_rmw("add", builder.inttoptr(args[0], INT64.as_pointer()), INT64(1), "monotonic")
+        return builder.atomic_rmw("add", builder.inttoptr(args[0], POINTER), INT64(1), "monotonic")
 
     return numba.int64(address), generate
 
@@ -69,8 +92,8 @@ def take_number(_typing: Any, address: Any) -> Any:
 def _call(_typing: Any, kernel: Any, source: Any, result: Any, lane: Any, parameters: Any, tables: Any) -> Any:
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         pointers = [_pointer(context, builder, signature.args[index], args[index]) for index in (1, 2, 4, 5)]
-        pointers[:2] = [builder.gep(pointer, [args[3]]) for pointer in pointers[:2]]
-        builder.call(builder.inttoptr(args[0], KERNEL.as_pointer()), pointers)
+        pointers[:2] = [offset(builder, pointer, args[3]) for pointer in pointers[:2]]
+        call_address(builder, args[0], pointers)
 
     return numba.void(kernel, source, result, numba.int64, parameters, tables), generate
 
@@ -91,17 +114,17 @@ def combine(_typing: Any, result: Any, base: Any, step: Any, stages: Any, weight
         for total in sums:
             builder.store(ir.Constant(VECTOR, None), total)
         with cgutils.for_range(builder, args[5]) as loop:
-            factor = builder.load(builder.gep(factors, [loop.index]))
+            factor = load_double(builder, factors, loop.index)
             with builder.if_then(builder.fcmp_ordered("!=", factor, DOUBLE(0.0))):
-                block = builder.gep(blocks, [builder.mul(loop.index, INT64(STAGE_ROWS * LANES))])
+                block = offset(builder, blocks, builder.mul(loop.index, INT64(STAGE_ROWS * LANES)))
                 wide = splat(builder, factor)
                 for row, total in enumerate(sums):
-                    term = builder.fmul(wide, builder.load(row_pointer(builder, block, row), align=8), flags=FUSE)
-                    builder.store(builder.fadd(builder.load(total), term, flags=FUSE), total)
-        size = builder.load(row_pointer(builder, steps, 0), align=8)
+                    term = builder.fmul(wide, load_row(builder, block, row), flags=FUSE)
+                    builder.store(builder.fadd(builder.load(total, typ=VECTOR), term, flags=FUSE), total)
+        size = load_row(builder, steps)
         for row, total in enumerate(sums):
-            change = builder.fmul(size, builder.load(total), flags=FUSE)
-            value = builder.fadd(builder.load(row_pointer(builder, start, row), align=8), change, flags=FUSE)
+            change = builder.fmul(size, builder.load(total, typ=VECTOR), flags=FUSE)
+            value = builder.fadd(load_row(builder, start, row), change, flags=FUSE)
             builder.store(value, row_pointer(builder, out, row), align=8)
 
     return numba.void(result, base, step, stages, weights, numba.int64), generate
@@ -112,10 +135,10 @@ def copy_where(_typing: Any, result: Any, source: Any, mask: Any, _rows: Any) ->
     """Copy the first rows of source to result, in the lanes whose mask is positive."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
-        blocks = [row_pointer(builder, _pointer(context, builder, signature.args[n], args[n]), 0) for n in range(3)]
-        chosen = builder.fcmp_ordered(">", builder.load(blocks[2], align=8), VECTOR(None))
+        blocks = [_pointer(context, builder, signature.args[n], args[n]) for n in range(3)]
+        chosen = builder.fcmp_ordered(">", load_row(builder, blocks[2]), VECTOR(None))
         with cgutils.for_range(builder, args[3]) as loop:
-            old, new = (builder.gep(block, [loop.index]) for block in blocks[:2])
-            builder.store(builder.select(chosen, builder.load(new, align=8), builder.load(old, align=8)), old, align=8)
+            old, new = (offset(builder, block, loop.index, VECTOR) for block in blocks[:2])
+            builder.store(builder.select(chosen, load_row(builder, new), load_row(builder, old)), old, align=8)
 
     return numba.void(result, source, mask, numba.int64), generate

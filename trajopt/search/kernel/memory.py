@@ -6,9 +6,16 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numba
-from llvmlite import ir
 
-from trajopt.flight.driver.primitives import OPTIONS, Function, compiled, doubles, intrinsic
+from trajopt.flight.driver.primitives import (
+    OPTIONS,
+    Function,
+    as_numba_pointer,
+    call_address,
+    compiled,
+    doubles,
+    intrinsic,
+)
 
 Plan = Any  # a record of dtype PLAN
 
@@ -16,17 +23,12 @@ Plan = Any  # a record of dtype PLAN
 @intrinsic
 def integers(_typing: Any, address: Any) -> Any:
     """The 64-bit integers that start at an address."""
-    pointer = ir.IntType(64).as_pointer()
-    return numba.types.CPointer(numba.int64)(address), lambda _, builder, __, args: builder.inttoptr(args[0], pointer)
+    return numba.types.CPointer(numba.int64)(address), as_numba_pointer
 
 
 @intrinsic
 def run_driver(_typing: Any, driver: Any, job: Any) -> Any:
-    def generate(_context: Any, builder: ir.IRBuilder, _signature: Any, args: Any) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [args[1].type])
-        builder.call(builder.inttoptr(args[0], kind.as_pointer()), [args[1]])
-
-    return numba.void(driver, job), generate
+    return numba.void(driver, job), lambda _, builder, __, args: call_address(builder, args[0], [args[1]])
 
 
 def _typed(*arguments: Any) -> Callable[[Function], Function]:
