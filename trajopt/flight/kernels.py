@@ -48,9 +48,10 @@ def _generated(name: str, what: str, derive: Callable[[], Mapping[str, Tape]]) -
 def driver_address() -> int:
     def build() -> bytes:
         announce("compiling the integrator")
-        from trajopt.flight.driver.entry import module_text
+        with machine.numba_compiling():
+            from trajopt.flight.driver.entry import module_text
 
-        return machine.object_code(module_text(), ["run_job"])
+            return machine.object_code(module_text(), ["run_job"])
 
     return disk.library("driver", DRIVER_SOURCES, build).address("run_job")
 

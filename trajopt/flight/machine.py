@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import contextlib
+from collections.abc import Collection, Iterator
 from functools import cache
 
 import llvmlite
 import llvmlite.binding as llvm
+
+# numba's aids to debugging, each with the value that turns it off. The first leaves nothing to compile, and the others
+# put calls of Python's runtime into code that runs without it.
+_DEBUGGING_OFF = {"DISABLE_JIT": 0, "BOUNDSCHECK": None, "JIT_COVERAGE": 0}
 
 
 @cache
@@ -46,6 +51,23 @@ def _optimised(text: str, exported: Collection[str], machine: llvm.TargetMachine
 def object_code(text: str, exported: Collection[str]) -> bytes:
     machine = _target_machine()
     return bytes(machine.emit_object(_optimised(text, exported, machine)))
+
+
+@contextlib.contextmanager
+def numba_compiling() -> Iterator[None]:
+    """Within the block numba compiles, whatever the user has set to debug code of their own.
+
+    A decorator reads the settings too, so the code to be compiled must be first imported within the block.
+    """
+    from numba.core import config
+
+    config.reload_config()  # or the compiler would, and so undo the change
+    theirs = {name: getattr(config, name) for name in _DEBUGGING_OFF}
+    vars(config).update(_DEBUGGING_OFF)
+    try:
+        yield
+    finally:
+        vars(config).update(theirs)
 
 
 def assembly(text: str, exported: Collection[str]) -> str:

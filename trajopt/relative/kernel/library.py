@@ -17,9 +17,10 @@ def routine(announce: Callable[[str], None] | None = None) -> Callable[[int], No
     def build() -> bytes:
         if announce is not None:
             announce("compiling the search of resonant motion; it is kept for later runs")
-        from trajopt.relative.kernel.compiler import module_text
-        from trajopt.relative.kernel.search import search
+        with machine.numba_compiling():
+            from trajopt.relative.kernel.compiler import module_text
+            from trajopt.relative.kernel.search import search
 
-        return machine.object_code(module_text(search, _ENTRY), [_ENTRY])
+            return machine.object_code(module_text(search, _ENTRY), [_ENTRY])
 
     return _Routine(cache.library("resonant search", _SOURCES, build).address(_ENTRY))

@@ -20,9 +20,10 @@ def routine() -> Callable[..., int]:
 
     def build() -> bytes:
         kernels.announce("compiling the shooting method")
-        from trajopt.search.kernel.iterate import module_text
+        with machine.numba_compiling():
+            from trajopt.search.kernel.iterate import module_text
 
-        return machine.object_code(module_text(_ENTRY), [_ENTRY])
+            return machine.object_code(module_text(_ENTRY), [_ENTRY])
 
     kind = ctypes.CFUNCTYPE(_WHOLE, *[_WHOLE] * 5, _REAL, _REAL, _WHOLE, _WHOLE)
     return kind(disk.library("shooting", _SOURCES, build).address(_ENTRY))
