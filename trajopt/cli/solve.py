@@ -42,12 +42,14 @@ def solve(
     Prints a summary, and with --out writes the tables and figures. If there is no transfer it says why, keeps the
     best attempt marked as failed, and exits with 1.
     """
-    from trajopt.problem.file import load
+    from trajopt.problem.file import load_with_warnings
     from trajopt.storage import check_writable_folder
 
-    problem = load(file, changes or ())
+    problem, warnings = load_with_warnings(file, changes or ())
     if out is not None:
         check_writable_folder(out)
+    for warning in warnings:
+        show_warning(warning)
 
     from trajopt import api  # after the checks, so that bad input is refused at once
     from trajopt.cli.progress import progress_display

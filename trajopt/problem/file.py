@@ -3,21 +3,33 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable
 
 from trajopt.problem.decoding import read_toml
 from trajopt.problem.model import Problem
 from trajopt.problem.overrides import apply_overrides
 from trajopt.problem.reading import problem_from_table
+from trajopt.problem.redating import override_warnings
 from trajopt.problem.writing import problem_to_table
 
-__all__ = ["apply_overrides", "load", "problem_from_table", "problem_to_table", "read_toml"]
+__all__ = ["apply_overrides", "load", "load_with_warnings", "problem_from_table", "problem_to_table", "read_toml"]
 
 
 def load(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Problem:
     """Read a problem file, with any changes such as "spacecraft.thrust=0.3 N" applied.
 
-    Raises InputError, which names the key and the fix, if the file does not state a sound problem.
+    Raises InputError, which names the key and the fix, if the file does not state a sound problem. Warns if a
+    change of epoch leaves part of the problem behind.
     """
-    table = read_toml(path)
-    return problem_from_table(apply_overrides(table, overrides) if overrides else table)
+    problem, cautions = load_with_warnings(path, overrides)
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
+    return problem
+
+
+def load_with_warnings(path: str | os.PathLike[str], overrides: Iterable[str]) -> tuple[Problem, tuple[str, ...]]:
+    """As `load`, for a caller that shows the warnings itself."""
+    table, changes = read_toml(path), [overrides] if overrides and isinstance(overrides, str) else list(overrides or ())
+    problem = problem_from_table(apply_overrides(table, changes) if changes else table)
+    return problem, override_warnings(table, changes, problem)

@@ -20,7 +20,8 @@ from typing import Any
 
 from trajopt.errors import InputError
 from trajopt.problem.file import apply_overrides, problem_from_table, problem_to_table, read_toml
-from trajopt.problem.model import CustomPhysics, EphemerisSun, Planet, Problem
+from trajopt.problem.model import CustomPhysics, Problem
+from trajopt.problem.redating import override_warnings, range_warnings
 from trajopt.studies.ranges import MAX_CASES, Range, parse_range
 
 # Each block of the grid grows outwards from a full search at its middle. Longer blocks would save searches, but leave
@@ -35,6 +36,7 @@ class Plan:
 
     ranges: tuple[Range, ...]
     problems: tuple[Problem | InputError, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -59,12 +61,6 @@ class Plan:
                 return index + (stride if place < middle else -stride)
             stride *= count
         return None
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        if any(varied.key == "epoch" for varied in self.ranges) and not _feels_the_date(self.sample):
-            return ('nothing in this problem depends on the epoch; for real eclipses set sun.model to "ephemeris"',)
-        return ()
 
     @cached_property
     def description(self) -> dict[str, Any]:
@@ -98,7 +94,10 @@ def plan_sweep(
         sample = random.Random(0).sample(cases, min(len(cases), _SAMPLED_CASES))
         if not any(isinstance(_case(table, case, custom), Problem) for case in sample):
             raise first
-    return Plan(ranges, tuple(_case(table, case, custom) for case in cases))
+    plan = Plan(ranges, tuple(_case(table, case, custom) for case in cases))
+    if any(varied.key == "epoch" for varied in ranges):
+        return replace(plan, warnings=range_warnings(plan.sample))
+    return replace(plan, warnings=override_warnings(table, cases[0], plan.sample))
 
 
 def _ranges(vary: object) -> tuple[Range, ...]:
@@ -133,9 +132,3 @@ def _middle_of_block(place: int, count: int) -> int:
 def _stated(problem: Problem) -> dict[str, Any]:
     table = problem_to_table(replace(problem, solver=replace(problem.solver, threads=None)))
     return table | ({"custom": problem.custom.describe()} if problem.custom else {})
-
-
-def _feels_the_date(problem: Problem) -> bool:
-    has_planet = isinstance(problem.initial, Planet) or isinstance(problem.target, Planet)
-    uses_real_sun = isinstance(problem.sun, EphemerisSun) and problem.shadow
-    return bool(has_planet or uses_real_sun or problem.forces.third_bodies or problem.custom)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
@@ -47,6 +48,8 @@ def sweep(
     another sweep.
     """
     plan = plan_sweep(problem, vary, overrides)
+    for warning in plan.warnings:  # now, and not after a night's run
+        warnings.warn(warning, stacklevel=2)
     return run_plan(plan, out, workers=workers, scheduler=scheduler, progress=progress)
 
 

@@ -1,0 +1,83 @@
+"""Warnings for a change of epoch: what a problem states at t = 0 does not move with the date, as the sky does."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from trajopt.errors import InputError
+from trajopt.problem.dates import parse_epoch
+from trajopt.problem.known_elements import PHASES, known_elements
+from trajopt.problem.model import CircularSun, Orbit, Planet, Problem
+from trajopt.problem.table import canonical_key
+
+# Whoever sets one of these along with the epoch has placed that part for the new date.
+_PLACING_KEYS = (*PHASES, "position", "longitude")
+
+
+def range_warnings(problem: Problem) -> tuple[str, ...]:
+    """What to know before solving this problem at a range of epochs."""
+    left = dict(_left_behind(problem))
+    if _feels_the_date(problem):
+        return tuple(left.values())
+    left.pop("sun", None)  # the advice below covers it
+    advice = (
+        "for real planets give initial.planet or target.planet"
+        if problem.body.name == "sun"
+        else 'for real eclipses set sun.model to "ephemeris"'
+    )
+    return (*left.values(), f"nothing in this problem depends on the epoch; {advice}")
+
+
+def override_warnings(table: Mapping[str, Any], overrides: Iterable[str], problem: Problem) -> tuple[str, ...]:
+    """What to know if `overrides`, in making `problem` of a file's `table`, changed the file's epoch."""
+    stated = {canonical_key(key): value for key, value in table.items()}.get("epoch")
+    try:
+        if stated is None or problem.epoch in (None, parse_epoch(stated, "epoch")):
+            return ()
+    except InputError:  # the file had no date to move from
+        return ()
+    keys = (map(canonical_key, override.partition("=")[0].rpartition(".")) for override in overrides)
+    placed = {part for part, _, name in keys if name in _PLACING_KEYS}
+    return tuple(warning for part, warning in _left_behind(problem) if part not in placed)
+
+
+def _left_behind(problem: Problem) -> Iterator[tuple[str, str]]:
+    """Each table that states something which a user may expect to follow the date, and its warning."""
+    about_the_sun = problem.body.name == "sun"
+    if problem.moving_target and not isinstance(problem.target, Planet):
+        fix = "give target.planet, or " if about_the_sun else ""
+        reason = "with moving = true its state holds at t = 0, whatever the date"
+        yield "target", f"the target does not follow the epoch: {reason}; {fix}set its state for each date"
+    elif isinstance(problem.initial, Planet) and _is_a_point(problem.target, problem):
+        reason = "it is the same point on every date, while initial.planet moves"
+        yield "target", f"the target does not follow the epoch: {reason}; to meet a planet give target.planet"
+    if isinstance(problem.target, Planet) and _is_a_point(problem.initial, problem):
+        reason = "it is the same point on every date, while target.planet moves"
+        yield "initial", f"the initial state does not follow the epoch: {reason}; to leave a planet give initial.planet"
+    if isinstance(problem.sun, CircularSun) and _uses_the_sun(problem):
+        reason = "sun.longitude holds at t = 0, whatever the date"
+        yield "sun", f'the circular Sun does not follow the epoch: {reason}; set sun.model to "ephemeris"'
+    if _custom_uses(problem, "t", within="target_equations"):
+        reason = "the t of target_equations counts from departure, whatever the date"
+        yield "custom", f"the custom target does not follow the epoch: {reason}; restate it for each date"
+
+
+def _is_a_point(orbit: Orbit, problem: Problem) -> bool:
+    return any(name in known_elements(orbit, problem.body.mu_km3_s2) for name in PHASES)
+
+
+def _feels_the_date(problem: Problem) -> bool:
+    has_planet = isinstance(problem.initial, Planet) or isinstance(problem.target, Planet)
+    has_real_sun = problem.body.name != "sun" and not isinstance(problem.sun, CircularSun) and _uses_the_sun(problem)
+    return has_planet or has_real_sun or "moon" in problem.forces.third_bodies
+
+
+def _uses_the_sun(problem: Problem) -> bool:
+    return bool(problem.shadow) or "sun" in problem.forces.third_bodies or _custom_uses(problem, "sun_[xyz]")
+
+
+def _custom_uses(problem: Problem, symbol: str, within: str = "") -> bool:
+    texts = problem.custom.describe() if problem.custom else {}
+    return any(re.search(rf"\b{symbol}\b", text) for key, text in texts.items() if key.startswith(within))
