@@ -1,0 +1,1 @@
+"""Two commits of the solver on the same problems, case by case."""
