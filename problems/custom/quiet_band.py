@@ -24,4 +24,4 @@ problem = trajopt.Problem(
 
 if __name__ == "__main__":
     solution = trajopt.solve(problem)
-    print(solution.status, f"{solution.time_of_flight_s / 3600:.3f} h, with {solution.eclipses} quiet spells")
+    print(solution.status, f"{solution.time_of_flight_s / 3600:.3f} h, with {solution.zone_passes} quiet spells")

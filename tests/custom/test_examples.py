@@ -76,8 +76,8 @@ def test_j2_and_the_cylinder_restated_give_the_built_in_result():
     )
     wanted = trajopt.solve(built_in)
     found = trajopt.solve(replace(built_in, forces=trajopt.Forces(), shadow=None, custom=physics))
-    assert (found.status, found.eclipses) == ("optimal", wanted.eclipses)
-    assert found.eclipses >= 2
+    assert (found.status, found.eclipses, found.zone_passes) == ("optimal", 0, wanted.eclipses)
+    assert wanted.eclipses >= 2
     assert found.time_of_flight_s == pytest.approx(wanted.time_of_flight_s, rel=1e-9)
     assert found.switch_times_s == pytest.approx(wanted.switch_times_s, rel=1e-7)
     assert found.initial_costates == pytest.approx(wanted.initial_costates, abs=1e-6 * abs(wanted.initial_costates[0]))

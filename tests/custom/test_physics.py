@@ -103,7 +103,7 @@ def test_zones_may_overlap_each_other_and_the_shadow():
     solution = trajopt.solve(replace(BASE, shadow="cylinder", sun=sun, custom=physics))
     assert (solution.status, trajopt.verify(solution).failures) == ("optimal", ())
     pairs = zip(solution.arcs, solution.arcs[1:], strict=False)
-    hidden_edges = [arc for arc, following in pairs if arc.kind == following.kind == "eclipse"]
+    hidden_edges = [arc for arc, following in pairs if {arc.kind, following.kind} <= {"eclipse", "zone"}]
     assert len({arc.zone for arc in hidden_edges}) >= 2
     assert not any(arc.xi for arc in hidden_edges)
     assert {arc.zone for arc in solution.arcs} == {0, 1, 2, None}

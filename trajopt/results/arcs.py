@@ -9,10 +9,11 @@ from typing import Literal
 
 from trajopt.flight.job import Mark, Outcome
 from trajopt.flight.trajectory import Leg
+from trajopt.problem.model import Problem
 from trajopt.results.flown import Flown
 from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
 
-Kind = Literal["thrust", "coast", "eclipse"]
+Kind = Literal["thrust", "coast", "eclipse", "zone"]
 Ending = Literal[
     "shadow entry", "shadow exit", "zone entry", "zone exit", "switching function", "touch", "arrival", "stopped"
 ]
@@ -20,7 +21,7 @@ Ending = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Arc:
-    """A "coast" is chosen; an "eclipse" is forced, by the shadow or by a no-thrust zone of the user's.
+    """A "coast" is chosen; an "eclipse" is forced by the shadow, and a "zone" by a no-thrust zone of the user's alone.
 
     `zone` is the one whose edge ended the arc, or None; zone 0 is the shadow if there is one. `xi` is the multiplier
     of the costate jump at the arc's end, lam+ = lam- - xi grad psi, and 0 where there is none.
@@ -51,7 +52,7 @@ def arcs_of(flown: Flown) -> tuple[Arc, ...]:
         arcs.append(
             Arc(
                 index=index,
-                kind="thrust" if leg.thrusting else "eclipse" if leg.zones else "coast",
+                kind=_kind(flown, leg),
                 ended_by=_last_ending(flown) if final else _ending(flown, leg),
                 zone=leg.zone if on_edge else None,
                 start_s=start[TIME] * units.time_s,
@@ -70,6 +71,23 @@ def spells(arcs: Iterable[Arc], kind: Kind) -> list[tuple[float, float]]:
     """The start and end times of each unbroken run of arcs of a kind: a touch does not part a burn."""
     runs = [list(run) for found, run in groupby(arcs, lambda arc: arc.kind) if found == kind]
     return [(run[0].start_s, run[-1].end_s) for run in runs]
+
+
+def zone_passes(flown: Flown) -> int:
+    """The count of unbroken stays in the user's zones. An eclipse on the way does not part one."""
+    inside = (any(not _is_shadow(flown, zone) for zone in leg.zones) for leg in flown.legs)
+    return sum(stays for stays, _ in groupby(inside))
+
+
+def shadow_touches(arcs: Iterable[Arc], problem: Problem) -> list[Arc]:
+    """The arcs that end by grazing the shadow, and not one of the user's zones."""
+    return [arc for arc in arcs if arc.ended_by == "touch" and arc.zone == 0 and problem.shadow]
+
+
+def _kind(flown: Flown, leg: Leg) -> Kind:
+    if leg.thrusting:
+        return "thrust"
+    return "eclipse" if any(_is_shadow(flown, zone) for zone in leg.zones) else "zone" if leg.zones else "coast"
 
 
 def _is_shadow(flown: Flown, zone: int) -> bool:

@@ -6,9 +6,10 @@ import math
 from functools import cache, partial
 from importlib.metadata import version
 
-from trajopt.results.arcs import arcs_of, spells
+from trajopt.results.arcs import arcs_of, spells, zone_passes
 from trajopt.results.columns import table_of
 from trajopt.results.flown import Flown
+from trajopt.results.peak_thrust import greatest_thrust_n
 from trajopt.results.solution import Alternative, Solution
 from trajopt.search.extremal import Extremal, Findings
 from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
@@ -39,6 +40,8 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         revolutions=float(end[L] - nodes[0, L]) / math.tau,
         eclipses=None if flown.averaged else len(spells(arcs, "eclipse")),
         thrust_arcs=None if flown.averaged else len(spells(arcs, "thrust")),
+        zone_passes=None if flown.averaged else zone_passes(flown),
+        greatest_thrust_n=greatest_thrust_n(flown),
         lowest_altitude_km=flown.trajectory.lowest_radius * units.length_km - problem.body.radius_km,
         residuals=dict(best.residuals),
         unmet=best.unmet,

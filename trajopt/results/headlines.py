@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
 from trajopt.orbits.bodies import AU_KM
+from trajopt.results.arcs import shadow_touches
 from trajopt.results.solution import Solution
 from trajopt.search.extremal import BOUNDARY_CONDITIONS
 
@@ -34,15 +37,24 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
     ]
     if not solution.averaged:
         rows.append(("thrust arcs", str(solution.thrust_arcs)))
+        on_shadow = len(shadow_touches(solution.arcs, problem))
+        on_zones = sum(arc.ended_by == "touch" for arc in solution.arcs) - on_shadow
         if problem.shadow or solution.eclipses:
-            touches = sum(arc.ended_by == "touch" for arc in solution.arcs)
-            rows.append(("eclipses", f"{solution.eclipses}" + (f", and {touches} grazing" if touches else "")))
+            rows.append(("eclipses", _passes(solution.eclipses, on_shadow)))
+        if solution.zone_passes or on_zones:
+            rows.append(("zone passes", _passes(solution.zone_passes, on_zones)))
+    if (greatest_n := solution.greatest_thrust_n) and not math.isclose(greatest_n, problem.spacecraft.thrust_n):
+        rows.append(("greatest thrust", f"{greatest_n:.5g} N"))
     if problem.body.name == "sun":
         rows.append(("nearest the Sun", f"{(solution.lowest_altitude_km + problem.body.radius_km) / AU_KM:.4f} au"))
     else:
         rows.append(("lowest altitude", f"{solution.lowest_altitude_km:.1f} km"))
     boundary_error = max(solution.residuals.get(name, 0.0) for name in BOUNDARY_CONDITIONS if name != "propellant")
     return [*rows, ("boundary error", f"{boundary_error:.1e}")]
+
+
+def _passes(count: int | None, touches: int) -> str:
+    return f"{count or 0}" + (f", and {touches} grazing" if touches else "")
 
 
 def _duration(seconds: float) -> str:

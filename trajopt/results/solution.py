@@ -25,6 +25,7 @@ Status = Literal["optimal", "feasible", "averaged", "failed"]
 Table = Mapping[str, np.ndarray]
 
 _LOW_ALTITUDE_AT_EARTH_KM = 150.0
+_THRUST_MARGIN = 1e-3  # so that a start at the stated thrust, and a slight dip sunward, pass without a word
 _TIME_SLACK = 1e-7  # a fixed duration is met to the solver's tolerance, and may still be asked for
 _REFLIGHT_TOLERANCE = 1e-6
 
@@ -93,6 +94,8 @@ class Solution:
     revolutions: float
     eclipses: int | None
     thrust_arcs: int | None
+    zone_passes: int | None = None
+    greatest_thrust_n: float | None = None
     lowest_altitude_km: float
     residuals: Mapping[str, float]
     unmet: tuple[str, ...]
@@ -112,6 +115,8 @@ class Solution:
 
     def __post_init__(self) -> None:
         self.initial_costates.setflags(write=False)  # so that an edit in place cannot reach a later `save`
+        if self.greatest_thrust_n is None and not self.averaged:  # an older summary does not state it
+            object.__setattr__(self, "greatest_thrust_n", float(self.table["thrust_n"].max()))
 
     def __repr__(self) -> str:
         return (
@@ -129,7 +134,7 @@ class Solution:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What to know before relying on the result: unmet conditions, a low pass, and the search's notes."""
+        """What to know before relying on the result: unmet conditions, a low pass, excess thrust, and notes."""
         found = [in_words(name) for name in self.unmet] if self.status != "failed" else []
         low = self.problem.body.name == "earth" and self.lowest_altitude_km < _LOW_ALTITUDE_AT_EARTH_KM
         if low and self.status != "failed":
@@ -137,7 +142,21 @@ class Solution:
                 f"the transfer comes down to an altitude of {self.lowest_altitude_km:.1f} km; "
                 f"under {_LOW_ALTITUDE_AT_EARTH_KM:g} km the atmosphere matters"
             )
+        if self.status != "failed":
+            found += self._excess_thrust()
         return (*found, *self.notes)
+
+    def _excess_thrust(self) -> list[str]:
+        craft, greatest_n = self.problem.spacecraft, self.greatest_thrust_n or 0.0
+        if greatest_n <= craft.thrust_n * (1 + _THRUST_MARGIN):
+            return []
+        cause = "solar_power has no cap" if craft.solar_power else "custom.thrust_factor rises over 1"
+        warning = (
+            f"the thrust reaches {greatest_n:.4g} N, {greatest_n / craft.thrust_n:.4g} times the stated "
+            f"{craft.thrust_n:.4g} N, since {cause}; if the engine cannot give that, use a custom thrust_factor "
+            "with a cap, such as Min(1, ...)"
+        )
+        return [warning]
 
     @property
     def switch_times_s(self) -> np.ndarray:

@@ -27,6 +27,7 @@ FORMAT = 1
 
 _FIGURES = ("time_of_flight_s", "final_mass_kg", "propellant_kg", "delta_v_km_s", "revolutions", "lowest_altitude_km")
 _COUNTS = ("eclipses", "thrust_arcs")
+_LATER = ("zone_passes", "greatest_thrust_n")  # the first summaries of this format lack these
 _AXES = ("inertial", "turned half a turn about x")
 
 
@@ -38,7 +39,9 @@ def summary_text(solution: Solution) -> str:
         "name": solution.problem.name,
         "status": solution.status,
         "model": "averaged" if solution.averaged else "exact",
-        **{name: getattr(solution, name) for name in (*_FIGURES, *_COUNTS, "failure", "warnings", "notes", "unmet")},
+        **{name: getattr(solution, name) for name in (*_FIGURES, *_COUNTS)},
+        **{name: value for name in _LATER if (value := getattr(solution, name)) is not None},
+        **{name: getattr(solution, name) for name in ("failure", "warnings", "notes", "unmet")},
         # JSON has no infinity, and null also stands for a residual that could not be computed.
         "residuals": {name: size if math.isfinite(size) else None for name, size in solution.residuals.items()},
         "others": [asdict(other) for other in solution.others],
@@ -119,6 +122,8 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
         "averaged": averaged,
         **{name: summary.number(name) for name in _FIGURES},
         **{name: summary.take(name, type(None) if averaged else int) for name in _COUNTS},
+        "zone_passes": summary.take("zone_passes", int) if "zone_passes" in summary.values else None,
+        "greatest_thrust_n": summary.number("greatest_thrust_n") if "greatest_thrust_n" in summary.values else None,
         "residuals": {
             key: math.inf if size is None else residuals.number(key) for key, size in residuals.values.items()
         },

@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 
 from trajopt.errors import InputError
 from trajopt.problem.spelling import suggestion
-from trajopt.results.arcs import spells
+from trajopt.results.arcs import Kind, shadow_touches, spells
 from trajopt.results.figures import style
 from trajopt.results.solution import Solution
 
@@ -22,7 +22,7 @@ _WRAPPING = ("alpha_deg", "raan_deg", "argp_deg")
 
 
 def plot_history(solution: Solution, column: str, ax: Axes | None = None, *, span_s: Span | None = None) -> Axes:
-    """Draw a column of `solution.table` against time, with eclipses shaded, and return the axes.
+    """Draw a column of `solution.table` against time, with eclipses and zones shaded, and return the axes.
 
     `span_s` is the first and last time to show. Over 80 revolutions, a band shows the range within each revolution
     and the shading shows eclipse seasons. Thrust angles are drawn only while the engine runs.
@@ -41,11 +41,13 @@ def plot_history(solution: Solution, column: str, ax: Axes | None = None, *, spa
     if crowded:
         with_range, with_mean = column != "throttle", column not in (*_STEERING, *_WRAPPING)
         _draw_revolutions(ax, times, values, _turns(solution)[rows], with_range=with_range, with_mean=with_mean)
-        _shade(ax, _seasons(solution), time_size, style.SEASON_SHADE, "eclipse season")
+        _shade(ax, _seasons(solution, "zone"), time_size, style.ZONE_SHADE, "zone season")
+        _shade(ax, _seasons(solution, "eclipse"), time_size, style.SEASON_SHADE, "eclipse season")
     else:
         wraps = np.flatnonzero((np.abs(np.diff(values)) > 180) & (column in _WRAPPING)) + 1
         ax.plot(np.insert(times, wraps, np.nan), np.insert(values, wraps, np.nan), color=style.LINE, linewidth=1.1)
         _shade(ax, _overlapping(spells(solution.arcs, "eclipse"), span_s), time_size, style.SHADE, "eclipse")
+        _shade(ax, _overlapping(spells(solution.arcs, "zone"), span_s), time_size, style.ZONE_SHADE, "zone")
     _widen_if_constant(ax, values)
     ax.set(xlim=np.divide(span_s, time_size), xlabel=f"time ({time_name})", ylabel=label)
     if column == "throttle":
@@ -73,7 +75,7 @@ def plot_eclipse_durations(solution: Solution, ax: Axes | None = None) -> Axes:
     starts, ends = np.reshape(spells(solution.arcs, "eclipse"), (-1, 2)).T
     size = 4 if len(starts) < 200 else 2
     ax.plot((starts + ends) / 2 / time_size, (ends - starts) / 60, "o", color=style.LINE, ms=size, label="eclipse")
-    if touches := [arc.end_s / time_size for arc in solution.arcs if arc.ended_by == "touch"]:
+    if touches := [arc.end_s / time_size for arc in shadow_touches(solution.arcs, solution.problem)]:
         colour = style.KIND_COLOURS["thrust"]
         ax.plot(touches, np.zeros(len(touches)), "^", color=colour, clip_on=False, label="grazing pass")
     ax.set(xlim=(0, (solution.time_of_flight_s or 1.0) / time_size), xlabel=f"time ({time_name})")
@@ -128,12 +130,12 @@ def _draw_revolutions(
         ax.plot(middles, means, color=style.LINE, linewidth=1.1, label="mean of a revolution")
 
 
-def _seasons(solution: Solution) -> list[Span]:
-    """Runs of eclipses with no whole revolution clear between them."""
+def _seasons(solution: Solution, kind: Kind) -> list[Span]:
+    """Runs of arcs of a kind with no whole revolution clear between them."""
     seasons: list[Span] = []
     last_longitude = -math.inf
     for arc in solution.arcs:
-        if arc.kind == "eclipse":
+        if arc.kind == kind:
             continues = arc.start_longitude_rad - last_longitude < 1.5 * math.tau
             seasons.append((seasons.pop()[0] if continues else arc.start_s, arc.end_s))
             last_longitude = arc.end_longitude_rad

@@ -16,6 +16,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from trajopt.results.arcs import shadow_touches
 from trajopt.results.figures import style
 from trajopt.results.figures.curves import curves_of
 from trajopt.results.figures.history import Span, plot_eclipse_durations, plot_history, plot_switching
@@ -42,7 +43,7 @@ def images_of(solution: Solution) -> Iterator[tuple[str, bytes]]:
     sheets: dict[str, Callable[[Solution], Figure]] = {"elements.png": _elements, "costates.png": _costates}
     if not solution.averaged:
         sheets |= {"path.png": _path, "steering.png": _steering, "switching.png": _switching}
-    if any(arc.kind == "eclipse" or arc.ended_by == "touch" for arc in solution.arcs):
+    if solution.eclipses or shadow_touches(solution.arcs, solution.problem):
         sheets["eclipses.png"] = _eclipses
     for name, draw in sheets.items():
         image = io.BytesIO()
@@ -94,12 +95,12 @@ def _eclipses(solution: Solution) -> Figure:
 
 
 def _detail(solution: Solution) -> Span | None:
-    """A few revolutions of a long flight, about its middle eclipse if it has any."""
+    """A few revolutions of a long flight, about its middle eclipse or zone pass if it has any."""
     if solution.averaged or solution.revolutions < _LEAST_REVOLUTIONS_FOR_DETAIL:
         return None
     times, longitudes = solution.table["t_s"], solution.table["true_longitude_rad"]
     middle, half = float(np.interp(times[-1] / 2, times, longitudes)), math.pi * _DETAIL_REVOLUTIONS
-    eclipses = [arc.start_longitude_rad for arc in solution.arcs if arc.kind == "eclipse"]
+    eclipses = [arc.start_longitude_rad for arc in solution.arcs if arc.kind in ("eclipse", "zone")]
     centre = eclipses[len(eclipses) // 2] if eclipses else middle
     start, end = np.interp([centre - half, centre + half], longitudes, times)
     return (start, end) if start < end else None

@@ -83,11 +83,20 @@ def _arcs(track: Track) -> float:
     mislabelled = [
         (arc.ended_by == "arrival") != (arc is arcs[-1])
         or (arc.zone is None) != (arc.ended_by in ("arrival", "switching function"))
-        or (arc.ended_by.endswith("exit") and arc.kind != "eclipse")
+        or (arc.ended_by.endswith("exit") and arc.kind not in ("eclipse", "zone"))
         or (arc.ended_by == "switching function" and track.solution.problem.objective.minimize == "time")
         for arc in arcs
     ]
     return largest(*misses, float(any(mislabelled)))
+
+
+def _zone_passes(track: Track) -> int:
+    """An eclipse may hide a zone, so there the middle row is asked."""
+    middles = track.points[:, (track.first_rows + track.last_rows) // 2]
+    within = track.clearance(middles, track.world.user_zones) < 0
+    arcs = track.solution.arcs
+    inside = (arc.kind == "zone" or (arc.kind == "eclipse" and bool(within[arc.index])) for arc in arcs)
+    return sum(stays for stays, _ in groupby(inside))
 
 
 def _summary(track: Track) -> float:
@@ -103,6 +112,9 @@ def _summary(track: Track) -> float:
         *np.array([delta_v[0], solution.delta_v_km_s - delta_v[-1]]) / (delta_v[-1] or 1.0),
         solution.revolutions * math.tau / turn - 1,
         solution.eclipses != spells.count("eclipse"),
+        solution.zone_passes not in (None, _zone_passes(track)),
+        # The greatest thrust may fall between two rows, so they only bound it.
+        max(0.0, table["thrust_n"].max() - (solution.greatest_thrust_n or 0.0)) / solution.problem.spacecraft.thrust_n,
         solution.thrust_arcs != spells.count("thrust"),
         *(solution.initial_costates - first_costates) / (largest(np.abs(first_costates)) or 1.0),
         *(solution.units.time_s / world.time_s - 1, solution.units.mass_kg / world.mass_kg - 1),

@@ -56,7 +56,9 @@ class Track:
     def scaled_zone(self, index: int) -> Field:
         return lambda point: self.world.zones[index](point) / self.zone_sizes[index]
 
-    def clearance(self, point: Array) -> Array:
-        """The least scaled psi: positive where the engine may run."""
-        scaled = [self.scaled_zone(index)(point) for index in range(len(self.world.zones))]
+    def clearance(self, point: Array, zones: range | None = None) -> Array:
+        """The least scaled psi of some zones, or of all: positive where they let the engine run."""
+        scaled = [
+            self.scaled_zone(index)(point) for index in (range(len(self.world.zones)) if zones is None else zones)
+        ]
         return np.min([np.ones_like(point[MASS]), *scaled], axis=0)

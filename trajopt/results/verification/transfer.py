@@ -85,12 +85,18 @@ def _path(track: Track, replay: Replay) -> Iterator[Check]:
     yield Check("under the surface", largest(1 - lowest / world.radius), 10 * track.tolerance)
     stated = world.radius + solution.lowest_altitude_km / world.length_km
     yield Check("lowest altitude", largest(abs(stated / lowest - 1)), 1e-4)
-    if not world.zones and "eclipse" not in kinds:
+    if not world.zones and "eclipse" not in kinds and "zone" not in kinds:
         return
     limit = max(EDGE_BLUR, 10 * track.tolerance)
     zones = [track.scaled_zone(index) for index in range(len(world.zones))]
     yield Check("thrust in shadow", largest([-replay.least(psi, kinds == "thrust") for psi in zones]), limit)
-    mislabelled = [-replay.least(lambda point: -track.clearance(point), kinds == "eclipse")]
+    # A result that does not count its zone passes is an older one, which calls every forced coast an eclipse.
+    eclipsing = None if solution.zone_passes is None else world.shadow_zones
+    mislabelled = [
+        -replay.least(lambda point: -track.clearance(point, eclipsing), kinds == "eclipse"),
+        -replay.least(lambda point: -track.clearance(point, world.user_zones), kinds == "zone"),
+        -replay.least(lambda point: track.clearance(point, world.shadow_zones), kinds == "zone"),
+    ]
     for index, psi in enumerate(zones):
         on_edge = track.last_rows[[arc.zone == index for arc in solution.arcs]]
         touches = np.array([arc.ended_by == "touch" for arc in solution.arcs if arc.zone == index], bool)

@@ -37,6 +37,8 @@ class World:
         self._user: Any = problem.custom._as_functions() if problem.custom else None  # type: ignore[attr-defined]
         self.zones: list[Field] = [self._shadow] if problem.shadow else []
         self.zones += [partial(self._evaluate, psi) for psi in (self._user.zones if self._user else ())]
+        self.shadow_zones = range(problem.shadow is not None)
+        self.user_zones = range(len(self.shadow_zones), len(self.zones))
         self.target_equations = [partial(self._evaluate, miss) for miss in (self._user.target if self._user else ())]
         self.is_keplerian = not (
             problem.forces.zonal or problem.forces.third_bodies or (self._user and self._user.accelerations)
