@@ -1,11 +1,15 @@
 """Sweeps on a real Dask scheduler and worker processes, all on loopback."""
 
+import asyncio
 import json
+import queue
 import socket
 import subprocess
 import sys
+import threading
 import time
 
+import dask.config as dask_config
 import distributed
 import pytest
 
@@ -82,6 +86,45 @@ def test_an_address_with_no_scheduler_is_bad_input(cnes, thrusts, tmp_path, monk
         with pytest.raises(trajopt.InputError, match="scheduler: no scheduler answers"):
             trajopt.sweep(cnes, thrusts, tmp_path, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
     assert not list(tmp_path.iterdir())
+
+
+def refusal(cnes, thrusts, address):
+    """The message for an address, from a thread that the test can give up on."""
+    messages = queue.SimpleQueue()
+
+    async def as_in_a_notebook():
+        try:
+            trajopt.sweep(cnes, thrusts, scheduler=address)
+        except trajopt.InputError as error:
+            messages.put(str(error))
+
+    threading.Thread(target=asyncio.run, args=(as_in_a_notebook(),), daemon=True).start()
+    return messages.get(timeout=30)
+
+
+def test_the_dashboard_and_a_worker_are_not_taken_for_the_scheduler(cnes, thrusts, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_S", 1.0)
+    loopback = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **loopback) as local:
+        dashboard = f"127.0.0.1:{local.scheduler.http_server.port}"
+        for address in (f"tcp://{dashboard}", local.workers[0].address):
+            assert "but not as a scheduler" in refusal(cnes, thrusts, address)
+        assert "not the dashboard's" in refusal(cnes, thrusts, f"http://{dashboard}/status")
+
+
+@pytest.mark.parametrize(
+    ("scheme", "settings", "message"),
+    [
+        ("tls", {}, "needs TLS, which is not set up here; set ca-file"),
+        ("tls", {"tls.ca-file": "gone.pem", "tls.client.cert": "gone.pem"}, "TLS set-up cannot be loaded"),
+        ("tcp", {"require-encryption": True}, "requires encryption; give an address that starts with tls://"),
+    ],
+)
+def test_a_fault_of_the_tls_set_up_is_named(cnes, thrusts, scheme, settings, message):
+    configured = {f"distributed.comm.{key}": value for key, value in settings.items()}
+    with socket.socket() as silent, dask_config.set(configured):
+        silent.bind(("127.0.0.1", 0))
+        assert message in refusal(cnes, thrusts, f"{scheme}://127.0.0.1:{silent.getsockname()[1]}")
 
 
 def test_without_dask_the_message_names_the_extra(cnes, thrusts, monkeypatch):

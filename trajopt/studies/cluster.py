@@ -9,6 +9,7 @@ from typing import Any
 
 from trajopt.errors import InputError, TrajoptError
 from trajopt.problem.spelling import shown
+from trajopt.studies.scheduler_check import check_scheduler
 from trajopt.studies.task import Answer, Task, solve_case
 from trajopt.studies.workers import POLL_S, WORKER_DIED
 
@@ -23,13 +24,11 @@ class Cluster:
         except ImportError:
             reason = 'needs Dask; install trajopt with its cluster extra, as in pip install ".[cluster]"'
             raise InputError(reason, "scheduler") from None
-        fix = "give the address that `dask scheduler` prints, as in tcp://10.0.0.5:8786"
-        if not isinstance(address, str) or not address.strip():  # Dask would start a cluster of its own
-            raise InputError(f"{shown(address)} is no address; {fix}", "scheduler")
+        check_scheduler(address, _CONNECT_S)
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError):
-            raise InputError(f"no scheduler answers at {shown(address)}; {fix}", "scheduler") from None
+        except (OSError, ImportError, RuntimeError) as error:  # Dask reports versions that cannot mix as an ImportError
+            raise InputError(f"the scheduler at {shown(address)} refused this client: {error}", "scheduler") from None
         self._killed_worker = distributed.KilledWorker
         self._running: dict[Any, int] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
