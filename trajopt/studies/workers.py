@@ -5,7 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import queue
 from collections import deque
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from typing import Any, Protocol
 
 from trajopt.studies.lifeline import follow
@@ -97,6 +97,10 @@ class LocalProcesses:
         future.add_done_callback(self._finished.put)
 
     def close(self) -> None:
+        if not self._running:
+            # Ask them to leave, all at once. One whose lifeline is cut looks like a crash, and loky would hunt it down.
+            with ThreadPoolExecutor(self._count) as closers:
+                list(closers.map(lambda pool: pool.shutdown(), self._idle))
         self._held_end.close()
         # The pools are dropped too, since Ctrl-C ends the process before Python would free their semaphores.
         while self._running:
