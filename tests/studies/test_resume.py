@@ -1,17 +1,20 @@
 """Kills, damage and changed problems."""
 
+import csv
 import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
 import pytest
 
 import trajopt
+from trajopt.cli import main
 from trajopt.studies import task, workers
 
 
@@ -35,6 +38,10 @@ def solves(monkeypatch):
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def rows_of(table):
+    return list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
 
 
 def stop_in_mid_run(file, vary, out, stop):
@@ -90,6 +97,71 @@ def test_a_case_that_always_kills_its_worker_is_a_failure(monkeypatch):
         assert crew.next_answer() == (7, workers.WORKER_DIED)
     finally:
         crew.close()
+
+
+def test_cases_that_follow_a_dead_worker_are_solved_again(study, cnes, thrusts, tmp_path, solves, monkeypatch):
+    def die_at_42_n(case):
+        return workers.WORKER_DIED if case.problem.spacecraft.thrust_n == 42 else task.solve_case(case)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(workers, "solve_case", die_at_42_n)
+        assert main(["sweep", str(cnes), "--vary", thrusts, "--out", str(tmp_path), "--workers=1"]) == 0
+    assert [row["status"] for row in rows_of(tmp_path / "sweep.csv")[:4]] == ["optimal", "optimal", "failed", "optimal"]
+    solves.clear()
+    assert trajopt.sweep(cnes, thrusts, tmp_path, workers=1).cases == study.cases
+    assert solves == [42, 40, 38]
+
+
+def test_a_saved_case_follows_its_new_answer(study, cnes, thrusts, folder):
+    study.solution(5).save(folder / "cases" / "00")
+    command = ["sweep", str(cnes), "--vary", thrusts, "--out", str(folder), "--save-cases"]
+    assert main(command) == main(command) == 0
+    assert trajopt.load_solution(folder / "cases" / "00").time_of_flight_s == study.cases[0].time_of_flight_s
+    assert [path.relative_to(folder).as_posix() for path in folder.rglob("previous/*")] == ["cases/00/previous/1"]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_table_that_is_open_for_a_while_catches_up(study, cnes, thrusts, folder, held_open):
+    for path in sorted(folder.glob("cases/*.json"))[:3]:
+        path.unlink()
+    (folder / "sweep.csv").write_text("early")
+    with ExitStack() as spreadsheet:
+        spreadsheet.enter_context(held_open(folder / "sweep.csv"))
+
+        def close_it_later(line):
+            if line.startswith("11 of"):
+                spreadsheet.close()
+
+        assert trajopt.sweep(cnes, thrusts, folder, workers=1, progress=close_it_later).cases == study.cases
+    assert len(rows_of(folder / "sweep.csv")) == 12
+    assert not list(folder.glob("*new*"))
+
+
+@pytest.mark.parametrize("name", ["sweep.csv", "sweep.png", "sweep.json"])
+def test_a_file_that_stays_open_does_not_end_the_sweep(study, cnes, thrusts, folder, held_open, capsys, name):
+    (folder / "cases" / "00.json").unlink()
+    before, spare = (folder / name).read_bytes(), folder / name.replace(".", ".new-1.")
+    with held_open(folder / name):
+        assert main(["sweep", str(cnes), "--vary", thrusts, "--out", str(folder)]) == 0
+    assert (folder / name).read_bytes() == before
+    assert spare.exists() == (f"the new file is {spare}" in capsys.readouterr().err) == (name != "sweep.json")
+    rows = rows_of(spare if name == "sweep.csv" else folder / "sweep.csv")
+    assert [float(row["time_of_flight_s"]) for row in rows] == [case.time_of_flight_s for case in study.cases]
+
+
+def test_workers_end_without_being_hunted_down(study, cnes, tmp_path):
+    # With no psutil, joblib clears up after a worker that it thinks has crashed by running taskkill or pgrep.
+    script = """if True:
+        import os, sys, trajopt
+        sys.modules["psutil"] = None
+        def forget_the_programs(line):
+            if line.startswith("3 of"):
+                os.environ["PATH"] = ""
+        study = trajopt.sweep(sys.argv[1], "spacecraft.thrust=58 N:60 N:3", workers=2, progress=forget_the_programs)
+        print(*(case.status for case in study.cases))
+    """
+    done = subprocess.run([sys.executable, "-c", script, cnes], capture_output=True, text=True, check=False)
+    assert (done.stdout.split(), done.stderr) == (["optimal"] * 3, "")
 
 
 def test_only_damaged_or_foreign_cases_are_solved_again(study, cnes, thrusts, folder, solves):

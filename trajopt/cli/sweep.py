@@ -1,7 +1,8 @@
 """`trajopt sweep`: one problem over a range of one or two keys."""
 
+import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -67,6 +68,8 @@ def sweep(
         raise (InputError(error.reason, f"--{error.key}") if error.key in _OPTIONS else error) from None
 
     print(*map(plain, _summary_lines(plan.sample.name, study)), f"\nWritten to {plain(str(out))}", sep="\n", flush=True)
+    for warning in study._run_warnings:
+        show_warning(warning)
     failed = [case for case in study.cases if case.status == "failed"]
     if len(failed) == len(study.cases):
         raise TrajoptError(f"no case has a transfer; case 0: {failed[0].message}")
@@ -77,8 +80,18 @@ def sweep(
 def _save_cases(study: "Study", journal: "Journal") -> None:
     for case in study.cases:
         folder = journal.folder / journal.case_name(case.index)
-        if case.status != "failed" and not (folder / "summary.json").exists():
+        summary = study._answers[case.index].summary
+        if summary is not None and not _holds(folder, summary):
             study.solution(case.index).save(folder)
+
+
+def _holds(folder: Path, summary: dict[str, Any]) -> bool:
+    """Whether a result folder has this very transfer: a case that is solved again may find another."""
+    try:
+        saved = json.loads((folder / "summary.json").read_bytes())
+        return all(saved[key] == summary[key] for key in ("time_of_flight_s", "initial_costates"))
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
 
 
 def _summary_lines(name: str, study: "Study") -> list[str]:

@@ -6,22 +6,20 @@ the order in which cases finish, nor on whether the sweep was interrupted.
 
 from __future__ import annotations
 
-import hashlib
 import itertools
-import json
 import math
 import os
 import random
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from importlib.metadata import version
 from typing import Any
 
 from trajopt.errors import InputError
 from trajopt.problem.file import apply_overrides, problem_from_table, problem_to_table, read_toml
 from trajopt.problem.model import CustomPhysics, Problem
 from trajopt.problem.redating import override_warnings, range_warnings
+from trajopt.studies.comparison import statement
 from trajopt.studies.ranges import MAX_CASES, Range, parse_range
 
 # Each block of the grid grows outwards from a full search at its middle. Longer blocks would save searches, but leave
@@ -64,15 +62,14 @@ class Plan:
 
     @cached_property
     def description(self) -> dict[str, Any]:
-        """For people to read, and to tell them what differs from an earlier sweep."""
+        """The ranges and the first sound case, as `sweep.json` holds them."""
         ranges = [f"{varied.key}={varied.text(0)}:{varied.text(-1)}:{len(varied.values)}" for varied in self.ranges]
-        return {"version": version("trajopt-indirect"), "vary": ranges, "problem": _stated(self.sample)}
+        return {"vary": ranges, "problem": statement(self.sample)}
 
-    @cached_property
-    def fingerprint(self) -> str:
-        """A hash of all that the answers depend on. A file's comments, order and spelling are not among that."""
-        cases = [_stated(problem) if isinstance(problem, Problem) else None for problem in self.problems]
-        return hashlib.sha256(json.dumps([self.description, cases], sort_keys=True).encode()).hexdigest()
+    @property
+    def statements(self) -> Iterator[dict[str, Any]]:
+        """Of each sound case."""
+        return (statement(problem) for problem in self.problems if isinstance(problem, Problem))
 
 
 def plan_sweep(
@@ -127,8 +124,3 @@ def _middle_of_block(place: int, count: int) -> int:
     block = place * blocks // count
     first, stop = math.ceil(block * count / blocks), math.ceil((block + 1) * count / blocks)
     return (first + stop) // 2
-
-
-def _stated(problem: Problem) -> dict[str, Any]:
-    table = problem_to_table(replace(problem, solver=replace(problem.solver, threads=None)))
-    return table | ({"custom": problem.custom.describe()} if problem.custom else {})

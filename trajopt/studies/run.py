@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 import os
-import time
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
+from importlib.metadata import version
 
 from trajopt.errors import InputError
 from trajopt.problem import limits
 from trajopt.problem.model import Problem
 from trajopt.search.crew import core_count
+from trajopt.storage import DivertedError, write_files
 from trajopt.studies.case import Case, case_of
 from trajopt.studies.cluster import Cluster
 from trajopt.studies.journal import FIGURE, TABLE, Journal
 from trajopt.studies.plan import Plan, plan_sweep
 from trajopt.studies.study import Study
-from trajopt.studies.table import table_text
+from trajopt.studies.table import LiveTable, table_text
 from trajopt.studies.task import Answer, Task
 from trajopt.studies.workers import LocalProcesses, ThisProcess, Workers
 
 __all__ = ["sweep"]
-
-_TABLE_EVERY_S = 1.0
 
 
 def sweep(
@@ -50,7 +50,10 @@ def sweep(
     plan = plan_sweep(problem, vary, overrides)
     for warning in plan.warnings:  # now, and not after a night's run
         warnings.warn(warning, stacklevel=2)
-    return run_plan(plan, out, workers=workers, scheduler=scheduler, progress=progress)
+    study = run_plan(plan, out, workers=workers, scheduler=scheduler, progress=progress)
+    for warning in study._run_warnings:
+        warnings.warn(warning, stacklevel=2)
+    return study
 
 
 def run_plan(
@@ -71,27 +74,44 @@ def run_plan(
     tally = Counter(case.status for case in cases.values())
     report(f"{len(answers)} of {total} cases done")
 
-    left, table_due = total - len(answers), 0.0
+    left = total - len(answers)
     with closing(_workers(min(count, left), scheduler if left else None, report)) as crew:
         if journal:
             journal.begin()
+        table = journal and LiveTable(journal.folder / TABLE, plan, report)
         for index, answer in _solve_the_rest(plan, answers, crew):
             case = cases[index] = case_of(plan, index, answer)
             if journal and answer.final:
                 journal.record(index, answer)
-            if journal and time.monotonic() > table_due:
-                journal.write(TABLE, table_text(plan, _in_order(cases)))
-                table_due = time.monotonic() + _TABLE_EVERY_S
+            if table:
+                table.refresh(cases.values())
             tally[case.status] += 1
             failed = f", {tally['failed']} failed" if tally["failed"] else ""
             report(f"{len(cases)} of {total} cases done{failed}; {', '.join(case.values.values())}: {case.status}")
 
-    if journal:
-        from trajopt.studies.figure import sheet_png  # late, so that Matplotlib does not delay the first case
+    in_order = tuple(cases[index] for index in range(total))
+    remarks = [*_unkept_cases(answers), *_write_overview(journal, plan, in_order)] if journal else []
+    return Study(in_order, plan, answers, tuple(remarks))
 
-        journal.write(TABLE, table_text(plan, _in_order(cases)))
-        journal.write(FIGURE, sheet_png(plan, _in_order(cases)))
-    return Study(_in_order(cases), plan, answers)
+
+def _unkept_cases(answers: Mapping[int, Answer]) -> list[str]:
+    if not (unkept := [index for index, answer in answers.items() if not answer.final]):
+        return []
+    cause = f"case {unkept[0]} could not be run"
+    return [f"{cause}; the next run solves again each such case and those that start from it, {len(unkept)} in all"]
+
+
+def _write_overview(journal: Journal, plan: Plan, cases: Sequence[Case]) -> list[str]:
+    """Write the table and the figure, and say where they went if a program holds the earlier ones open."""
+    from trajopt.studies.figure import sheet_png  # late, so that Matplotlib does not delay the first case
+
+    remarks = []
+    for name, render in ((TABLE, table_text), (FIGURE, sheet_png)):
+        try:
+            write_files({journal.folder / name: render(plan, cases)})
+        except DivertedError as diversion:
+            remarks.append(str(diversion))
+    return remarks
 
 
 def _known_answers(plan: Plan, journal: Journal | None) -> Iterator[tuple[int, Answer]]:
@@ -110,6 +130,7 @@ def _workers(count: int, scheduler: str | None, report: Callable[[str], None]) -
 
 def _solve_the_rest(plan: Plan, answers: dict[int, Answer], crew: Workers) -> Iterator[tuple[int, Answer]]:
     """Add each missing answer to `answers`, and yield it."""
+    installed = version("trajopt-indirect")
     followers: defaultdict[int | None, list[int]] = defaultdict(list)
     for index in range(len(plan.problems)):
         if index not in answers:
@@ -120,16 +141,14 @@ def _solve_the_rest(plan: Plan, answers: dict[int, Answer], crew: Workers) -> It
         for index in followers.pop(neighbour, ()):
             problem = plan.problems[index]
             assert isinstance(problem, Problem)  # the others have their answer from the start
-            crew.submit(index, Task(problem, guess, plan.description["version"]))
+            crew.submit(index, Task(problem, guess, installed))
 
     for neighbour in (None, *answers):
         release(neighbour)
     while len(answers) < len(plan.problems):
         index, answer = crew.next_answer()
+        if (neighbour := plan.neighbour(index)) is not None and not answers[neighbour].final:
+            answer = replace(answer, final=False)  # it may start otherwise once that neighbour is solved
         answers[index] = answer
         yield index, answer
         release(index)
-
-
-def _in_order(cases: Mapping[int, Case]) -> tuple[Case, ...]:
-    return tuple(cases[index] for index in sorted(cases))

@@ -27,6 +27,7 @@ class Study:
     cases: tuple[Case, ...]
     _plan: Plan
     _answers: Mapping[int, Answer]
+    _run_warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         failed = sum(case.status == "failed" for case in self.cases)
@@ -35,7 +36,7 @@ class Study:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What to know of the sweep as a whole."""
-        return self._plan.warnings
+        return (*self._plan.warnings, *self._run_warnings)
 
     def solution(self, index: int) -> Solution:
         """A case's whole solution, flown again from its stored costates without a search."""

@@ -28,7 +28,8 @@ class Task:
 class Answer:
     """`summary` is the content of a transfer's `summary.json`; without one, `failure` says why there is none.
 
-    A failure that is not `final` says nothing about the problem, so the next run tries that case again.
+    An answer that is not `final` is not kept, so the next run solves that case again: it is a failure that says
+    nothing about the problem, or it follows one.
     """
 
     summary: dict[str, Any] | None = None
