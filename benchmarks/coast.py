@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,23 +12,22 @@ from benchmarks.environment import PROBLEMS
 from benchmarks.spiral import COMPARED, Spirals, our_loosest
 from benchmarks.table import Row, duration
 from benchmarks.timing import BenchmarkError, error_of, least_seconds
-from trajopt.flight.flyer import point_at
+from trajopt.flight.flyer import Flyer, point_at
 from trajopt.flight.model import bare_model
 from trajopt.symbolic.layout import GIVEN, MASS, L
-from trajopt.symbolic.structure import Structure
 
 _ACCURACY = 1e-11  # the closed form is good to rounding; this is about as near as the integrator comes
 _COASTS = 512
 _LONG_REVOLUTIONS = 10  # a lone flight must be this long for its time not to be Python's
 
 
-@dataclass(frozen=True, kw_only=True)
-class Integrated(Structure):
-    """The same equations, with the closed form denied."""
+class Integrated(Spirals):
+    """The same flights, with the closed form denied."""
 
-    @property
-    def is_keplerian(self) -> bool:
-        return False
+    def flyer(self, *tolerance: float) -> Flyer:  # type: ignore[override]
+        flyer = super().flyer(*tolerance)
+        flyer._settings["closed_coasts"] = 0
+        return flyer
 
 
 def _coasts() -> Spirals:
@@ -42,7 +40,7 @@ def _coasts() -> Spirals:
 
 def measure(*, quick: bool) -> Iterator[Row]:
     closed, budget_s = _coasts(), 0.1 if quick else 1.0
-    integrated = replace(closed, model=replace(closed.model, structure=Integrated(**vars(closed.model.structure))))
+    integrated = Integrated(closed.model, closed.points)
     flyer, reference = closed.flyer(), closed.ends()
     if (reference[:, COMPARED.index(MASS)] != 1).any():
         raise BenchmarkError("the engine ran during a coast")

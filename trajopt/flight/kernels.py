@@ -11,7 +11,7 @@ from functools import cache
 from trajopt.flight import cache as disk
 from trajopt.flight import machine
 from trajopt.symbolic.structure import EndShape, Structure, Variant
-from trajopt.symbolic.tape import Tape
+from trajopt.symbolic.tape import KEPLERIAN_MARK, Tape
 
 DRIVER_SOURCES = ("flight/driver/*.py", "flight/job.py", "flight/emit.py", "flight/machine.py", "symbolic/layout.py")
 _KERNEL_SOURCES = ("symbolic/*.py", "flight/step_control.py", "flight/job.py", "flight/emit.py", "flight/machine.py")
@@ -92,6 +92,11 @@ def flight(structure: Structure, variant: Variant) -> machine.Library:
     soft = variant.soft_zones or variant.throttle == "soft"
     what = f"the {'averaged' if variant.averaged else 'smoothed' if soft else 'exact'} state and costate equations"
     return _generated(f"flight {structure} {variant}", what, derive)
+
+
+def is_keplerian(structure: Structure, variant: Variant) -> bool:
+    """Whether a coast has the closed form, as was found from the Hamiltonian when its kernels were derived."""
+    return bool(flight(structure, variant).address(KEPLERIAN_MARK))
 
 
 @cache

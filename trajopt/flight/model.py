@@ -10,6 +10,7 @@ from typing import Literal, Protocol, cast
 import numpy as np
 
 from trajopt.errors import InputError
+from trajopt.flight import kernels
 from trajopt.flight.ends import HALF_TURN_ABOUT_X, End, end_of, is_retrograde, size_km
 from trajopt.flight.tables import Table
 from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
@@ -62,6 +63,10 @@ class Model:
     @property
     def exact(self) -> Variant:
         return Variant(throttle="switched" if self.minimises_fuel else "full")
+
+    @property
+    def is_keplerian(self) -> bool:
+        return kernels.is_keplerian(self.structure, self.exact)
 
     @property
     def duration(self) -> float | None:

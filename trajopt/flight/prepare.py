@@ -57,7 +57,7 @@ def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.nd
             return found
 
         return along_ephemeris
-    if model.structure.is_keplerian:
+    if model.is_keplerian:
         return lambda times: propagate_equinoctial(elements, times, 1.0)
     last = propagate_equinoctial(elements, horizon, 1.0)[layout.L]
     point = point_at(elements, np.zeros(7), last + 0.05 * (last - elements[layout.L]))

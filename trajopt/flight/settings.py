@@ -19,7 +19,7 @@ _TAIL: Any = {
 
 
 def has_closed_coasts(structure: Structure, variant: Variant) -> bool:
-    return structure.is_keplerian and variant.throttle != "soft" and not variant.soft_zones
+    return variant.throttle != "soft" and not variant.soft_zones and kernels.is_keplerian(structure, variant)
 
 
 def is_smooth(structure: Structure, variant: Variant) -> bool:

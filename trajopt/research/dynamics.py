@@ -90,7 +90,7 @@ class Dynamics:
 
     def coast(self, point: Point, final_longitude: float) -> Point:
         """The point, costates included, after a Keplerian coast in closed form, forwards or backwards."""
-        if not self._model.structure.is_keplerian:
+        if not self._model.is_keplerian:
             raise InputError("a coast has a closed form only without perturbing forces; use fly", "forces")
         row = row_of(point, final_longitude)
         e, apse = math.hypot(*point.elements[1:3]), math.atan2(point.elements[2], point.elements[1])

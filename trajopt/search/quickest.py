@@ -63,7 +63,7 @@ def quickest_then_coast(context: Context, quickest: Shot) -> Shot | None:
     growth = size * quickest.shooter.context.model["energy_scale"] / context.model["energy_scale"]
     guard_width = level.guard_width / growth**0.25
     # Under perturbations the orbit drifts during the wait, and the burn needs time in hand to allow for that.
-    for slack in (0.0, 0.02, 0.08) if context.model.structure.is_keplerian else (0.02, 0.08):
+    for slack in (0.0, 0.02, 0.08) if context.model.is_keplerian else (0.02, 0.08):
         cutoff = float(final[L] + slack * quickest.span)
         waiting = replace(level, tolerance=1e-11, cutoff=cutoff, guard_width=guard_width)
         formulation = replace(quickest.formulation.holding("arrival", Hold.LOOSE), level=waiting, boundary_only=True)

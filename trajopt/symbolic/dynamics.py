@@ -13,7 +13,7 @@ from trajopt.symbolic.hamiltonian import Hamiltonian, hamiltonian, primer_of
 from trajopt.symbolic.layout import LAM_L, LAM_MASS, LAM_P, LAM_T, MASS, TIME, L
 from trajopt.symbolic.program import Outputs, Program
 from trajopt.symbolic.structure import Structure, Variant
-from trajopt.symbolic.tape import Tape
+from trajopt.symbolic.tape import KEPLERIAN_MARK, Tape
 from trajopt.symbolic.zones import Zone
 
 STATE_ROWS = range(MASS + 1)
@@ -146,6 +146,8 @@ def flight_tapes(structure: Structure, variant: Variant) -> dict[str, Tape]:
     rates = _averaged_rates(program, model) if variant.averaged else _rates_by_clock(program, model)
     tapes = {f"rates_{mode}": program.tape(rates, mode) for mode in ("lanes", "tangents")}
     tapes["observe_lanes"] = program.tape(_observation(program, model), "lanes")
+    if model.is_keplerian:
+        tapes[KEPLERIAN_MARK] = program.tape({}, "single")
     if variant.averaged:
         return tapes
     for name, outputs in _energy_balances(program, model).items():

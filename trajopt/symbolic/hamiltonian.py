@@ -33,6 +33,11 @@ class Hamiltonian:
     def value(self) -> sympy.Expr:
         return self.drift - kin.throttle * self.gain
 
+    @property
+    def is_keplerian(self) -> bool:
+        """Whether a coast has the closed form: no force and no running cost acts with the engine off."""
+        return bool(self.drift == kin.COSTATES[5] * kin.longitude_rate)
+
 
 def _project(covector: Matrix) -> Matrix:
     """B^T covector less Gauss's common factor, with z taken out of the normal part so that it is multiplied once."""

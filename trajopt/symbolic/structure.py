@@ -26,11 +26,6 @@ class Structure:
     def zone_count(self) -> int:
         return (self.shadow is not None) + (len(self.user.zones) if self.user else 0)
 
-    @property
-    def is_keplerian(self) -> bool:
-        """Whether a coast has the closed form."""
-        return not (self.zonal_count or self.third_bodies or self.guarded or (self.user and self.user.accelerations))
-
 
 @dataclass(frozen=True, kw_only=True)
 class Variant:

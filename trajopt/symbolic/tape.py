@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple
 
 Mode = Literal["lanes", "single", "tangents"]
 
+# An empty kernel of this name marks a model whose coasts are Keplerian, so that the cache keeps that fact too.
+KEPLERIAN_MARK = "keplerian_mark"
+
 
 class Instruction(NamedTuple):
     """One operation on earlier instructions. `value` is a constant, or the slot that an input is read from."""
