@@ -24,7 +24,7 @@ _LONG_REVOLUTIONS = 10  # a lone flight must be this long for its time not to be
 class Integrated(Spirals):
     """The same flights, with the closed form denied."""
 
-    def flyer(self, *tolerance: float) -> Flyer:  # type: ignore[override]
+    def flyer(self, *tolerance: float) -> Flyer:
         flyer = super().flyer(*tolerance)
         flyer._settings["closed_coasts"] = 0
         return flyer
