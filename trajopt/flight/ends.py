@@ -36,7 +36,7 @@ def _state(problem: Problem, orbit: CartesianState | Planet) -> np.ndarray:
     if isinstance(orbit, CartesianState):
         return np.array([*orbit.position_km, *orbit.velocity_km_s])
     assert problem.epoch is not None
-    return planet_state(orbit.name, problem.epoch, 0.0)
+    return planet_state(orbit.name, problem.epoch, 0.0, extrapolate=True)  # a target need hold only on arrival
 
 
 def _inclination(problem: Problem, orbit: Orbit) -> _Maybe:

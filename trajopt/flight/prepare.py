@@ -10,6 +10,7 @@ import numpy as np
 
 from trajopt.errors import InputError
 from trajopt.flight import kernels, tables
+from trajopt.flight.coverage import covered_s, require_covered
 from trajopt.flight.ends import HALF_TURN_ABOUT_X
 from trajopt.flight.flyer import Flyer, point_at
 from trajopt.flight.model import Model, bare_model
@@ -22,6 +23,7 @@ from trajopt.symbolic import layout
 from trajopt.symbolic.structure import Variant
 
 _DAY_S = 86400.0
+_MOST_EXTRAPOLATION_S = 100 * 365.25 * _DAY_S  # room to find a flight that runs past an ephemeris, and say so
 _MOST_PIECES = 500_000
 _SAMPLES = 256  # round the initial orbit
 
@@ -38,10 +40,11 @@ def _sky(model: Model, horizon: float) -> dict[str, tables.Table]:
     if model.structure.sun == "table":
         assert epoch is not None
         assert name is not None
-        found["sun"] = table(lambda t_s: sun_position_km(name, epoch, t_s), 1.0 if name in ("moon", "mercury") else 4.0)
+        days = 1.0 if name in ("moon", "mercury") else 4.0
+        found["sun"] = table(lambda t_s: sun_position_km(name, epoch, t_s, extrapolate=True), days)
     if "moon" in model.structure.third_bodies:
         assert epoch is not None
-        found["moon"] = table(lambda t_s: moon_position_km(epoch, t_s), 1.0)
+        found["moon"] = table(lambda t_s: moon_position_km(epoch, t_s, extrapolate=True), 1.0)
     return found
 
 
@@ -52,7 +55,8 @@ def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.nd
         scale = np.repeat([units.length_km, units.speed_km_s], 3) * (HALF_TURN_ABOUT_X if model.turned else 1.0)
 
         def along_ephemeris(times: np.ndarray) -> np.ndarray:
-            found = cartesian_to_equinoctial(planet_state(planet.name, epoch, times * units.time_s) / scale, 1.0)
+            states = planet_state(planet.name, epoch, times * units.time_s, extrapolate=True)
+            found = cartesian_to_equinoctial(states / scale, 1.0)
             found[:, layout.L] = np.unwrap(found[:, layout.L])
             return found
 
@@ -76,15 +80,11 @@ def _target(model: Model, horizon: float) -> tables.Table:
 
 
 def with_horizon(model: Model, horizon: float) -> Model:
-    """The model with tables that reach at least to a canonical time."""
-    try:
-        found = _sky(model, 1.1 * horizon)
-        if model.arrival.shape.moving:
-            found["target"] = _target(model.with_tables(found, horizon), horizon)
-    except InputError:
-        raise
-    except ValueError as error:  # past the years for which an ephemeris holds
-        raise InputError(str(error), "epoch") from error
+    """The model with tables that reach to a canonical time, even past the end of an ephemeris, unless far past it."""
+    horizon = min(horizon, (covered_s(model) + _MOST_EXTRAPOLATION_S) / model.units.time_s)
+    found = _sky(model, 1.1 * horizon)
+    if model.arrival.shape.moving:
+        found["target"] = _target(model.with_tables(found, horizon), horizon)
     return model.with_tables(found, horizon)
 
 
@@ -125,5 +125,6 @@ def _with_user_scales(model: Model) -> Model:
 
 def prepare(problem: Problem, horizon_s: float = 0.0) -> Model:
     model = bare_model(problem)
+    require_covered(model, problem.objective.duration_s or 0.0)
     model = with_horizon(model, horizon_s / model.units.time_s)
     return _with_user_scales(model) if model.structure.user else model

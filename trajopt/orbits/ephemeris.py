@@ -2,6 +2,9 @@
 
 `epoch` is UTC (a naive datetime is taken as UTC) and `t_s` counts TT seconds from it. TT stands in for TDB,
 which is at most 2 ms away. No leap second is assumed after the last one that ERFA knows.
+
+A date outside a series' years raises ValueError. With `extrapolate` the series is summed there too, to no stated
+accuracy.
 """
 
 from __future__ import annotations
@@ -22,6 +25,7 @@ PLANETS = ("mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "
 
 _DAY_S = 86400.0
 _J2000_JD = 2451545.0
+_YEARS = dict.fromkeys(PLANETS, (1000, 3000)) | {"earth": (1900, 2100), "moon": (1950, 2100)}
 # The IAU 1976 value, by which JPL's Horizons and SPICE define the ecliptic of J2000.
 _OBLIQUITY_RAD = math.radians(84381.448 / 3600)
 
@@ -46,59 +50,79 @@ def axes_to_icrf(body_name: str) -> Array:
     return np.column_stack([x_axis, np.cross(z_axis, x_axis), z_axis])
 
 
-def sun_position_km(body_name: str, epoch: datetime, t_s: ArrayLike) -> Array:
+def sun_position_km(body_name: str, epoch: datetime, t_s: ArrayLike, *, extrapolate: bool = False) -> Array:
     """The Sun seen from a central body, in that body's inertial axes, with shape (..., 3)."""
     axes = axes_to_icrf(body_name)
     if body_name == "sun":
         return np.zeros((*np.shape(t_s), 3))
     if body_name == "moon":
-        return (sun_position_km("earth", epoch, t_s) - moon_position_km(epoch, t_s)) @ axes
-    return np.asarray(-AU_KM * _heliocentric(body_name, epoch, t_s)["p"] @ axes)
+        from_earth = sun_position_km("earth", epoch, t_s, extrapolate=extrapolate)
+        return (from_earth - moon_position_km(epoch, t_s, extrapolate=extrapolate)) @ axes
+    return np.asarray(-AU_KM * _heliocentric(body_name, epoch, t_s, extrapolate)["p"] @ axes)
 
 
-def moon_position_km(epoch: datetime, t_s: ArrayLike) -> Array:
+def moon_position_km(epoch: datetime, t_s: ArrayLike, *, extrapolate: bool = False) -> Array:
     """The Moon seen from Earth, in the GCRF, with shape (..., 3)."""
-    date = _julian_date(epoch, t_s, "the Moon", 1950, 2100)
-    return np.asarray(AU_KM * _erfa().moon98(*date)["p"])
+    if not extrapolate:
+        require_years("moon", epoch, t_s)
+    return np.asarray(AU_KM * _erfa().moon98(*_julian_date(epoch, t_s))["p"])
 
 
-def planet_state(name: str, epoch: datetime, t_s: ArrayLike) -> Array:
+def planet_state(name: str, epoch: datetime, t_s: ArrayLike, *, extrapolate: bool = False) -> Array:
     """A planet's heliocentric position (km) and velocity (km/s) in ecliptic J2000 axes, with shape (..., 6).
 
     "earth" is Earth itself, not the barycentre of Earth and Moon.
     """
     if name not in PLANETS:
         raise ValueError(f"unknown planet {name!r}: choose one of {', '.join(PLANETS)}")
-    state, axes = _heliocentric(name, epoch, t_s), axes_to_icrf("sun")
+    state, axes = _heliocentric(name, epoch, t_s, extrapolate), axes_to_icrf("sun")
     return np.concatenate([AU_KM * state["p"] @ axes, AU_KM / _DAY_S * state["v"] @ axes], axis=-1)
 
 
-def _heliocentric(planet: str, epoch: datetime, t_s: ArrayLike) -> Any:
+def require_years(name: str, epoch: datetime, t_s: ArrayLike) -> None:
+    """Raise ValueError unless the series of a planet or the Moon holds at all these times."""
+    day, fraction = _julian_date(epoch, t_s)
+    start, end = _julian_range(name)
+    outside = ~((day + fraction >= start) & (day + fraction < end))
+    if np.any(outside):
+        year = 2000 + (day + np.extract(outside, fraction)[0] - _J2000_JD) / 365.25
+        series, (first_year, last_year) = "the Moon" if name == "moon" else name.capitalize(), _YEARS[name]
+        raise ValueError(
+            f"the ephemeris of {series} holds for the years {first_year} to {last_year}, "
+            f"but is needed for {year:.1f}: move the epoch"
+        )
+
+
+def seconds_left(name: str, epoch: datetime) -> float:
+    """The time from the epoch to the end of the series of a planet or the Moon."""
+    day, fraction = _julian_date(epoch, 0.0)
+    return float(_julian_range(name)[1] - day - fraction) * _DAY_S
+
+
+def _julian_range(name: str) -> tuple[float, float]:
+    first_year, last_year = _YEARS[name]
+    start, end = (sum(_erfa().cal2jd(year, 1, 1)[:2]) for year in (first_year, last_year + 1))
+    return start, end
+
+
+def _heliocentric(planet: str, epoch: datetime, t_s: ArrayLike, extrapolate: bool) -> Any:
     """ERFA's record of position "p" in au and velocity "v" in au/day, in ICRF axes."""
+    if not extrapolate:
+        require_years(planet, epoch, t_s)
+    date = _julian_date(epoch, t_s)
     if planet == "earth":
-        return _erfa().epv00(*_julian_date(epoch, t_s, "Earth", 1900, 2100))[0]
-    date = _julian_date(epoch, t_s, planet.capitalize(), 1000, 3000)
+        return _erfa().epv00(*date)[0]
     return _erfa().plan94(*date, PLANETS.index(planet) + 1)[0]
 
 
-def _julian_date(epoch: datetime, t_s: ArrayLike, series: str, first_year: int, last_year: int) -> tuple[float, Array]:
-    """The two-part Julian date in TT, if it lies within the years for which a series holds."""
+def _julian_date(epoch: datetime, t_s: ArrayLike) -> tuple[float, Array]:
+    """The two-part Julian date in TT."""
     erfa = _erfa()
     if epoch.tzinfo is not None:
         epoch = epoch.astimezone(UTC)
     utc = erfa.dtf2d(b"UTC", *epoch.timetuple()[:5], epoch.second + epoch.microsecond / 1e6)[:2]
     day, fraction, _ = erfa.taitt(*erfa.utctai(*utc)[:2])
-    fraction = fraction + np.asarray(t_s, dtype=np.float64) / _DAY_S
-
-    start, end = (sum(erfa.cal2jd(year, 1, 1)[:2]) for year in (first_year, last_year + 1))
-    outside = ~((day + fraction >= start) & (day + fraction < end))
-    if np.any(outside):
-        year = 2000 + (day + np.extract(outside, fraction)[0] - _J2000_JD) / 365.25
-        raise ValueError(
-            f"the ephemeris of {series} holds for the years {first_year} to {last_year}, "
-            f"but is needed for {year:.1f}: move the epoch"
-        )
-    return float(day), fraction
+    return float(day), fraction + np.asarray(t_s, dtype=np.float64) / _DAY_S
 
 
 def _erfa() -> Any:

@@ -11,6 +11,7 @@ import numpy as np
 
 from trajopt.errors import InputError
 from trajopt.flight import kernels
+from trajopt.flight.coverage import covered_s, require_covered
 from trajopt.flight.flyer import Contacts, Flyer
 from trajopt.flight.job import Mark, Outcome
 from trajopt.flight.prepare import prepare, with_horizon
@@ -34,7 +35,7 @@ class Dynamics:
     """The state and costate equations of a problem. `units` has the canonical `length_km`, `time_s` and `mass_kg`.
 
     The real Sun, the Moon and a moving target are tabulated up to `horizon_s`, where a flight stops. By default that
-    is a few times the transfer's likely duration.
+    is a few times the transfer's likely duration, or the end of an ephemeris if that comes sooner.
     """
 
     def __init__(self, problem: Problem, *, horizon_s: float | None = None) -> None:
@@ -44,7 +45,12 @@ class Dynamics:
         self.problem, self.units = problem, model.units
         with np.errstate(all="ignore"):
             stated = None if horizon_s is None else limits.positive(horizon_s, "horizon_s", "s") / model.units.time_s
-            model = with_horizon(model, stated or estimate(model).horizon) if model.tables else model
+            if horizon_s is not None:
+                require_covered(model, horizon_s)
+            if model.tables:
+                model = with_horizon(
+                    model, stated or min(estimate(model).horizon, covered_s(model) / self.units.time_s)
+                )
         # Without its price, the kernels' H is that of the published costates, which end with lam_m = -1.
         self._mass_is_cost = model.minimises_fuel and model["inverse_exhaust"] > 0
         self._model = replace(model, horizon=model.horizon if model.tables else math.inf).with_parameters(

@@ -6,6 +6,7 @@ import math
 from functools import cache, partial
 from importlib.metadata import version
 
+from trajopt.flight.coverage import covered_s, require_covered
 from trajopt.results.arcs import arcs_of, spells, zone_passes
 from trajopt.results.columns import table_of
 from trajopt.results.flown import Flown
@@ -22,13 +23,19 @@ def _version() -> str:
 
 
 def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
-    """The best flight of `findings`, which must have one. If they hold a failure it is marked "failed"."""
+    """The best flight of `findings`, which must have one. If they hold a failure it is marked "failed".
+
+    Raises InputError if the transfer turns out to last past the end of an ephemeris.
+    """
     best = findings.best
     assert best is not None
     flown = Flown(best)
     problem, units, nodes = flown.model.problem, flown.model.units, flown.trajectory.nodes
     arcs, failed = arcs_of(flown), findings.failure is not None or best.status == "failed"
     end = nodes[flown.legs[-1].last if flown.legs else -1].tolist()
+    if not failed:
+        require_covered(flown.model, end[TIME] * units.time_s)
+    longest_s = covered_s(flown.model)
     solution = Solution(
         problem=problem,
         status="failed" if failed else "averaged" if flown.averaged else best.status,
@@ -47,7 +54,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         unmet=best.unmet,
         failure=findings.failure,
         notes=findings.notes,
-        others=tuple(map(_alternative, findings.others)),
+        others=tuple(other for other in map(_alternative, findings.others) if other.time_of_flight_s < longest_s),
         seed=seed,
         method=method,
         version=_version(),

@@ -185,7 +185,7 @@ def _stated_state(world: World, orbit: Orbit, time: float) -> Array:
     """In km and km/s. Only a planet's depends on the time."""
     if isinstance(orbit, Planet):
         assert world.problem.epoch is not None
-        return planet_state(orbit.name, world.problem.epoch, time * world.time_s)
+        return planet_state(orbit.name, world.problem.epoch, time * world.time_s, extrapolate=True)
     if isinstance(orbit, CartesianState):
         return np.array([*orbit.position_km, *orbit.velocity_km_s])
     mu = world.problem.body.mu_km3_s2

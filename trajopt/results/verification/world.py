@@ -62,7 +62,8 @@ class World:
             return lambda time: np.zeros((3, *np.shape(time)))
         step_s = _EPHEMERIS_STEP_S[name] / (4 if body == "moon" else 1)
         t_s = np.arange(-4, self._clock[0][-1] * self.time_s / step_s + 5) * step_s
-        km = sun_position_km(body, epoch, t_s) if name == "sun" else moon_position_km(epoch, t_s)
+        position_km = partial(sun_position_km, body) if name == "sun" else moon_position_km
+        km = position_km(epoch, t_s, extrapolate=True)  # the spline's margins may lie outside the series' years
         spline: Callable[[Array], Array] = make_interp_spline(t_s / self.time_s, km.T / self.length_km, k=7, axis=1)
         return spline
 
