@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
@@ -22,6 +23,7 @@ from trajopt.problem import limits
 from trajopt.problem.spelling import parse_choice, suggestion
 from trajopt.symbolic.graph import FUNCTIONS, UnsupportedExpressionError
 from trajopt.symbolic.layout import MAX_ZONES, SLOW_SLOTS
+from trajopt.symbolic.steps import SCALES, find_step
 from trajopt.symbolic.structure import Structure
 from trajopt.symbolic.user import ORBIT_NAMES, SUN_NAMES, SYMBOLS, UserTerms, check_compiles, names_in
 
@@ -29,6 +31,15 @@ __all__ = ["Acceleration", "Physics", "symbols"]
 
 _Expression = Any  # a SymPy expression or a number
 _Function = Callable[[Mapping[str, Any]], Any]
+
+_STEP_FUNCTIONS = ("Heaviside", "sign", "floor", "ceiling", "frac", "Mod")
+_SMOOTH_IT = (
+    "make the two sides meet, with Min, Max or a ramp such as (1 + tanh(x / width)) / 2; "
+    "to turn the engine off outright, use no_thrust_zones"
+)
+_MEND_THE_EDGE = (
+    "write the zone so that it is zero on every edge: a range of an angle is cos(angle - centre) > cos(half)"
+)
 
 
 class _Symbols:
@@ -165,6 +176,8 @@ class Physics:
         try:
             check_compiles(expression)
         except UnsupportedExpressionError as error:
+            if str(error) in _STEP_FUNCTIONS:
+                raise InputError(f"holds {error}, which has a step; {_SMOOTH_IT}", key) from None
             known = ", ".join((*FUNCTIONS, "atan2", "sqrt", "Abs", "Max", "Min"))
             reason = f"holds {error}, which is not supported; use arithmetic, powers, {known}, or Piecewise on < or >"
             raise InputError(reason, key) from None
@@ -181,6 +194,10 @@ class Physics:
         sun = structure.sun if wanted or structure.shadow or "sun" in structure.third_bodies else None
         extended = replace(structure, sun=sun, user=self._terms, user_fingerprint=self._terms.fingerprint)
         return extended, list(self._values.values())
+
+    def _require_continuous(self, parameter: Callable[[str], float]) -> None:
+        """Refuse a step. Whether pieces meet can depend on the body, so this needs the model's parameters."""
+        _refuse_steps(self, tuple(map(parameter, SCALES)))
 
     def _as_functions(self) -> _Functions:
         """For the verifier, which finds the symbols' values for itself."""
@@ -205,6 +222,20 @@ class Physics:
             return function(*(known[symbol.name] for symbol in used)) + np.zeros(np.shape(named["t"]))
 
         return evaluate
+
+
+@lru_cache(maxsize=64)
+def _refuse_steps(physics: Physics, scales: tuple[float, ...]) -> None:
+    """A target's equation may step: only its root and its gradient there are used."""
+    terms = physics._terms
+    pushes = [(f"accelerations[{n}]", part) for n, (_, parts) in enumerate(terms.accelerations) for part in parts]
+    zones = [(f"no_thrust_zones[{n}]", psi) for n, psi in enumerate(terms.zones)]
+    named_scales = dict(zip(SCALES, scales, strict=True))
+    for expressions, is_zone in (([("thrust_factor", terms.thrust), *pushes], False), (zones, True)):
+        for name, expression in expressions:
+            if step := find_step(expression, physics._function, named_scales, across_zero=is_zone):
+                reason = f"has a step, from {step.before:.6g} to {step.after:.6g}, where {step.seam}"
+                raise InputError(f"{reason}; {_MEND_THE_EDGE if is_zone else _SMOOTH_IT}", f"custom.{name}")
 
 
 def _parameter_symbol(name: str) -> sympy.Symbol:

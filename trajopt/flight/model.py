@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol, cast
 
@@ -23,6 +23,9 @@ from trajopt.symbolic.structure import Structure, Variant
 class _Custom(Protocol):
     def _extend(self, structure: Structure) -> tuple[Structure, list[float]]:
         """The structure with the user's terms, and the values of their parameters."""
+
+    def _require_continuous(self, parameter: Callable[[str], float]) -> None:
+        """Raise `InputError` if an expression has a step."""
 
 
 @dataclass(frozen=True)
@@ -176,4 +179,7 @@ def bare_model(problem: Problem) -> Model:
     for name, numbers in (("chart", chart), ("initial", departure.wanted), ("target", arrival.wanted)):
         values |= {f"{name}_{index}": number for index, number in enumerate(numbers)}
     parameters = np.concatenate([np.zeros(len(PARAMETER)), user_values])
-    return Model(problem, units, turned, structure, departure, arrival, parameters).with_parameters(**values)
+    model = Model(problem, units, turned, structure, departure, arrival, parameters).with_parameters(**values)
+    if problem.custom:
+        cast("_Custom", problem.custom)._require_continuous(model.__getitem__)
+    return model

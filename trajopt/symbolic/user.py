@@ -15,7 +15,8 @@ _LENGTH, _TIME, _MASS = (parameter[name] for name in ("distance_unit", "time_uni
 _SPEED = _LENGTH / _TIME
 
 
-def _meanings(sun: Matrix) -> dict[str, sympy.Expr]:
+def meanings(sun: Matrix) -> dict[str, sympy.Expr]:
+    """Each of a user's symbols in terms of the canonical state."""
     eccentricity = sympy.sqrt(kin.f**2 + kin.g**2 + 1e-60)  # the tiny term keeps its derivatives finite on a circle
     e_cos, e_sin = kin.w - 1, kin.f * sympy.sin(kin.L) - kin.g * sympy.cos(kin.L)
     return {
@@ -43,7 +44,7 @@ def _meanings(sun: Matrix) -> dict[str, sympy.Expr]:
     }
 
 
-SYMBOLS = {name: sympy.Symbol(name, real=True) for name in _meanings(sympy.zeros(3, 1))}
+SYMBOLS = {name: sympy.Symbol(name, real=True) for name in meanings(sympy.zeros(3, 1))}
 SUN_NAMES = frozenset({"sun_x", "sun_y", "sun_z"})
 _SURROUNDINGS = SUN_NAMES | {"t", "mu", "body_radius"}
 ORBIT_NAMES = frozenset(SYMBOLS) - _SURROUNDINGS - {"m", "L"}
@@ -94,10 +95,10 @@ class UserTerms:
         return [sympy.Symbol(f"user_{symbol.name}", real=True) for symbol in self.parameters]
 
     def _canonical(self, expression: sympy.Expr, sun: Matrix) -> sympy.Expr:
-        meanings = {SYMBOLS[name]: meaning for name, meaning in _meanings(sun).items()}
+        canonical = {SYMBOLS[name]: meaning for name, meaning in meanings(sun).items()}
         # Left to itself, SymPy may rewrite Abs or Max of a long argument into functions that have no compiled form.
         with sympy.evaluate(False):
-            return expression.xreplace(meanings | dict(zip(self.parameters, self.slots, strict=True)))
+            return expression.xreplace(canonical | dict(zip(self.parameters, self.slots, strict=True)))
 
     def perturbation(self, sun: Matrix) -> Matrix:
         total = sympy.zeros(3, 1)
