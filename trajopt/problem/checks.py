@@ -9,7 +9,8 @@ from trajopt.errors import InputError
 from trajopt.problem import limits
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.known_elements import PHASES, agree, known_elements
-from trajopt.problem.model import (
+from trajopt.problem.orbit_checks import checked_orbit, free_elements, size_key
+from trajopt.problem.parts import (
     SHADOWS,
     Body,
     CircularSun,
@@ -18,11 +19,10 @@ from trajopt.problem.model import (
     Objective,
     Orbit,
     Planet,
-    Problem,
     SolverSettings,
     Spacecraft,
+    Statement,
 )
-from trajopt.problem.orbit_checks import checked_orbit, free_elements, size_key
 from trajopt.problem.spelling import parse_choice
 
 _ADD_EPOCH = "add a line such as epoch = 2027-03-21 at the top of the file"
@@ -30,7 +30,7 @@ _YEAR_S = 365.25 * 86400
 _YEARS_OF_EVERY_EPHEMERIS = (1950, 2100)
 
 
-def check_parts(problem: Problem) -> None:
+def check_parts(problem: Statement) -> None:
     """Each field holds the kind of object that it should."""
     for name, kinds in {
         "body": (Body,),
@@ -52,7 +52,7 @@ def check_parts(problem: Problem) -> None:
         raise InputError("holds bytes that are not text; write it in UTF-8", "name")
 
 
-def settled_fields(problem: Problem) -> dict[str, object]:
+def settled_fields(problem: Statement) -> dict[str, object]:
     """The fields that are checked one by one, each in its standard form."""
     sun = problem.sun
     if sun is None and problem.epoch is not None and (problem.shadow or "sun" in problem.forces.third_bodies):
@@ -67,7 +67,7 @@ def settled_fields(problem: Problem) -> dict[str, object]:
     }
 
 
-def check_whole(problem: Problem) -> None:
+def check_whole(problem: Statement) -> None:
     """The parts agree with each other, and there is a transfer to find."""
     _check_planets(problem)
     _check_third_bodies(problem)
@@ -82,7 +82,7 @@ def check_whole(problem: Problem) -> None:
         _check_revolution_limit(problem, start, goal)
 
 
-def _check_planets(problem: Problem) -> None:
+def _check_planets(problem: Statement) -> None:
     for end, orbit in (("initial", problem.initial), ("target", problem.target)):
         if isinstance(orbit, Planet):
             if problem.body.name != "sun":
@@ -91,7 +91,7 @@ def _check_planets(problem: Problem) -> None:
                 raise InputError(f"is missing, and {end}.planet needs it; {_ADD_EPOCH}", "epoch")
 
 
-def _check_third_bodies(problem: Problem) -> None:
+def _check_third_bodies(problem: Statement) -> None:
     bodies, key = problem.forces.third_bodies, "forces.third_bodies"
     if "moon" in bodies and problem.body.name != "earth":
         raise InputError('"moon" is modelled only about Earth; remove it, or set name = "earth" under [body]', key)
@@ -103,7 +103,7 @@ def _check_third_bodies(problem: Problem) -> None:
         raise InputError(f"is missing, and {key} needs it; {_ADD_EPOCH}", "epoch")
 
 
-def _check_sunlight(problem: Problem) -> None:
+def _check_sunlight(problem: Statement) -> None:
     if problem.body.name == "sun":
         if problem.shadow is not None:
             raise InputError("there are no eclipses about the Sun; remove the [shadow] table", "shadow.model")
@@ -124,7 +124,7 @@ def _check_sunlight(problem: Problem) -> None:
             raise InputError(f"is missing, and the ephemeris Sun needs it; {_ADD_EPOCH}", "epoch")
 
 
-def _check_ephemeris_years(problem: Problem) -> None:
+def _check_ephemeris_years(problem: Statement) -> None:
     if problem.epoch is None:
         return
     span_s = (0.0, problem.objective.duration_s or 0.0)
@@ -145,7 +145,7 @@ def _check_ephemeris_years(problem: Problem) -> None:
         raise InputError(str(error), "epoch") from None
 
 
-def _check_target(problem: Problem, goal: dict[str, float]) -> None:
+def _check_target(problem: Statement, goal: dict[str, float]) -> None:
     free = free_elements(problem.target)
     if problem.moving_target and free:
         reason = f"needs the target's whole state at t = 0; add {', '.join(free)} under [target]"
@@ -159,7 +159,7 @@ def _check_target(problem: Problem, goal: dict[str, float]) -> None:
         raise InputError("is free, and so is the target's size; fix the size of at least one end", f"initial.{size}")
 
 
-def _check_one_plane(problem: Problem, start: dict[str, float], goal: dict[str, float]) -> None:
+def _check_one_plane(problem: Statement, start: dict[str, float], goal: dict[str, float]) -> None:
     # Perturbations turn the node without any thrust, so under them only the inclinations must match.
     perturbed = problem.forces != Forces() or problem.custom is not None
     plane = [name for name in (("i",) if perturbed else ("i", "raan", "h", "k")) if name in goal]
@@ -173,7 +173,7 @@ def _check_one_plane(problem: Problem, start: dict[str, float], goal: dict[str, 
             raise InputError(reason, "objective.planar")
 
 
-def _check_there_is_a_transfer(problem: Problem, start: dict[str, float], goal: dict[str, float]) -> None:
+def _check_there_is_a_transfer(problem: Statement, start: dict[str, float], goal: dict[str, float]) -> None:
     free = free_elements(problem.initial)
     if len(free) == 1 and free[0] in PHASES:
         free = list(PHASES)
@@ -189,7 +189,7 @@ def _check_there_is_a_transfer(problem: Problem, start: dict[str, float], goal: 
         raise InputError("is met at the start, so there is no transfer to find; change [target] or [initial]", "target")
 
 
-def _check_revolution_limit(problem: Problem, start: dict[str, float], goal: dict[str, float]) -> None:
+def _check_revolution_limit(problem: Statement, start: dict[str, float], goal: dict[str, float]) -> None:
     """Refuse a flight that is far too long even if every revolution were as slow as that of the larger orbit."""
     sizes = [known.get("a", 0.0) for known in (start, goal)]
     if min(sizes) <= 0:

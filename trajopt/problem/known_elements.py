@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from trajopt.problem.model import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
+from trajopt.problem.parts import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
 
 ANGLES = ("raan", "argp", "true_anomaly", "true_longitude")
 PHASES = ("true_anomaly", "true_longitude")

@@ -1,270 +1,69 @@
-"""The typed problem: plain frozen objects, with the unit of every number in its name.
+"""The typed problem, and the parts that it is built from.
 
-Construction checks the values, and raises `InputError` with the key that a problem file would use. An orbit is
-checked when it joins a `Problem`, which knows its body and which end of the transfer it is.
+Construction checks the values, and raises `InputError` with the key that a problem file would use.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from datetime import datetime
-from typing import Literal, Protocol
+from dataclasses import dataclass
 
 from trajopt.errors import InputError
-from trajopt.orbits.bodies import BODIES
-from trajopt.problem import limits
+from trajopt.problem import checks
+from trajopt.problem.parts import (
+    GOALS,
+    SHADOWS,
+    THIRD_BODIES,
+    Body,
+    CartesianState,
+    CircularSun,
+    ClassicalOrbit,
+    CustomPhysics,
+    EphemerisSun,
+    EquinoctialOrbit,
+    Forces,
+    Objective,
+    Orbit,
+    Planet,
+    SolverSettings,
+    Spacecraft,
+    Statement,
+    Vector,
+    settle,
+)
 from trajopt.problem.spelling import parse_choice
 
-Vector = tuple[float, float, float]
-
-GOALS: tuple[Literal["time", "fuel"], ...] = ("time", "fuel")
-THIRD_BODIES: tuple[Literal["sun", "moon"], ...] = ("sun", "moon")
-SHADOWS: tuple[Literal["cylinder", "umbra", "penumbra"], ...] = ("cylinder", "umbra", "penumbra")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Body:
-    """The central body. `name` is lower case, or None for a body known only by its numbers."""
-
-    mu_km3_s2: float
-    radius_km: float
-    name: str | None = None
-
-    def __post_init__(self) -> None:
-        _settle(
-            self,
-            mu_km3_s2=limits.positive(self.mu_km3_s2, "body.mu", "km^3/s^2"),
-            radius_km=limits.positive(self.radius_km, "body.radius", "km"),
-            name=None if self.name is None else parse_choice(self.name, BODIES, "body.name"),
-        )
-
-    @classmethod
-    def named(cls, name: str) -> Body:
-        """The Sun, the Moon or a planet, with its standard constants."""
-        constants = BODIES[parse_choice(name, BODIES, "body.name")]
-        return cls(mu_km3_s2=constants.mu_km3_s2, radius_km=constants.radius_km, name=name)
+__all__ = [
+    "GOALS",
+    "SHADOWS",
+    "THIRD_BODIES",
+    "Body",
+    "CartesianState",
+    "CircularSun",
+    "ClassicalOrbit",
+    "CustomPhysics",
+    "EphemerisSun",
+    "EquinoctialOrbit",
+    "Forces",
+    "InputError",
+    "Objective",
+    "Orbit",
+    "Planet",
+    "Problem",
+    "SolverSettings",
+    "Spacecraft",
+    "Vector",
+    "parse_choice",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Spacecraft:
-    """An engine of constant exhaust speed; `math.inf` means no mass flow.
-
-    With `solar_power`, `thrust_n` holds at 1 au and falls as the inverse square of the Sun's distance.
-    """
-
-    mass_kg: float
-    thrust_n: float
-    exhaust_velocity_km_s: float
-    dry_mass_kg: float | None = None
-    solar_power: bool = False
-
-    def __post_init__(self) -> None:
-        _settle(
-            self,
-            mass_kg=limits.positive(self.mass_kg, "spacecraft.mass", "kg"),
-            thrust_n=limits.positive(self.thrust_n, "spacecraft.thrust", "N"),
-            exhaust_velocity_km_s=limits.exhaust_speed(
-                self.exhaust_velocity_km_s, "spacecraft.exhaust_velocity", "km/s"
-            ),
-            solar_power=limits.true_or_false(self.solar_power, "spacecraft.solar_power"),
-        )
-        if self.dry_mass_kg is not None:
-            _settle(self, dry_mass_kg=limits.positive(self.dry_mass_kg, "spacecraft.dry_mass", "kg"))
-            if self.dry_mass_kg >= self.mass_kg:
-                reason = f"must be less than the initial mass, {self.mass_kg:g} kg, to leave some propellant"
-                raise InputError(reason, "spacecraft.dry_mass")
-
-
-@dataclass(frozen=True, kw_only=True)
-class ClassicalOrbit:
-    """Classical elements; None leaves one free. `a_km` is negative for a hyperbola."""
-
-    a_km: float | None = None
-    e: float | None = None
-    i_rad: float | None = None
-    raan_rad: float | None = None
-    argp_rad: float | None = None
-    true_anomaly_rad: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class EquinoctialOrbit:
-    """Modified equinoctial elements (prograde set); None leaves one free.
-
-    `mean_motion_rad_s` may stand for `p_km`.
-    """
-
-    p_km: float | None = None
-    f: float | None = None
-    g: float | None = None
-    h: float | None = None
-    k: float | None = None
-    true_longitude_rad: float | None = None
-    mean_motion_rad_s: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class CartesianState:
-    """A position and velocity in the central body's inertial axes."""
-
-    position_km: Vector
-    velocity_km_s: Vector
-
-
-@dataclass(frozen=True)
-class Planet:
-    """A planet by its lower-case name, wherever it is at the time of departure or arrival."""
-
-    name: str
-
-
-Orbit = ClassicalOrbit | EquinoctialOrbit | CartesianState | Planet
-
-
-@dataclass(frozen=True, kw_only=True)
-class Objective:
-    """What to minimise. `revolutions` is the whole part of the change in true longitude over 2 pi."""
-
-    minimize: Literal["time", "fuel"] = "time"
-    duration_s: float | None = None
-    revolutions: int | None = None
-    planar: bool = False
-
-    def __post_init__(self) -> None:
-        _settle(
-            self,
-            minimize=parse_choice(self.minimize, GOALS, "objective.minimize"),
-            planar=limits.true_or_false(self.planar, "objective.planar"),
-        )
-        if self.revolutions is not None:
-            _settle(
-                self, revolutions=limits.whole(self.revolutions, 0, limits.MAX_REVOLUTIONS, "objective.revolutions")
-            )
-        if self.duration_s is not None:
-            _settle(self, duration_s=limits.positive(self.duration_s, "objective.duration", "s"))
-            if self.minimize == "time":
-                reason = 'cannot be fixed while time is minimized; remove it, or set minimize = "fuel"'
-                raise InputError(reason, "objective.duration")
-        elif self.minimize == "fuel" and self.revolutions is None:
-            reason = "is missing; least fuel needs duration or revolutions, since a slower transfer always saves more"
-            raise InputError(reason, "objective.duration")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Forces:
-    """Perturbations: `zonal` is (J2, J3, J4) or fewer, about the z axis."""
-
-    zonal: tuple[float, ...] = ()
-    third_bodies: tuple[Literal["sun", "moon"], ...] = ()
-
-    def __post_init__(self) -> None:
-        zonal = _as_tuple(self.zonal)
-        if len(zonal) > 3:
-            raise InputError(f"takes [J2, J3, J4] or fewer, not {len(zonal)} values", "forces.zonal")
-        bodies = [parse_choice(name, THIRD_BODIES, "forces.third_bodies") for name in _as_tuple(self.third_bodies)]
-        if len(set(bodies)) < len(bodies):
-            raise InputError("names a body twice; give each once", "forces.third_bodies")
-        _settle(self, zonal=tuple(limits.finite(j, "forces.zonal") for j in zonal), third_bodies=tuple(bodies))
-        if any(abs(j) >= 1 for j in self.zonal):
-            raise InputError("takes coefficients smaller than 1; Earth's J2 is 1.08263e-3", "forces.zonal")
-
-
-@dataclass(frozen=True, kw_only=True)
-class CircularSun:
-    """A Sun at 1 au in the direction (cos l, sin l cos o, sin l sin o), with l growing uniformly."""
-
-    longitude_rad: float
-    obliquity_rad: float
-    period_s: float
-
-    def __post_init__(self) -> None:
-        _settle(
-            self,
-            longitude_rad=limits.finite(self.longitude_rad, "sun.longitude"),
-            obliquity_rad=limits.finite(self.obliquity_rad, "sun.obliquity"),
-            period_s=limits.positive(self.period_s, "sun.period", "s"),
-        )
-
-
-@dataclass(frozen=True)
-class EphemerisSun:
-    """The geometric Sun, from the problem's epoch."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class SolverSettings:
-    """Optional settings. None lets the solver choose."""
-
-    seed: int = 0
-    tolerance: float = 1e-8
-    time_limit_s: float = 600.0
-    swarm_size: int | None = None
-    generations: int | None = None
-    threads: int | None = None
-
-    def __post_init__(self) -> None:
-        _settle(
-            self,
-            seed=limits.whole(self.seed, 0, limits.MAX_SEED, "solver.seed"),
-            tolerance=limits.between(self.tolerance, *limits.TOLERANCE_RANGE, "solver.tolerance"),
-            time_limit_s=limits.positive(self.time_limit_s, "solver.time_limit", "s"),
-        )
-        for name, least, most in (
-            ("swarm_size", 2, limits.MAX_SWARM_SIZE),
-            ("generations", 1, limits.MAX_GENERATIONS),
-            ("threads", 1, limits.MAX_THREADS),
-        ):
-            if getattr(self, name) is not None:
-                _settle(self, **{name: limits.whole(getattr(self, name), least, most, f"solver.{name}")})
-
-
-class CustomPhysics(Protocol):
-    """What a problem needs to know of `trajopt.custom.Physics`, without importing SymPy."""
-
-    @property
-    def has_target(self) -> bool:
-        """Whether it adds equations to the target."""
-
-    def describe(self) -> dict[str, str]:
-        """Each expression and parameter as text for people to read."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Problem:
+class Problem(Statement):
     """A transfer to find. `epoch` is UTC at t = 0; a `Planet` target always moves.
 
     If the shadow or a force needs the Sun and `sun` is None, it becomes the `EphemerisSun` of the epoch.
     """
 
-    body: Body
-    spacecraft: Spacecraft
-    initial: Orbit
-    target: Orbit = field(default_factory=ClassicalOrbit)
-    objective: Objective = field(default_factory=Objective)
-    moving_target: bool = False
-    forces: Forces = field(default_factory=Forces)
-    shadow: Literal["cylinder", "umbra", "penumbra"] | None = None
-    sun: CircularSun | EphemerisSun | None = None
-    epoch: datetime | None = None
-    name: str = ""
-    solver: SolverSettings = field(default_factory=SolverSettings)
-    custom: CustomPhysics | None = None
-
     def __post_init__(self) -> None:
-        from trajopt.problem import checks  # late, since the checks need these classes
-
         checks.check_parts(self)
-        _settle(self, **checks.settled_fields(self))
+        settle(self, **checks.settled_fields(self))
         checks.check_whole(self)
-
-
-def _settle(frozen: object, **values: object) -> None:
-    """Store checked values on a frozen object, so that every number is a plain float or int."""
-    for name, value in values.items():
-        object.__setattr__(frozen, name, value)
-
-
-def _as_tuple(values: object) -> tuple[object, ...]:
-    """A lone value stands for a sequence of one."""
-    return tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)

@@ -11,7 +11,7 @@ from trajopt.orbits.bodies import BODIES
 from trajopt.problem import limits
 from trajopt.problem.known_elements import known_elements
 from trajopt.problem.layout import ELEMENTS
-from trajopt.problem.model import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet, Vector
+from trajopt.problem.parts import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet, Vector
 from trajopt.problem.spelling import parse_choice
 
 _PLANETS = tuple(name for name in BODIES if name not in ("sun", "moon"))

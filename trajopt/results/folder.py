@@ -1,4 +1,4 @@
-"""The result folder: writing it whole, and reading it back without a search."""
+"""Reading a result folder back, without a search."""
 
 from __future__ import annotations
 
@@ -10,26 +10,12 @@ from pathlib import Path
 from trajopt.errors import InputError
 from trajopt.problem.model import CustomPhysics
 from trajopt.results.columns import EXACT_COLUMNS, MEAN_COLUMNS
-from trajopt.results.csv_files import arcs_text, parse_arcs, parse_table, table_text
+from trajopt.results.csv_files import parse_arcs, parse_table
+from trajopt.results.saving import ARCS, DATA_FILES, MEAN_ELEMENTS, REPORT, SUMMARY, TRAJECTORY
 from trajopt.results.solution import Solution
-from trajopt.results.summary import parse_summary, solution_fields, summary_text
-from trajopt.storage import staged_folder
+from trajopt.results.summary import parse_summary, solution_fields
 
-SUMMARY, TRAJECTORY, ARCS, MEAN_ELEMENTS = "summary.json", "trajectory.csv", "arcs.csv", "mean-elements.csv"
-DATA_FILES = (SUMMARY, TRAJECTORY, ARCS, MEAN_ELEMENTS)
-REPORT = "report.html"
-FIGURES = ("path.png", "elements.png", "steering.png", "costates.png", "switching.png", "eclipses.png")
-
-
-def write_folder(solution: Solution, folder: str | os.PathLike[str]) -> None:
-    files = {SUMMARY: summary_text(solution)}
-    if solution.averaged:
-        files[MEAN_ELEMENTS] = table_text(solution.table)
-    else:
-        files |= {TRAJECTORY: table_text(solution.table), ARCS: arcs_text(solution.arcs)}
-    with staged_folder(folder, derived=(*DATA_FILES, REPORT, *FIGURES)) as staging:
-        for name, text in files.items():
-            (staging / name).write_bytes(text.encode())
+__all__ = ["DATA_FILES", "REPORT", "load_solution"]
 
 
 def load_solution(folder: str | os.PathLike[str], custom: CustomPhysics | None = None) -> Solution:

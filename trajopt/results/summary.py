@@ -21,7 +21,7 @@ from trajopt.problem.model import CustomPhysics, Problem
 from trajopt.results.columns import MEAN_COSTATE_NAMES
 from trajopt.results.flown import CostName
 from trajopt.results.sample import COSTATE_NAMES
-from trajopt.results.solution import Alternative, RecordedPhysics, Solution, Status
+from trajopt.results.stored import Alternative, RecordedPhysics, Status, StoredSolution
 
 FORMAT = 1
 
@@ -31,7 +31,7 @@ _LATER = ("zone_passes", "greatest_thrust_n")  # the first summaries of this for
 _AXES = ("inertial", "turned half a turn about x")
 
 
-def summary_text(solution: Solution) -> str:
+def summary_text(solution: StoredSolution) -> str:
     custom = solution.problem.custom
     names = MEAN_COSTATE_NAMES if solution.averaged else COSTATE_NAMES
     summary = {

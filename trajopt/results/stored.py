@@ -1,0 +1,132 @@
+"""All that a result folder holds of a solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from trajopt.errors import InputError
+from trajopt.flight.model import Units
+from trajopt.problem.model import Problem
+from trajopt.results.arcs import Arc
+from trajopt.results.conditions import in_words
+from trajopt.results.flown import CostName
+
+Status = Literal["optimal", "feasible", "averaged", "failed"]
+Table = Mapping[str, np.ndarray]
+
+_LOW_ALTITUDE_AT_EARTH_KM = 150.0
+_THRUST_MARGIN = 1e-3  # so that a start at the stated thrust, and a slight dip sunward, pass without a word
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """Another extremal that the search met. `delta_v_km_s` is its cost for least fuel, `time_of_flight_s` for time."""
+
+    status: Status
+    revolutions: float
+    time_of_flight_s: float
+    final_mass_kg: float
+    delta_v_km_s: float
+
+
+@dataclass(frozen=True)
+class RecordedPhysics:
+    """Stands for a user's physics in a loaded result: its text, and nothing that can run."""
+
+    description: Mapping[str, str]
+    has_target: bool
+
+    def describe(self) -> dict[str, str]:
+        return dict(self.description)
+
+    def _extend(self, _structure: object) -> Any:
+        raise InputError(
+            "this result was found with custom physics, which a saved result holds only as text; "
+            "load it in Python with trajopt.load_solution(folder, custom=physics)"
+        )
+
+
+class _LateTable:
+    """A field that also takes a function, and calls it on first use: a loop of solves may never read the rows."""
+
+    def __set__(self, solution: StoredSolution, table: Table | Callable[[], Table]) -> None:
+        for column in () if callable(table) else table.values():
+            column.setflags(write=False)
+        vars(solution)["table"] = table
+
+    def __get__(self, solution: StoredSolution | None, _owner: type) -> Table:
+        if solution is None:
+            raise AttributeError("table")  # which tells `dataclass` that there is no default
+        if callable(stored := vars(solution)["table"]):
+            self.__set__(solution, stored())
+        table: Table = vars(solution)["table"]
+        return table
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class StoredSolution:
+    """The fields of a `Solution`, which adds what needs the dynamics or a disk."""
+
+    problem: Problem
+    status: Status
+    averaged: bool
+    time_of_flight_s: float
+    final_mass_kg: float
+    propellant_kg: float
+    delta_v_km_s: float
+    revolutions: float
+    eclipses: int | None
+    thrust_arcs: int | None
+    zone_passes: int | None = None
+    greatest_thrust_n: float | None = None
+    lowest_altitude_km: float
+    residuals: Mapping[str, float]
+    unmet: tuple[str, ...]
+    failure: str | None
+    notes: tuple[str, ...]
+    others: tuple[Alternative, ...]
+    seed: int
+    method: str
+    version: str
+    units: Units
+    turned_axes: bool
+    costates_of: CostName
+    initial_costates: np.ndarray
+    arcs: tuple[Arc, ...]
+    table: _LateTable = _LateTable()
+    _record: dict[str, Any] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        self.initial_costates.setflags(write=False)  # so that an edit in place cannot reach a later `save`
+        if self.greatest_thrust_n is None and not self.averaged:  # an older summary does not state it
+            object.__setattr__(self, "greatest_thrust_n", float(self.table["thrust_n"].max()))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to know before relying on the result: unmet conditions, a low pass, excess thrust, and notes."""
+        found = [in_words(name) for name in self.unmet] if self.status != "failed" else []
+        low = self.problem.body.name == "earth" and self.lowest_altitude_km < _LOW_ALTITUDE_AT_EARTH_KM
+        if low and self.status != "failed":
+            found.append(
+                f"the transfer comes down to an altitude of {self.lowest_altitude_km:.1f} km; "
+                f"under {_LOW_ALTITUDE_AT_EARTH_KM:g} km the atmosphere matters"
+            )
+        if self.status != "failed":
+            found += self._excess_thrust()
+        return (*found, *self.notes)
+
+    def _excess_thrust(self) -> list[str]:
+        craft, greatest_n = self.problem.spacecraft, self.greatest_thrust_n or 0.0
+        if greatest_n <= craft.thrust_n * (1 + _THRUST_MARGIN):
+            return []
+        cause = "solar_power has no cap" if craft.solar_power else "custom.thrust_factor rises over 1"
+        warning = (
+            f"the thrust reaches {greatest_n:.4g} N, {greatest_n / craft.thrust_n:.4g} times the stated "
+            f"{craft.thrust_n:.4g} N, since {cause}; if the engine cannot give that, use a custom thrust_factor "
+            "with a cap, such as Min(1, ...)"
+        )
+        return [warning]
