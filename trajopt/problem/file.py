@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from trajopt.problem.decoding import read_toml
 from trajopt.problem.model import Problem
 from trajopt.problem.overrides import apply_overrides
+from trajopt.problem.plausibility import doubts
 from trajopt.problem.reading import problem_from_table
 from trajopt.problem.redating import override_warnings
 from trajopt.problem.writing import problem_to_table
@@ -20,7 +21,7 @@ def load(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Problem
     """Read a problem file, with any changes such as "spacecraft.thrust=0.3 N" applied.
 
     Raises InputError, which names the key and the fix, if the file does not state a sound problem. Warns if a
-    change of epoch leaves part of the problem behind.
+    change of epoch leaves part of the problem behind, or a value looks like a slip of a sign or a unit.
     """
     problem, cautions = load_with_warnings(path, overrides)
     for caution in cautions:
@@ -32,4 +33,4 @@ def load_with_warnings(path: str | os.PathLike[str], overrides: Iterable[str]) -
     """As `load`, for a caller that shows the warnings itself."""
     table, changes = read_toml(path), [overrides] if overrides and isinstance(overrides, str) else list(overrides or ())
     problem = problem_from_table(apply_overrides(table, changes) if changes else table)
-    return problem, override_warnings(table, changes, problem)
+    return problem, (*override_warnings(table, changes, problem), *doubts(problem))

@@ -11,6 +11,7 @@ import numpy as np
 from trajopt.errors import InputError
 from trajopt.flight.model import Units
 from trajopt.problem.model import Problem
+from trajopt.problem.plausibility import doubts
 from trajopt.results.arcs import Arc
 from trajopt.results.conditions import in_words
 from trajopt.results.flown import CostName
@@ -107,7 +108,7 @@ class StoredSolution:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What to know before relying on the result: unmet conditions, a low pass, excess thrust, and notes."""
+        """What to know before relying on it: likely slips, unmet conditions, a low pass, excess thrust, and notes."""
         found = [in_words(name) for name in self.unmet] if self.status != "failed" else []
         low = self.problem.body.name == "earth" and self.lowest_altitude_km < _LOW_ALTITUDE_AT_EARTH_KM
         if low and self.status != "failed":
@@ -117,7 +118,7 @@ class StoredSolution:
             )
         if self.status != "failed":
             found += self._excess_thrust()
-        return (*found, *self.notes)
+        return (*doubts(self.problem), *found, *self.notes)
 
     def _excess_thrust(self) -> list[str]:
         craft, greatest_n = self.problem.spacecraft, self.greatest_thrust_n or 0.0
