@@ -11,6 +11,7 @@ import pytest
 
 import trajopt
 from trajopt.cli import main
+from trajopt.results.solution import RecordedPhysics
 
 NEW_YEAR = datetime(2030, 1, 1)
 
@@ -48,6 +49,37 @@ def test_an_earth_oem_has_a_gcrf_segment_for_each_arc(spiral, segments):
     data = found[10].data
     at = spiral.at([seconds_after(NEW_YEAR, stamp) for stamp in data.state_vector_epochs])
     assert data.state_vector_numpy[:, :6] == pytest.approx(np.hstack([at.position_km, at.velocity_km_s]), abs=1e-8)
+
+
+def without_dynamics(solution):
+    """As a result found with custom physics is when it is loaded without that."""
+    return replace(solution, problem=replace(solution.problem, custom=RecordedPhysics({}, has_target=False)))
+
+
+@pytest.mark.parametrize(("loaded", "within_km"), [(replace, 1e-7), (without_dynamics, 1e-5)])
+def test_every_segment_has_degree_plus_one_rows_and_added_rows_lie_on_the_flight(spiral, segments, loaded, within_km):
+    found = segments(loaded(spiral))
+    short = np.flatnonzero(np.bincount(spiral.table["arc"]) < 8)
+    assert len(short) > 0
+    assert {segment.metadata.interpolation_degree for segment in found} == {7}
+    assert min(len(segment.data.state_vector_epochs) for segment in found) >= 8
+    for data in (found[arc].data for arc in short):
+        at = spiral.at([seconds_after(NEW_YEAR, stamp) for stamp in data.state_vector_epochs])
+        assert data.state_vector_numpy[:, :3] == pytest.approx(at.position_km, abs=within_km)
+        assert data.state_vector_numpy[:, 3:6] == pytest.approx(at.velocity_km_s, abs=within_km / 100)
+
+
+@pytest.mark.parametrize(("duration_s", "rows", "degree"), [(1e-6, 2, 1), (4e-6, 5, 3), (1e-3, 9, 7)])
+def test_an_arc_of_microseconds_gets_the_degree_that_its_dates_allow(mars, segments, duration_s, rows, degree):
+    t_s = np.linspace(0, duration_s, 3)
+    at = mars.at(t_s)
+    names = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
+    table = dict(zip(names, (*at.position_km.T, *at.velocity_km_s.T), strict=True))
+    brief = replace(mars, arcs=mars.arcs[:1], table=table | {"t_s": t_s, "arc": np.zeros(3, int)})
+    (segment,) = segments(without_dynamics(brief))
+    assert (len(segment.data.state_vector_epochs), segment.metadata.interpolation_degree) == (rows, degree)
+    speeds = np.linalg.norm(segment.data.state_vector_numpy[:, 3:6], axis=1)
+    assert speeds == pytest.approx(np.linalg.norm(at.velocity_km_s[0]), abs=1e-7)
 
 
 def test_a_solar_oem_is_turned_from_the_ecliptic_to_the_icrf(mars, segments):
