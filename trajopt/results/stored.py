@@ -103,7 +103,7 @@ class StoredSolution:
 
     def __post_init__(self) -> None:
         self.initial_costates.setflags(write=False)  # so that an edit in place cannot reach a later `save`
-        if self.greatest_thrust_n is None and not self.averaged:  # an older summary does not state it
+        if self.greatest_thrust_n is None and "thrust_n" in self.table:  # an older summary does not state it
             object.__setattr__(self, "greatest_thrust_n", float(self.table["thrust_n"].max()))
 
     @property
