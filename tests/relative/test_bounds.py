@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from trajopt.errors import InputError
@@ -24,6 +24,7 @@ from .reference import (
 )
 
 seeded = settings(max_examples=40, derandomize=True, database=None, deadline=None)
+_AT_ZERO = dict.fromkeys(("raan", "argp", "anomaly", "height"), 0.0)
 angles = st.floats(0, 2 * np.pi)
 orbits = st.builds(
     orbit,
@@ -55,6 +56,7 @@ def assert_never_exceeded_and_reached(formation, samples):
 
 @seeded
 @given(orbits, orbits)
+@example(orbit(a=1.0, e=0.0, i=0.0, **_AT_ZERO), orbit(a=1.0, e=5e-323, i=0.0, **_AT_ZERO))
 def test_quasi_periodic_bounds_against_dense_sampling(chief, deputy):
     formation, grid = formation_of(chief, deputy), np.linspace(0, 2 * np.pi, 251)
     assert_never_exceeded_and_reached(formation, quantities(formation, grid[:, None], grid))

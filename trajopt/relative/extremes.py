@@ -28,9 +28,9 @@ def stationary_angles(series: ComplexArray) -> Array:
 
 def root_angles(series: ComplexArray) -> Array:
     """Angles that include every zero of such a function, and spares: rounding moves roots off the unit circle."""
-    # Outer terms vanish for circular or coplanar orbits.
+    # Outer terms vanish for circular or coplanar orbits. Division by a subnormal one would overflow.
     sizes = np.abs(series).tolist()
-    while len(series) > 1 and sizes[-1] <= 1e-14 * max(sizes):
+    while len(series) > 1 and sizes[-1] <= max(1e-14 * max(sizes), 1e-300):
         series, sizes = series[1:-1], sizes[1:-1]
     if len(series) == 1:
         return np.zeros(1)
