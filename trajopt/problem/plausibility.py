@@ -30,7 +30,7 @@ _ZONAL_FACTOR = 1.5  # a normalised coefficient is smaller by sqrt(5) or more
 _CONSTANT_FACTOR = 1.1  # a planet's mean radius, or its mu with its moons', is nearer than this
 _EXHAUST_KM_S = (0.3, 500.0)  # from under cold gas to well over any ion engine
 _ELECTRIC_KM_S = 10.0  # an exhaust this fast takes its power from the craft
-_MOST_JET_W_KG = 2000.0
+_MOST_JET_W_KG = 2500.0
 _FARTHEST_FROM_SUN_KM = 1000 * AU_KM
 _MOST_ESCAPE_SPEEDS = 30.0
 
