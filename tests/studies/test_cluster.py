@@ -20,9 +20,11 @@ LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 @pytest.fixture
-def dask(tmp_path):
+def dask(tmp_path, monkeypatch):
     """`dask("worker", ...)` starts that command, and the process ends with the test."""
     processes = []
+    # Where a killed worker's connection is not seen to close, as under Wine, Dask would wait five minutes for it.
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL", "15s")
 
     def start(*arguments):
         command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
