@@ -11,9 +11,9 @@ from benchmarks.instructions import Count, count, function_of
 from benchmarks.spiral import spirals
 from benchmarks.table import Row
 from benchmarks.timing import BenchmarkError, least_seconds
-from trajopt.flight import machine
-from trajopt.flight.emit import module_text
-from trajopt.flight.job import MAP_ROWS
+from trajopt.jit import machine
+from trajopt.jit.emit import module_text
+from trajopt.propagation.job import MAP_ROWS
 from trajopt.symbolic.dynamics import flight_tapes
 from trajopt.symbolic.layout import LANES, POINT_ROWS
 
@@ -79,7 +79,7 @@ def _fused_rate(chains: int) -> float:
 
 def measure(*, quick: bool) -> Iterator[Row]:
     flights = spirals(eclipses=True)
-    model, library = flights.model, flights.flyer().library
+    model, library = flights.model, flights.propagator().library
     tapes = flight_tapes(model.structure, model.exact)
     assembly = machine.assembly(module_text(tapes), tapes)
     counts = {name: count(function_of(assembly, name)) for name in _KERNELS}
@@ -88,7 +88,7 @@ def measure(*, quick: bool) -> Iterator[Row]:
     for name, what in _KERNELS.items():
         yield _vector_row(what, counts[name])
     if not quick:
-        from trajopt.flight.driver import entry  # this loads numba
+        from trajopt.propagation.driver import entry  # this loads numba
 
         whole = count(machine.assembly(entry.module_text(), ["run_job"]))
         yield _vector_row("the stepper and the event search, as written and not as run", whole)

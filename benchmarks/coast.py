@@ -12,8 +12,8 @@ from benchmarks.environment import PROBLEMS
 from benchmarks.spiral import COMPARED, Spirals, our_loosest
 from benchmarks.table import Row, duration
 from benchmarks.timing import BenchmarkError, error_of, least_seconds
-from trajopt.flight.flyer import Flyer, point_at
-from trajopt.flight.model import bare_model
+from trajopt.propagation.model import bare_model
+from trajopt.propagation.propagator import Propagator, point_at
 from trajopt.symbolic.layout import GIVEN, MASS, L
 
 _ACCURACY = 1e-11  # the closed form is good to rounding; this is about as near as the integrator comes
@@ -24,10 +24,10 @@ _LONG_REVOLUTIONS = 10  # a lone flight must be this long for its time not to be
 class Integrated(Spirals):
     """The same flights, with the closed form denied."""
 
-    def flyer(self, *tolerance: float) -> Flyer:
-        flyer = super().flyer(*tolerance)
-        flyer._settings["closed_coasts"] = 0
-        return flyer
+    def propagator(self, *tolerance: float) -> Propagator:
+        propagator = super().propagator(*tolerance)
+        propagator._settings["closed_coasts"] = 0
+        return propagator
 
 
 def _coasts() -> Spirals:
@@ -41,18 +41,23 @@ def _coasts() -> Spirals:
 def measure(*, quick: bool) -> Iterator[Row]:
     closed, budget_s = _coasts(), 0.1 if quick else 1.0
     integrated = Integrated(closed.model, closed.points)
-    flyer, reference = closed.flyer(), closed.ends()
+    propagator, reference = closed.propagator(), closed.ends()
     if (reference[:, COMPARED.index(MASS)] != 1).any():
         raise BenchmarkError("the engine ran during a coast")
-    ours = least_seconds(lambda: flyer.fly_many(closed.points), budget_s) / _COASTS
+    ours = least_seconds(lambda: propagator.fly_many(closed.points), budget_s) / _COASTS
     yield _row("A coast of one revolution, among many", ours, integrated.seconds_each(reference, _ACCURACY)[0])
 
     start = closed.first_with_tangents()
     start[GIVEN, 0] = start[L, 0] + _LONG_REVOLUTIONS * math.tau
-    end = flyer.fly(start).end[COMPARED, 0]
-    tolerance = our_loosest(lambda tol: error_of(integrated.flyer(tol).fly(start).end[COMPARED, 0], end) <= _ACCURACY)
-    stepper = integrated.flyer(tolerance)
-    seconds = least_seconds(lambda: flyer.fly(start), budget_s), least_seconds(lambda: stepper.fly(start), budget_s)
+    end = propagator.fly(start).end[COMPARED, 0]
+    tolerance = our_loosest(
+        lambda tol: error_of(integrated.propagator(tol).fly(start).end[COMPARED, 0], end) <= _ACCURACY
+    )
+    stepper = integrated.propagator(tolerance)
+    seconds = (
+        least_seconds(lambda: propagator.fly(start), budget_s),
+        least_seconds(lambda: stepper.fly(start), budget_s),
+    )
     yield _row(f"A coast of {_LONG_REVOLUTIONS} revolutions, with its Jacobian", *seconds)
 
 

@@ -10,7 +10,7 @@ import trajopt
 from benchmarks.environment import ask_peer
 from benchmarks.searches import best_known, compared, on_one_thread, our_tries
 from benchmarks.table import Row
-from trajopt.flight.model import bare_model
+from trajopt.propagation.model import bare_model
 
 _ACCURACY = 1e-3
 # The seconds that the peer has for one start, and after which, given a success, it tries no finer mesh.

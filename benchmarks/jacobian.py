@@ -16,20 +16,20 @@ _FORMS = {"whole": "one variational system", "in_lanes": "a column in each lane"
 def measure(*, quick: bool) -> Iterator[Row]:
     flights = spirals(eclipses=False)
     start = flights.first_with_tangents()
-    reference = flights.flyer().fly(start).end[COMPARED]
+    reference = flights.propagator().fly(start).end[COMPARED]
     end, jacobian = reference[:, 0], reference[:, 1:]
     given = {"start": start[COMPARED, 0].tolist(), "end": end.tolist(), "jacobian": jacobian.tolist()}
     settings = {"jacobian_accuracy": _JACOBIAN_ACCURACY, "quick": quick}
     peer = ask_peer("heyoka", "heyoka_jacobian", flights.question() | given | settings)
 
     def is_accurate(tolerance: float) -> bool:
-        found = flights.flyer(tolerance).fly(start).end[COMPARED]
+        found = flights.propagator(tolerance).fly(start).end[COMPARED]
         return (
             error_of(found[:, 0], end) <= ACCURACY and jacobian_error_of(found[:, 1:], jacobian) <= _JACOBIAN_ACCURACY
         )
 
-    flyer = flights.flyer(our_loosest(is_accurate))
-    seconds = least_seconds(lambda: flyer.fly(start))
+    propagator = flights.propagator(our_loosest(is_accurate))
+    seconds = least_seconds(lambda: propagator.fly(start))
     for name, form in _FORMS.items():
         yield Row(
             work=f"A residual with its Jacobian; the peer has {form}",

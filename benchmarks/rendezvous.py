@@ -11,7 +11,7 @@ import trajopt
 from benchmarks.environment import ask_peer
 from benchmarks.searches import best_known, compared, on_one_thread, our_tries
 from benchmarks.table import Row
-from trajopt.flight.model import bare_model
+from trajopt.propagation.model import bare_model
 
 _MASS_SHORTFALL = 1e-5
 _G0_KM_S2 = 9.80665e-3

@@ -13,9 +13,9 @@ import numpy as np
 import trajopt
 from benchmarks.environment import PROBLEMS
 from benchmarks.timing import TOLERANCES, BenchmarkError, error_of, least_seconds, loosest
-from trajopt.flight.flyer import Flyer, point_at
-from trajopt.flight.job import Outcome
-from trajopt.flight.model import Model, bare_model
+from trajopt.propagation.job import Outcome
+from trajopt.propagation.model import Model, bare_model
+from trajopt.propagation.propagator import Propagator, point_at
 from trajopt.symbolic.layout import GIVEN, LAM_MASS, LAM_P, LANES, POINT_ROWS, TANGENTS, L
 
 ACCURACY = 1e-8
@@ -35,11 +35,11 @@ class Spirals:
     model: Model
     points: np.ndarray
 
-    def flyer(self, tolerance: float = _REFERENCE_TOLERANCE) -> Flyer:
-        return Flyer(self.model, self.model.exact, tolerance)
+    def propagator(self, tolerance: float = _REFERENCE_TOLERANCE) -> Propagator:
+        return Propagator(self.model, self.model.exact, tolerance)
 
     def ends(self, tolerance: float = _REFERENCE_TOLERANCE) -> np.ndarray:
-        ends, outcomes = self.flyer(tolerance).fly_many(self.points)
+        ends, outcomes = self.propagator(tolerance).fly_many(self.points)
         if (outcomes != Outcome.ARRIVED).any():
             raise BenchmarkError("a flight did not arrive")
         return ends[:, COMPARED]
@@ -47,8 +47,8 @@ class Spirals:
     def seconds_each(self, reference: np.ndarray, accuracy: float = ACCURACY) -> tuple[float, float]:
         """The time of a flight among many, at the loosest tolerance that is accurate enough, and its error."""
         tolerance = our_loosest(lambda tolerance: error_of(self.ends(tolerance), reference) <= accuracy)
-        flyer = self.flyer(tolerance)
-        seconds = least_seconds(lambda: flyer.fly_many(self.points))
+        propagator = self.propagator(tolerance)
+        seconds = least_seconds(lambda: propagator.fly_many(self.points))
         return seconds / len(self.points), error_of(self.ends(tolerance), reference)
 
     def first_with_tangents(self) -> np.ndarray:

@@ -16,7 +16,7 @@ from benchmarks.environment import PROBLEMS
 from benchmarks.spiral import spirals
 from benchmarks.table import Row, duration
 from benchmarks.timing import BenchmarkError
-from trajopt.search.crew import core_count
+from trajopt.search.executor import core_count
 
 _PROBLEM = "eclipse-spiral"
 _REPORT = "swarm generation "
@@ -43,7 +43,7 @@ def _seconds_a_generation(changes: tuple[str, ...], threads: int) -> float:
 def _ceiling(rounds: int) -> Row:
     """What the machine's second core is worth at best: two long tasks that never meet."""
     flights = spirals(eclipses=True)
-    fly, tasks = flights.flyer(1e-9).fly_many, [np.tile(flights.points, (4, 1))] * 2
+    fly, tasks = flights.propagator(1e-9).fly_many, [np.tile(flights.points, (4, 1))] * 2
 
     def seconds(threads: int) -> float:
         with ThreadPoolExecutor(threads) as pool:

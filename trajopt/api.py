@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import get_args
 
+from trajopt.bvp.extremal import Extremal
 from trajopt.errors import InputError, TrajoptError
 from trajopt.problem import limits
 from trajopt.problem.model import Problem
 from trajopt.problem.spelling import parse_choice
 from trajopt.results.assembly import solution_of
+from trajopt.results.confirmation import confirmed
 from trajopt.results.folder import load_solution
 from trajopt.results.solution import RecordedPhysics, Solution
-from trajopt.search.extremal import Extremal
 from trajopt.search.strategy import Method, find
 
 __all__ = ["NoTransferError", "solve"]
@@ -46,12 +48,16 @@ def solve(
     method: Method = "shooting",
     guess: Solution | str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
+    verify: bool = False,
 ) -> Solution:
     """Find the transfer of least time or fuel. No guess is needed, and the same seed gives the same answer.
 
     `seed` overrides the problem's own. `method` is "shooting" (a swarm, then exact shooting), "swarm" (the swarm
     alone) or "averaged" (a quick estimate in mean elements). `guess` is an earlier solution, or its folder, to start
-    from. `progress` is called with a line of text at each stage.
+    from. `progress` is called with a line of text at each stage, with the best cost so far.
+
+    A result that is not a routine extremal is always flown again by `trajopt.verify`, and gets the status that this
+    bears out. With `verify`, every result is.
 
     Raises NoTransferError, which holds the best attempt, if there is no transfer, and InputError for bad input.
     """
@@ -64,9 +70,10 @@ def solve(
     start = None if guess is None else _starting_point(guess, problem)
 
     findings = find(problem, seed=seed, method=method, guess=start, progress=progress)
-    best = None if findings.best is None else solution_of(findings, seed=seed, method=method)
+    assemble = partial(solution_of, seed=seed, method=method)
+    best = None if findings.best is None else confirmed(findings, assemble, always=verify)
     if best is None or best.status == "failed":
-        reason = findings.failure or "no transfer reaches the target"
+        reason = (best.failure if best else findings.failure) or "no transfer reaches the target"
         raise NoTransferError(reason, best, findings.minimum_time_s, findings.propellant_needed_kg)
     return best
 

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import joblib
 import numpy as np
 
 from benchmarks.campaign.draws import draw
 from trajopt.problem.file import problem_from_table
-from trajopt.search.crew import Crew
-from trajopt.search.explore import Explorer
-from trajopt.search.newton import is_converged
-from trajopt.search.seeding import SearchBox
-from trajopt.search.strategy import context_for, starts_averaged
+from trajopt.problem.model import SolverSettings
+from trajopt.search.context import Context
+from trajopt.search.explorer import Explorer
+from trajopt.search.initial.swarm import SearchBox
 
 
 @dataclass
@@ -27,27 +26,27 @@ class _Tally:
 
 def _compare(number: int) -> tuple[_Tally, _Tally]:
     """The first round of the search on a draw's minimum-time problem, then random starts for as long."""
-    context = context_for(problem_from_table(draw(number).table), Crew(np.inf, 1, None))
-    explorer = Explorer(context, np.random.default_rng(0))
-    formulation = explorer.first_formulation(averaged=starts_averaged(context))
-    box = SearchBox(context, formulation, context.estimate.span_range)
+    context = Context.of(replace(problem_from_table(draw(number).table), solver=SolverSettings(threads=1)))
+    explorer = Explorer(context)
+    formulation = explorer.schedule.coarse_averaged if context.can_average else explorer.direct_formulation
+    box = SearchBox(context, formulation, context.bvp.estimate.span_range)
 
     def tally(starts: Iterator[np.ndarray], budget_s: float) -> _Tally:
         found, began = _Tally(), time.process_time()
         for start in starts:
-            shot = explorer.starter.shoot_from(formulation, start)
-            found.costs += (shot.cost,) if shot and is_converged(shot) else ()
+            iterate = explorer.multistart.shoot_from(formulation, start)
+            found.costs += (iterate.objective,) if iterate and iterate.is_converged else ()
             found.starts, found.seconds = found.starts + 1, time.process_time() - began
             if found.seconds > budget_s:
                 break
         return found
 
     def from_swarm() -> Iterator[np.ndarray]:
-        yield from explorer.starter.starts(formulation, context.estimate.span_range, effort=1, count=6)
+        yield from explorer.multistart.starts(formulation, context.bvp.estimate.span_range, effort=1, count=6)
 
     def at_random() -> Iterator[np.ndarray]:
         while True:
-            yield box.unknowns(explorer.rng.random((1, box.dimensions)))[0]
+            yield box.unknowns(context.rng.random((1, box.dimensions)))[0]
 
     with np.errstate(all="ignore"):
         next(from_swarm(), None)  # warms the kernels and imports

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import io
 import json
 import os
@@ -10,7 +11,8 @@ import sys
 import tarfile
 import tempfile
 import threading
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from benchmarks.compare.cases import ROOT, Case
@@ -29,6 +31,7 @@ class Record:
     remark: str
     cost: float | None = None
     flights: int | None = None
+    heuristics: dict[str, int] = field(default_factory=dict)
 
     @property
     def is_valid(self) -> bool:
@@ -40,11 +43,14 @@ def _git(*words: str) -> bytes:
 
 
 class Runner:
-    def __init__(self, commit: str, time_limit_s: float) -> None:
-        self.commit, self.time_limit_s = commit, time_limit_s
+    """`without` names heuristics to switch off."""
+
+    def __init__(self, commit: str, time_limit_s: float, without: Sequence[str] = ()) -> None:
+        self.time_limit_s, self.without = time_limit_s, sorted(without)
         # Named by the package's tree, so that a commit of docs or tests keeps the records.
         tree = _git("rev-parse", "--short=12", f"{commit}:trajopt").decode().strip()
-        self.source, self.journal = KEPT / tree, KEPT / f"{tree}.jsonl"
+        variant = "-" + hashlib.sha256(" ".join(self.without).encode()).hexdigest()[:12] if without else ""
+        self.source, self.journal = KEPT / tree, KEPT / f"{tree}{variant}.jsonl"
         if not self.source.exists():
             KEPT.mkdir(exist_ok=True)
             scratch = Path(tempfile.mkdtemp(dir=KEPT))
@@ -63,7 +69,13 @@ class Runner:
             assert worker.stdin is not None
             assert worker.stdout is not None
             replayed = [other.cost] if other and other.is_valid else []
-            request = {"table": case.table, "seed": seed, "time_limit_s": self.time_limit_s, "replayed_costs": replayed}
+            request = {
+                "table": case.table,
+                "seed": seed,
+                "time_limit_s": self.time_limit_s,
+                "replayed_costs": replayed,
+                "without": self.without,
+            }
             print(json.dumps(request, default=lambda date: date.isoformat()), file=worker.stdin, flush=True)
             record = Record(case.name, seed, **json.loads(worker.stdout.readline()))
             with self._writing, self.journal.open("a", encoding="utf-8") as journal:

@@ -15,8 +15,8 @@ from benchmarks.spiral import COMPARED, Spirals
 from benchmarks.table import BEGIN, END, Row, Section, page_with
 from benchmarks.timing import error_of, expected_seconds
 from trajopt import load
-from trajopt.flight.flyer import point_at
-from trajopt.flight.model import bare_model
+from trajopt.propagation.model import bare_model
+from trajopt.propagation.propagator import point_at
 
 
 def section(name, value, machine):

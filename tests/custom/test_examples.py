@@ -14,7 +14,7 @@ import sympy
 import trajopt
 from trajopt.custom import Acceleration, Physics
 from trajopt.custom import symbols as s
-from trajopt.flight import kernels
+from trajopt.propagation import kernels
 
 
 @pytest.fixture(scope="module", params=["drag", "solar_power", "quiet_band", "escape"])

@@ -9,7 +9,7 @@ from sympy import Abs, Max, Min, Piecewise, atan, atan2, cos, exp, sin, sqrt, ta
 import trajopt
 from trajopt.custom import Acceleration, Physics
 from trajopt.custom import symbols as s
-from trajopt.flight.model import bare_model
+from trajopt.propagation.model import bare_model
 
 BASE = trajopt.Problem(
     body=trajopt.Body.named("earth"),

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from trajopt.flight.flyer import NO_CONTACTS
+from trajopt.propagation.propagator import NO_CONTACTS
 from trajopt.results.assembly import solution_of
-from trajopt.search.extremal import Findings
+from trajopt.search.findings import Findings
 from trajopt.symbolic.layout import GIVEN, LAM_MASS, LAM_P, L
 
 

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 import trajopt
-from trajopt.search.crew import Crew
-from trajopt.search.explore import Explorer
-from trajopt.search.seeding import SearchBox
-from trajopt.search.strategy import context_for
+from trajopt.search.context import Context
+from trajopt.search.explorer import Explorer
+from trajopt.search.initial.swarm import SearchBox
 from trajopt.symbolic.layout import PHASE_SLOT
 
 HARD = Path(__file__).parent / "hard"
@@ -85,9 +84,9 @@ def test_three_seeds_agree(name):
 
 
 def test_half_of_the_swarm_leaves_from_the_far_half_of_an_ellipse():
-    context = context_for(trajopt.load(HARD / "leaving-near-apogee.toml"), Crew(60.0, 1, None))
+    context = Context.of(trajopt.load(HARD / "leaving-near-apogee.toml"))
     rng = np.random.default_rng(0)
-    box = SearchBox(context, Explorer(context, rng).first_formulation(averaged=False), context.estimate.span_range)
+    box = SearchBox(context, Explorer(context).direct_formulation, context.bvp.estimate.span_range)
     anomalies = box.unknowns(rng.random((2000, box.dimensions)))[:, PHASE_SLOT] - math.radians(46.690 + 341.592)
     beyond_the_minor_axis = np.cos(anomalies) < -0.85475
     assert beyond_the_minor_axis.mean() == pytest.approx(0.5, abs=0.04)  # even in true anomaly, it would be 0.17

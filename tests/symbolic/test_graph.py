@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import sympy
 
-from trajopt.flight import machine
-from trajopt.flight.emit import module_text
+from trajopt.jit import machine
+from trajopt.jit.emit import module_text
 from trajopt.symbolic.dynamics import flight_tapes
 from trajopt.symbolic.graph import FUNCTIONS, Graph, UnsupportedExpressionError
 from trajopt.symbolic.layout import LANES

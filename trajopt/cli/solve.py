@@ -56,7 +56,7 @@ def solve(
 
     try:
         with progress_display() as show:
-            solution = api.solve(problem, seed=seed, method=method, guess=guess, progress=show)  # type: ignore[arg-type]
+            solution = api.solve(problem, seed=seed, method=method, guess=guess, progress=show, verify=True)  # type: ignore[arg-type]
     except api.NoTransferError as error:
         if error.best is not None:
             _hand_over(error.best, out, figures=not no_figures)

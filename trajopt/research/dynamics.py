@@ -9,20 +9,20 @@ from typing import Literal
 
 import numpy as np
 
+from trajopt.bvp.estimate import estimate
 from trajopt.errors import InputError
-from trajopt.flight import kernels
-from trajopt.flight.coverage import covered_s, require_covered
-from trajopt.flight.flyer import Contacts, Flyer
-from trajopt.flight.job import Mark, Outcome
-from trajopt.flight.prepare import prepare, with_horizon
-from trajopt.flight.trajectory import Leg, Trajectory
 from trajopt.problem import limits
 from trajopt.problem.model import Problem
 from trajopt.problem.spelling import parse_choice
+from trajopt.propagation import kernels
+from trajopt.propagation.coverage import covered_s, require_covered
+from trajopt.propagation.job import Mark, Outcome
+from trajopt.propagation.prepare import prepare, with_horizon
+from trajopt.propagation.propagator import Contacts, Propagator
+from trajopt.propagation.trajectory import Leg, Trajectory
 from trajopt.research.equations import Equations, equations_of
 from trajopt.research.records import Event, Flight, Point, Residual, point_of, row_of
 from trajopt.results.solution import Solution
-from trajopt.search.estimate import estimate
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import GIVEN, LANES, POINT_ROWS, SLOW_SLOTS, THROTTLE, L
 from trajopt.symbolic.structure import Structure, Variant
@@ -58,7 +58,7 @@ class Dynamics:
             energy_scale=1.0,
             arrival_hold=layout.PINNED if model.arrival.shape.phase is None else layout.PHASED,
         )
-        self._flyer = Flyer(self._model, model.exact)
+        self._propagator = Propagator(self._model, model.exact)
 
     @cached_property
     def equations(self) -> Equations:
@@ -87,7 +87,7 @@ class Dynamics:
         onwards = path.flight.end.copy()
         onwards[:, 1], onwards[: layout.INTEGRATED, 1] = 0.0, path.flight.end_rates
         by_costates, by_longitude = (
-            self._flyer.call(kernel, at, layout.ARRIVAL_ROWS) for at in (path.flight.end, onwards)
+            self._propagator.call(kernel, at, layout.ARRIVAL_ROWS) for at in (path.flight.end, onwards)
         )
         conditions = self._conditions()
         rows, wanted = map(list, zip(*conditions.values(), strict=True))
@@ -113,19 +113,19 @@ class Dynamics:
             raise InputError("the problem has no shadow and no no-thrust zone, so nothing jumps", "zone")
         row[layout.ZONE] = zone = limits.whole(zone, 0, self._model.structure.zone_count - 1, "zone")
         row[layout.CROSSING] = layout.ENTERING if kind == "entry" else layout.LEAVING
-        if self._model.minimises_fuel and self._flyer.observe(row[None])[0, layout.SWITCHING] <= 0:
+        if self._model.minimises_fuel and self._propagator.observe(row[None])[0, layout.SWITCHING] <= 0:
             return Event(kind, zone, 0.0, point, point)
         block = np.zeros((POINT_ROWS, LANES))
         block[:, 0] = row
-        jumped = self._flyer.call(self._flyer.library.address("jump_single"), block, POINT_ROWS)[:, 0]
+        jumped = self._propagator.call(self._propagator.library.address("jump_single"), block, POINT_ROWS)[:, 0]
         if not np.isfinite(jumped).all():
             raise InputError("has no jump: the flight grazes the edge there, or thrust would turn it back", "point")
         after = replace(point, costates=jumped[layout.LAM_P : layout.LAM_MASS + 1])
         return Event(kind, zone, self._published_xi(float(jumped[GIVEN]), zone), point, after)
 
     @cached_property
-    def _coaster(self) -> Flyer:
-        return Flyer(replace(self._model, structure=Structure()), Variant(throttle="switched"))
+    def _coaster(self) -> Propagator:
+        return Propagator(replace(self._model, structure=Structure()), Variant(throttle="switched"))
 
     def _trajectory(self, point: Point, final_longitude: float) -> Trajectory:
         row = row_of(point, final_longitude)
@@ -135,9 +135,9 @@ class Dynamics:
             )
         pair = np.array([row, row])
         pair[1, L] += 1e-6
-        here, ahead = self._flyer.observe(pair)[:, layout.FIRST_ZONE :]
+        here, ahead = self._propagator.observe(pair)[:, layout.FIRST_ZONE :]
         leaving = np.flatnonzero((np.abs(here) < _ON_EDGE) & (ahead > here))
-        path = Trajectory(self._flyer, row, Contacts(departure_zone=int(leaving[0]) if len(leaving) else -1))
+        path = Trajectory(self._propagator, row, Contacts(departure_zone=int(leaving[0]) if len(leaving) else -1))
         if not np.isfinite(path.nodes).all():
             raise InputError("leads to a flight that is not a number, as a jump with no real root does", "point")
         return path

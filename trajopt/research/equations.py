@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import ImmutableMatrix, Matrix
 
-from trajopt.flight.model import Model
+from trajopt.propagation.model import Model
 from trajopt.symbolic import kinematics as kin
 from trajopt.symbolic.hamiltonian import hamiltonian
 from trajopt.symbolic.layout import PARAMETER

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from trajopt.errors import InputError
-from trajopt.flight.flyer import point_at
-from trajopt.flight.trajectory import Trajectory
 from trajopt.problem import limits
+from trajopt.propagation.propagator import point_at
+from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic.layout import LAM_MASS, LAM_P, MASS, TIME, L
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
-from trajopt.flight.job import Mark, Outcome
-from trajopt.flight.trajectory import Leg
 from trajopt.problem.model import Problem
+from trajopt.propagation.job import Mark, Outcome
+from trajopt.propagation.trajectory import Leg
 from trajopt.results.flown import Flown
 from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
 

@@ -6,13 +6,14 @@ import math
 from functools import cache, partial
 from importlib.metadata import version
 
-from trajopt.flight.coverage import covered_s, require_covered
+from trajopt.bvp.extremal import Extremal
+from trajopt.propagation.coverage import covered_s, require_covered
 from trajopt.results.arcs import arcs_of, spells, zone_passes
 from trajopt.results.columns import table_of
 from trajopt.results.flown import Flown
 from trajopt.results.peak_thrust import greatest_thrust_n
 from trajopt.results.solution import Alternative, Solution
-from trajopt.search.extremal import Extremal, Findings
+from trajopt.search.findings import Findings
 from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
 
 
@@ -55,6 +56,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         failure=findings.failure,
         notes=findings.notes,
         others=tuple(other for other in map(_alternative, findings.others) if other.time_of_flight_s < longest_s),
+        history=findings.history,
         seed=seed,
         method=method,
         version=_version(),

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from trajopt.flight.trajectory import Leg
+from trajopt.bvp.extremal import Extremal
+from trajopt.propagation.trajectory import Leg
 from trajopt.results.sample import Sample
-from trajopt.search.extremal import Extremal
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import DELTA_V, LAM_MASS, LAM_P, MASS, THROTTLE, TIME, L, P
 
@@ -28,7 +28,7 @@ class Flown:
     def __init__(self, extremal: Extremal) -> None:
         self.extremal, self.model = extremal, extremal.model
         self.trajectory = extremal.path
-        self.averaged = extremal.level.nodes > 0
+        self.averaged = extremal.regularization.is_averaged
         self.legs = [] if self.averaged else self._lasting_legs()
         self.costates_of: CostName
         if not self.model.minimises_fuel:
@@ -60,7 +60,7 @@ class Flown:
 
     def sample(self, points: np.ndarray) -> Sample:
         """Everything that is published of points of an exact flight."""
-        units, seen = self.model.units, self.trajectory.flyer.observe(points)
+        units, seen = self.model.units, self.trajectory.propagator.observe(points)
         state = self.model.cartesian(points[:, : L + 1])
         primer = seen[:, layout.PRIMER_RADIAL : layout.PRIMER_NORMAL + 1]
         aim = _unit(np.where(np.linalg.norm(primer, axis=1, keepdims=True) > 0, primer, [0.0, 1.0, 0.0]))

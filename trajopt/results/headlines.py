@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
+from trajopt.bvp.conditions import FEASIBILITY
 from trajopt.orbits.bodies import AU_KM
 from trajopt.results.arcs import shadow_touches
 from trajopt.results.solution import Solution
-from trajopt.search.extremal import BOUNDARY_CONDITIONS
 
 DAY_S = 86400.0
 OTHERS_HEADING = ("revolutions", "time (days)", "final mass (kg)", "delta-v (km/s)", "status")
@@ -49,7 +49,7 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
         rows.append(("nearest the Sun", f"{(solution.lowest_altitude_km + problem.body.radius_km) / AU_KM:.4f} au"))
     else:
         rows.append(("lowest altitude", f"{solution.lowest_altitude_km:.1f} km"))
-    boundary_error = max(solution.residuals.get(name, 0.0) for name in BOUNDARY_CONDITIONS if name != "propellant")
+    boundary_error = max(solution.residuals.get(name, 0.0) for name in FEASIBILITY if name != "propellant")
     return [*rows, ("boundary error", f"{boundary_error:.1e}")]
 
 

@@ -24,7 +24,7 @@ def greatest_thrust_n(flown: Flown) -> float:
 
 
 def _in_use(flown: Flown, points: np.ndarray) -> np.ndarray:
-    thrust = points[:, THROTTLE] * flown.trajectory.flyer.observe(points)[:, THRUST]
+    thrust = points[:, THROTTLE] * flown.trajectory.propagator.observe(points)[:, THRUST]
     return np.where(np.isfinite(thrust), thrust, 0.0)  # a failed flight may end anywhere
 
 
@@ -50,7 +50,7 @@ def _on_mean_orbits(flown: Flown) -> float:
     points = np.repeat(rows, _PLACES_ON_A_MEAN_ORBIT, axis=0)
     points[:, L] = np.tile(np.linspace(0, math.tau, _PLACES_ON_A_MEAN_ORBIT, endpoint=False), len(rows))
     points[:, LAM_L] = 0.0  # the averaged model keeps lam_t in this row
-    seen = flown.trajectory.flyer.observe(points)
+    seen = flown.trajectory.propagator.observe(points)
     running = (seen[:, FIRST_ZONE:] > 0).all(axis=1) & np.isfinite(seen[:, THRUST])
     if flown.model.minimises_fuel:
         running &= seen[:, SWITCHING] > 0

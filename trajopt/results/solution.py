@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from trajopt.bvp.extremal import Extremal, rebuild
 from trajopt.errors import InputError, TrajoptError
 from trajopt.results.flown import Flown
 from trajopt.results.sample import Sample
 from trajopt.results.saving import write_folder
 from trajopt.results.stored import Alternative, RecordedPhysics, Status, StoredSolution
-from trajopt.search.extremal import Extremal, rebuild
 
 __all__ = ["Alternative", "RecordedPhysics", "Solution", "Status"]
 

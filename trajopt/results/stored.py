@@ -8,13 +8,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from trajopt.bvp.conditions import in_words
 from trajopt.errors import InputError
-from trajopt.flight.model import Units
 from trajopt.problem.model import Problem
 from trajopt.problem.plausibility import doubts
+from trajopt.propagation.model import Units
 from trajopt.results.arcs import Arc
-from trajopt.results.conditions import in_words
 from trajopt.results.flown import CostName
+from trajopt.search.history import StageRecord
 
 Status = Literal["optimal", "feasible", "averaged", "failed"]
 Table = Mapping[str, np.ndarray]
@@ -90,6 +91,7 @@ class StoredSolution:
     failure: str | None
     notes: tuple[str, ...]
     others: tuple[Alternative, ...]
+    history: tuple[StageRecord, ...] = ()
     seed: int
     method: str
     version: str

@@ -15,19 +15,21 @@ from typing import Any, get_args
 import numpy as np
 
 from trajopt.errors import InputError
-from trajopt.flight.model import Units
 from trajopt.problem.file import problem_from_table, problem_to_table
 from trajopt.problem.model import CustomPhysics, Problem
+from trajopt.propagation.model import Units
 from trajopt.results.columns import MEAN_COSTATE_NAMES
 from trajopt.results.flown import CostName
 from trajopt.results.sample import COSTATE_NAMES
 from trajopt.results.stored import Alternative, RecordedPhysics, Status, StoredSolution
+from trajopt.search.history import StageRecord
 
 FORMAT = 1
 
 _FIGURES = ("time_of_flight_s", "final_mass_kg", "propellant_kg", "delta_v_km_s", "revolutions", "lowest_altitude_km")
 _COUNTS = ("eclipses", "thrust_arcs")
 _LATER = ("zone_passes", "greatest_thrust_n")  # the first summaries of this format lack these
+_STAGE_COSTS = ("best_cost", "smoothed_cost")
 _AXES = ("inertial", "turned half a turn about x")
 
 
@@ -45,6 +47,7 @@ def summary_text(solution: StoredSolution) -> str:
         # JSON has no infinity, and null also stands for a residual that could not be computed.
         "residuals": {name: size if math.isfinite(size) else None for name, size in solution.residuals.items()},
         "others": [asdict(other) for other in solution.others],
+        **({"history": [asdict(stage) for stage in solution.history]} if solution.history else {}),
         **{name: getattr(solution, name) for name in ("seed", "method", "version")},
         "units": asdict(solution.units),
         "element_axes": _AXES[solution.turned_axes],
@@ -131,6 +134,7 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
         "failure": summary.take("failure", str, type(None)),
         "notes": summary.texts("notes"),
         "others": tuple(_alternative(Entries(other, "others")) for other in summary.take("others", list)),
+        "history": tuple(map(_stage, summary.take("history", list) if "history" in summary.values else ())),
         "seed": summary.take("seed", int),
         "method": summary.take("method", str),
         "version": summary.take("version", str),
@@ -145,6 +149,20 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
 def _alternative(entries: Entries) -> Alternative:
     figures = {item.name: entries.number(item.name) for item in fields(Alternative) if item.name != "status"}
     return Alternative(status=entries.choice("status", get_args(Status)), **figures)
+
+
+def _stage(values: object) -> StageRecord:
+    entries = Entries(values, "history")
+    counts = entries.inner("heuristics")
+    costs: dict[str, Any] = {
+        key: entries.take(key, int, float, type(None)) and entries.number(key) for key in _STAGE_COSTS
+    }
+    return StageRecord(
+        **{key: entries.take(key, str) for key in ("name", "stopped", "reason")},
+        **{key: entries.take(key, int) for key in ("round", "flights")},
+        **costs,
+        heuristics={key: counts.take(key, int) for key in counts.values},
+    )
 
 
 def _problem(summary: Entries, custom: CustomPhysics | None) -> Problem:

@@ -1,1 +1,1 @@
-"""From a model to its best extremal, with no guess. `strategy` orders the stages."""
+"""How to find the best extremal. Start at `strategy.py`."""

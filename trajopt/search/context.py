@@ -1,50 +1,82 @@
-"""What every stage of one search shares: the model, its scales and the crew."""
+"""What every part of one search shares: the problem, the options, the budget, the threads and the history."""
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
-from trajopt.flight.model import Model
-from trajopt.search.crew import Crew, Item, Result
-from trajopt.search.estimate import Estimate
-from trajopt.search.formulation import VERY_LONG
-from trajopt.symbolic.layout import SLOW_SLOTS
+import numpy as np
 
-# On shorter flights, handing a task to another thread costs more than it saves.
-_LEAST_SPAN_FOR_THREADS = 40.0
+from trajopt.bvp.formulation import Formulation
+from trajopt.bvp.iterate import Shooting
+from trajopt.bvp.problem import BoundaryValueProblem
+from trajopt.bvp.shooting import SingleShooting
+from trajopt.problem.model import Problem
+from trajopt.search.budget import Budget
+from trajopt.search.executor import Executor, Item, Result
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.history import History, Progress
+from trajopt.search.options import Options
 
 
+@dataclass(frozen=True)
 class Context:
-    def __init__(self, model: Model, estimate: Estimate, crew: Crew) -> None:
-        has_phase = model.arrival.shape.phase is not None
-        scale = (estimate.delta_v + (1.0 if has_phase else 0.2)) / estimate.duration
-        self.model, self.estimate, self.crew = model.with_parameters(energy_scale=scale), estimate, crew
-        self.fuel, self.has_zones = model.minimises_fuel, model.structure.zone_count > 0
-        self.free_departure, self.free_arrival = model.departure.shape.phase is None, not has_phase
-        # Where an end leaves an element free, a transfer has near mirror images that swing it the other way.
-        self.has_twins = min(len(end.shape.constraints) for end in (model.departure, model.arrival)) < SLOW_SLOTS
-        self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
-        # The height, in radii, that a guarded flight aims to keep: 150 km at Earth, or less for a very low orbit.
-        self.clearance = min(0.024, 0.6 * (estimate.periapsis - 1)) if estimate.periapsis > 1 else 0.01
-        # An engine that outpulls gravity can all but stop the craft, and a flight then magnifies each step's error.
-        self.is_steep = estimate.strength > 1 and estimate.closed
-        # From 0 to 1, how rough the search may be. Over few revolutions, rival transfers differ much in cost.
-        self.leeway = 0.0 if self.is_steep else min(1.0, 3 * estimate.delta_v) * min(1.0, 30 / estimate.span) ** 2
+    bvp: BoundaryValueProblem
+    options: Options
+    budget: Budget
+    executor: Executor
+    history: History
+    rng: np.random.Generator
 
-    def ranks_softly(self, span: float) -> bool:
-        """Whether the scan's own costs rank the candidates well enough. A soft throttle blurs them more than a zone."""
-        return span > VERY_LONG * (2 if self.fuel else 1)
+    @staticmethod
+    def of(
+        problem: Problem, seed: int = 0, progress: Progress | None = None, options: Options | None = None
+    ) -> Context:
+        budget = Budget(problem.solver.time_limit_s)
+        bvp = BoundaryValueProblem.of(problem, budget)
+        executor, history = Executor(problem.solver.threads), History(bvp.model, budget, progress)
+        return Context(bvp, options or Options(), budget, executor, history, np.random.default_rng(seed))
 
-    def error_growth(self, *, averaged: bool = False) -> float:
-        """About how many times the tolerance of a step the error of a whole flight is."""
-        return 10.0 if averaged else 8 + 0.3 * self.estimate.span
+    def about(self, other: BoundaryValueProblem | Problem) -> Context:
+        """The context of a related problem within the same search."""
+        return replace(self, bvp=BoundaryValueProblem.of(other, self.budget) if isinstance(other, Problem) else other)
 
-    def lasting(self, duration: float) -> Context:
-        """The same search for another fixed duration."""
-        other = copy.copy(self)
-        other.duration = duration
-        return other
+    def close(self) -> None:
+        self.budget.cancel()
+        self.executor.close()
 
-    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        return self.crew.map(function, items, heavy=self.estimate.span > _LEAST_SPAN_FOR_THREADS)
+    def applies(self, heuristic: Heuristic) -> bool:
+        """Whether a rule is switched on. Ask last, when the rule would act, for this also counts it."""
+        if heuristic in self.options.disabled:
+            return False
+        self.history.count(heuristic)
+        return True
+
+    def shooting(self, formulation: Formulation) -> Shooting:
+        return SingleShooting(self.bvp, formulation)
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item], *, averaged: bool = False) -> list[Result]:
+        """On several threads, unless the flights are so short that handing them on costs more than it saves."""
+        return self.executor.map(function, items, heavy=averaged or self.span > self.options.spans.few)
+
+    @property
+    def span(self) -> float:
+        """The estimated one."""
+        return self.bvp.estimate.span
+
+    @property
+    def is_short(self) -> bool:
+        return self.span < self.options.spans.direct
+
+    @property
+    def can_average(self) -> bool:
+        return self.bvp.estimate.closed and self.span > self.options.spans.arc
+
+    @property
+    def outpulls_gravity(self) -> bool:
+        """Such an engine can all but stop the craft, and a flight then magnifies each step's error."""
+        return self.bvp.estimate.strength > 1 and self.bvp.estimate.closed
+
+    def is_very_long(self, span: float) -> bool:
+        """Whether a scan's own costs rank the candidates well enough."""
+        return span > (self.options.spans.x_fuel_long if self.bvp.fuel else self.options.spans.very_many)

@@ -13,7 +13,7 @@ from importlib.metadata import version
 from trajopt.errors import InputError
 from trajopt.problem import limits
 from trajopt.problem.model import Problem
-from trajopt.search.crew import core_count
+from trajopt.search.executor import core_count
 from trajopt.storage import DivertedError, write_files
 from trajopt.studies.case import Case, case_of
 from trajopt.studies.cluster import Cluster

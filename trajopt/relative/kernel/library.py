@@ -5,14 +5,14 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable
 
-_SOURCES = ("relative/kernel/*.py", "relative/elevation.py", "flight/machine.py")
+_SOURCES = ("relative/kernel/*.py", "relative/elevation.py", "jit/machine.py")
 _ENTRY = "search"
 _Routine = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 
 
 def routine(announce: Callable[[str], None] | None = None) -> Callable[[int], None]:
     """The search, which takes a job's address. `announce` is told if it has to be compiled."""
-    from trajopt.flight import cache, machine  # late, since quasi-periodic motion has no use for LLVM
+    from trajopt.jit import cache, machine  # late, since quasi-periodic motion has no use for LLVM
 
     def build() -> bytes:
         if announce is not None:

@@ -76,6 +76,8 @@ def _sections(solution: Solution, images: Mapping[str, bytes]) -> dict[str, str]
         parts["Arcs"] = sections.arcs(solution)
     if solution.others:
         parts["Other extremals"] = sections.others(solution)
+    if solution.history:
+        parts["Search"] = sections.history(solution)
     return parts
 
 

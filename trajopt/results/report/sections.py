@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 
+from trajopt.bvp.conditions import in_words
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_to_table
-from trajopt.results.conditions import in_words
 from trajopt.results.figures.style import time_unit
 from trajopt.results.headlines import OTHERS_HEADING, headlines, other_extremals, status_in_words
 from trajopt.results.report import markup
 from trajopt.results.solution import Solution
 from trajopt.results.verification.run import verify
+from trajopt.search.history import cost_in_words
 
 _MOST_ARCS = 10_000  # which keeps the page to a few megabytes
 
@@ -53,6 +54,18 @@ def verification(solution: Solution) -> str:
 
 def others(solution: Solution) -> str:
     return markup.table(OTHERS_HEADING, other_extremals(solution), numbers=range(4))
+
+
+def history(solution: Solution) -> str:
+    def shown(cost: float | None) -> str:
+        return "" if cost is None else cost_in_words(cost, fuel=solution.problem.objective.minimize == "fuel")
+
+    heading = ("round", "stage", "flights", "best transfer", "best smoothed candidate", "why it stopped")
+    rows = [
+        (stage.round, stage.name, stage.flights, shown(stage.best_cost), shown(stage.smoothed_cost), stage.reason)
+        for stage in solution.history
+    ]
+    return markup.table(heading, rows, numbers=[0, 2, 3, 4])
 
 
 def arcs(solution: Solution) -> str:

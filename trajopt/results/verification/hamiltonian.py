@@ -28,6 +28,8 @@ class Hamiltonian:
             *([TIME] if problem.forces.third_bodies or problem.custom else ()),
         ]
         reach = length(self.primer(track.points, track.costates)) / track.points[MASS]
+        if not track.throttle.any():  # a transfer that needs no fuel has no primer, and S is just the price of thrust
+            reach = np.maximum(reach, self._price or self._world.flow_per_thrust)
         self.switching_size = geometry.largest(reach)
         self.size = geometry.largest(reach * self._world.thrust(track.points))
 

@@ -1,0 +1,52 @@
+"""Which equations are being solved: the regularization, and the arc structure at the ends and along the flight."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass, replace
+from typing import Any
+
+from trajopt.bvp.problem import BoundaryValueProblem, Side
+from trajopt.bvp.regularization import Regularization
+
+
+class Longitude(enum.Enum):
+    """What settles an end's longitude."""
+
+    FIXED = "it is not an unknown"
+    PARAMETER = "it is an unknown with no equation, so the solutions form a curve"
+    FREE = "transversality: the cost is stationary in it"
+    PHASE = "the orbit's own phase constraint"
+    CORNER = "the end lies on a zone's edge"
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """`touches` holds the zone and the expected longitude of each touch. An end's zone counts only at a CORNER."""
+
+    regularization: Regularization
+    departure: Longitude = Longitude.FIXED
+    arrival: Longitude = Longitude.FIXED
+    departure_zone: int = -1
+    arrival_zone: int = -1
+    touches: tuple[tuple[int, float], ...] = ()
+    constraints_only: bool = False  # ask only for a transfer, not for an extremal
+
+    def longitude(self, side: Side) -> Longitude:
+        return self.departure if side == "departure" else self.arrival
+
+    def with_end(self, side: Side, longitude: Longitude, zone: int = -1) -> Formulation:
+        if side == "departure":
+            return replace(self, departure=longitude, departure_zone=zone)
+        return replace(self, arrival=longitude, arrival_zone=zone)
+
+    def regularized(self, **changes: Any) -> Formulation:
+        return replace(self, regularization=replace(self.regularization, **changes))
+
+    @property
+    def with_fixed_ends(self) -> Formulation:
+        return self.with_end("departure", Longitude.FIXED).with_end("arrival", Longitude.FIXED)
+
+    def with_free_ends_fixed(self, bvp: BoundaryValueProblem) -> Formulation:
+        """Both longitudes fixed, but for a phase that the target demands."""
+        return self.with_fixed_ends.with_end("arrival", Longitude.FIXED if bvp.free_arrival else Longitude.PHASE)

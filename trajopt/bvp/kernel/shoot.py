@@ -1,0 +1,181 @@
+"""The shooting function: from an iterate's unknowns to its outputs and weighted residuals, with their exact slopes."""
+
+from __future__ import annotations
+
+import math
+
+from trajopt.bvp.kernel import plan as at
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH, FIRST_TOUCH_PSI, NORMALISATION, UNKNOWNS
+from trajopt.jit.memory import call_with, clear, compiled, copy, doubles, integers, past
+from trajopt.numerics.layout import ERROR, RESIDUAL_NORM, Plan
+from trajopt.propagation.driver.primitives import Job, run
+from trajopt.propagation.job import ARRIVAL_BLIND_SPAN, FLY, TOUCH_PSI, TOUCH_WIDTH, TOUCH_XI, Outcome
+from trajopt.symbolic import layout
+from trajopt.symbolic.layout import ARRIVAL_ROWS, ARRIVAL_TIME, GIVEN, INTEGRATED, LANES, POINT_ROWS, TANGENTS, L
+
+_ARRIVED = int(Outcome.ARRIVED)
+_MOST_NUDGED_RESIDUAL = 5e-5
+_MULTIPLIER_DIVISOR = 10  # a scaled multiplier against a weighted distance, in their complementarity
+
+
+@compiled
+def _depart(plan: Plan, job: Job, iterate: int, work: int, first: int) -> None:
+    """Fill the start block and the touches, with tangents for the unknowns from column `first` on."""
+    unknowns, given, touches = (
+        doubles(past(iterate, UNKNOWNS)),
+        doubles(past(work, at.GIVEN_BLOCK)),
+        doubles(job.touches),
+    )
+    clear(past(work, at.GIVEN_BLOCK), 2 * at.BLOCK)
+    for slot in range(FIRST_TOUCH):
+        given[slot * LANES] = unknowns[slot]
+    for touch in range(plan.touches):
+        clear(past(job.touches, touch * TOUCH_WIDTH), 2 * LANES)
+        touches[touch * TOUCH_WIDTH + TOUCH_XI] = unknowns[FIRST_TOUCH + touch]
+    for lane in range(1, 1 + min(TANGENTS, plan.flown - first)):
+        slot = integers(plan.active)[first + lane - 1]
+        if slot < FIRST_TOUCH:
+            given[slot * LANES + lane] = 1.0
+        else:
+            touches[(slot - FIRST_TOUCH) * TOUCH_WIDTH + TOUCH_XI + lane] = 1.0
+    run(job, plan.departure, past(work, at.GIVEN_BLOCK), past(work, at.START_BLOCK), 0)
+    doubles(work)[at.START_BLOCK + GIVEN * LANES] = unknowns[FINAL_LONGITUDE]
+
+
+@compiled
+def _keep(plan: Plan, iterate: int, output: int, lanes: int, first: int) -> None:
+    """Take a output and its slopes, from column `first` on, out of a row of lanes."""
+    row = past(iterate, plan.outputs + output * (1 + plan.columns))
+    doubles(row)[0] = doubles(lanes)[0]
+    copy(past(row, 1 + first), past(lanes, 1), min(TANGENTS, plan.flown - first))
+
+
+@compiled
+def _fly(plan: Plan, job: Job, iterate: int, work: int, first: int) -> bool:
+    memory, numbers = doubles(work), doubles(iterate)
+    _depart(plan, job, iterate, work, first)
+    final = memory[at.START_BLOCK + GIVEN * LANES]
+    if final - memory[at.START_BLOCK + L * LANES] > plan.longest_span:
+        return False
+    job.task, job.count, job.arrival_blind_from = FLY, 1, final - ARRIVAL_BLIND_SPAN
+    job.sources, job.results, job.outcomes = (
+        past(work, at.START_BLOCK),
+        past(work, at.END_BLOCK),
+        past(work, at.OUTCOME),
+    )
+    call_with(plan.driver, job)
+    memory[at.FLIGHTS] += 1
+    memory[at.WORK] += job.steps_taken * max(1, job.nodes)
+    if memory[at.OUTCOME] != _ARRIVED:
+        return False
+    clear(past(work, at.FOUND_BLOCK), at.BLOCK)
+    run(job, plan.arrival, job.results, past(work, at.FOUND_BLOCK), 0)
+    for row in range(NORMALISATION):
+        place = at.FOUND_BLOCK + row * LANES
+        if row >= ARRIVAL_ROWS:
+            place = at.START_BLOCK + (layout.DEPARTURE_SLOPE + row - ARRIVAL_ROWS) * LANES
+        _keep(plan, iterate, row, past(work, place), first)
+    for touch in range(plan.touches):
+        _keep(plan, iterate, FIRST_TOUCH_PSI + touch, past(job.touches, touch * TOUCH_WIDTH + TOUCH_PSI), first)
+    for row in range(POINT_ROWS):
+        numbers[at.FIRST_POINT + row] = memory[at.START_BLOCK + row * LANES]
+        numbers[at.LAST_POINT + row] = memory[at.END_BLOCK + row * LANES]
+    return True
+
+
+@compiled
+def _slopes_by_end(plan: Plan, job: Job, iterate: int, work: int) -> None:
+    """The last column: the end point moves with the final longitude at its own rates."""
+    memory, width = doubles(work), 1 + plan.columns
+    for row in range(POINT_ROWS):
+        memory[at.END_BLOCK + row * LANES + 1] = job.stages[0, row, 0] if row < INTEGRATED else 0.0
+    run(job, plan.arrival, past(work, at.END_BLOCK), past(work, at.FOUND_BLOCK), 0)
+    for row in range(ARRIVAL_ROWS):
+        doubles(iterate)[plan.outputs + row * width + plan.columns] = memory[at.FOUND_BLOCK + row * LANES + 1]
+
+
+@compiled
+def _scale_outputs(plan: Plan, iterate: int) -> None:
+    outputs, width = doubles(past(iterate, plan.outputs)), 1 + plan.columns
+    if plan.duration:
+        for column in range(width):
+            outputs[ARRIVAL_TIME * width + column] /= plan.duration
+        outputs[ARRIVAL_TIME * width] -= 1.0
+    elif not plan.fuel:
+        outputs[NORMALISATION * width] = -0.5
+        for index in range(plan.costate_count):
+            slot = integers(plan.costates)[index]
+            costate = outputs[NORMALISATION * width + 1 + slot] = doubles(iterate)[UNKNOWNS + slot]
+            outputs[NORMALISATION * width] += costate * costate / 2
+    for row in range(FIRST_TOUCH_PSI + plan.touches):
+        for column in range(plan.columns):
+            outputs[row * width + 1 + column] *= doubles(plan.scales)[column]
+
+
+@compiled
+def measure(plan: Plan, iterate: int) -> None:
+    """The residual's length, and its largest miss before weighting."""
+    numbers, squares, largest = doubles(iterate), 0.0, 0.0
+    for row in range(plan.equations):
+        residual = numbers[plan.system + row * (1 + plan.columns)]
+        squares += residual * residual
+        largest = max(largest, abs(residual / doubles(plan.weights)[row]))
+    numbers[RESIDUAL_NORM], numbers[ERROR] = math.sqrt(squares), largest
+
+
+@compiled
+def _weigh(plan: Plan, iterate: int) -> bool:
+    """Fill the system from the outputs, and say whether it is finite."""
+    numbers, width, total = doubles(iterate), 1 + plan.columns, 0.0
+    for row in range(plan.equations):
+        source, target = plan.outputs + integers(plan.rows)[row] * width, plan.system + row * width
+        for column in range(width):
+            numbers[target + column] = numbers[source + column] * doubles(plan.weights)[row]
+        if row >= plan.equations - plan.touches:
+            # Complementarity: a pass either touches with xi <= 0, or clears the zone with xi = 0.
+            from_last = plan.equations - row
+            own = plan.flown - from_last
+            push = (
+                -numbers[UNKNOWNS + FIRST_TOUCH + plan.touches - from_last]
+                / doubles(plan.scales)[own]
+                / _MULTIPLIER_DIVISOR
+            )
+            if push < numbers[target]:
+                clear(past(iterate, target), width)
+                numbers[target], numbers[target + 1 + own] = push, -1 / _MULTIPLIER_DIVISOR
+        for column in range(width):
+            total += numbers[target + column]
+    measure(plan, iterate)
+    return math.isfinite(total)
+
+
+@compiled
+def _is_too_steep(plan: Plan, job: Job, iterate: int) -> bool:
+    """Whether a nudge moves the residual so far that its curvature spoils the differences."""
+    steepest = 0.0
+    for row in range(plan.equations):
+        for column in range(plan.columns):
+            steepest = max(steepest, abs(doubles(iterate)[plan.system + row * (1 + plan.columns) + 1 + column]))
+    return bool(steepest * job.nudge > _MOST_NUDGED_RESIDUAL)
+
+
+@compiled
+def _shoot_once(plan: Plan, job: Job, iterate: int, work: int) -> bool:
+    clear(past(iterate, plan.outputs), plan.system - plan.outputs)
+    for first in range(0, plan.flown, TANGENTS):  # a flight carries seven tangents, so more unknowns take more flights
+        if not _fly(plan, job, iterate, work, first):
+            return False
+    if plan.columns > plan.flown:
+        _slopes_by_end(plan, job, iterate, work)
+    _scale_outputs(plan, iterate)
+    return _weigh(plan, iterate)
+
+
+@compiled
+def shoot(plan: Plan, job: Job, iterate: int, work: int) -> bool:
+    """Complete an iterate that holds only its unknowns; say whether its flight arrived."""
+    while _shoot_once(plan, job, iterate, work):
+        if not _is_too_steep(plan, job, iterate):
+            return True
+        job.nudge, job.rates = 0.0, plan.exact_rates
+    return False

@@ -1,0 +1,139 @@
+"""Carrying a flight, and its derivatives, across an event: the costate jump, the new throttle and the log."""
+
+from __future__ import annotations
+
+from trajopt.jit.memory import compiled, doubles
+from trajopt.propagation.driver.events import awaits_touch
+from trajopt.propagation.driver.primitives import Job, copy_where, run
+from trajopt.propagation.job import (
+    LOG_INSIDE,
+    LOG_MARK,
+    LOG_POINT,
+    LOG_SLOPE,
+    LOG_TIME_TANGENTS,
+    LOG_WIDTH,
+    LOG_XI,
+    LOG_ZONE,
+    TOUCH_PSI,
+    TOUCH_WIDTH,
+    TOUCH_XI,
+    Mark,
+    Outcome,
+)
+from trajopt.symbolic.layout import (
+    CLOCK,
+    CROSSING,
+    ENTERING,
+    GIVEN,
+    INTEGRATED,
+    LANES,
+    LEAVING,
+    SLOPE,
+    THROTTLE,
+    TIME,
+    TOUCHING,
+    ZONE,
+    L,
+)
+
+_BEFORE, _ENTRY, _EXIT, _SWITCH, _TOUCH = (int(Mark[name]) for name in ("BEFORE", "ENTRY", "EXIT", "SWITCH", "TOUCH"))
+_LOG_FULL = int(Outcome.LOG_FULL)
+
+
+@compiled
+def write_log(job: Job, mark: int, zone: int, xi: float, slope: float) -> None:
+    """Add the point in lane 0 to the log. Only a flight flown alone keeps one."""
+    if job.log_count == job.log_capacity:
+        job.outcome[0] = _LOG_FULL
+        return
+    log, first = doubles(job.log), job.log_count * LOG_WIDTH
+    for row in range(LOG_POINT):
+        log[first + row] = job.point[row, 0]
+    log[first + LOG_MARK], log[first + LOG_ZONE], log[first + LOG_INSIDE] = mark, zone, job.inside[0] >> 1
+    log[first + LOG_XI], log[first + LOG_SLOPE] = xi, slope
+    for lane in range(1, LANES):
+        log[first + LOG_TIME_TANGENTS + lane - 1] = job.point[TIME, lane]
+    job.log_count += 1
+
+
+@compiled
+def _slide_tangents(job: Job, direction: float) -> None:
+    """Move each tangent along the flight by `direction` times its own shift of the event, which is in `shift`."""
+    for row in range(INTEGRATED):
+        for lane in range(1, LANES):
+            job.point[row, lane] += direction * job.spare[row, 0] * job.shift[lane]
+
+
+@compiled
+def _follow_event(job: Job, row: int) -> None:
+    """Turn tangents at a fixed clock into tangents at the place where event row `row` is zero."""
+    run(job, job.rates, job.point, job.spare, 0)
+    run(job, job.events_tangents, job.point, job.events_probed, 0)
+    for lane in range(1, LANES):
+        job.shift[lane] = job.events_probed[row, lane]
+    if row % 2 == 0:
+        rate = job.events_probed[row + 1, 0]
+    else:
+        copy_where(job.probe, job.point, job.ones, THROTTLE + 1)
+        for slot in range(INTEGRATED):
+            job.probe[slot, 1] = job.spare[slot, 0]
+        run(job, job.events_tangents, job.probe, job.events_probed, 0)
+        rate = job.events_probed[row, 1]
+    for lane in range(1, LANES):
+        job.shift[lane] /= -rate
+    _slide_tangents(job, 1.0)
+
+
+@compiled
+def _touch(job: Job, lane: int, event: int) -> None:
+    """Hand the touch's multiplier to the jump, and its least psi back to the caller."""
+    touches, first = doubles(job.touches), job.next_touch * TOUCH_WIDTH
+    run(job, job.events_tangents if job.with_tangents else job.events_one, job.point, job.events_probed, lane)
+    for column in range(LANES if job.with_tangents else 1):
+        job.point[GIVEN, lane + column] = touches[first + TOUCH_XI + column]
+        touches[first + TOUCH_PSI + column] = job.events_probed[2 * event, lane + column]
+    job.blind[lane] |= 1 << event
+    job.next_touch += 1
+
+
+@compiled
+def cross(job: Job, lane: int, event: int) -> None:
+    """Take the lane's point, which lies on the event, to the far side."""
+    y, bit = job.point, 1 << event
+    run(job, job.restore, y, y, lane)
+    final, was_on = y[GIVEN, lane], y[THROTTLE, lane] > 0.0
+    leaving = job.inside[lane] & bit != 0
+    touching = event > 0 and not leaving and awaits_touch(job, event, y[CLOCK, lane])
+    run(job, job.events_one, y, job.events_probed, lane)
+    slope, wants_thrust = job.events_probed[2 * event + 1, lane], not job.switched or job.events_probed[0, lane] > 0.0
+    if job.with_tangents:
+        _follow_event(job, 2 * event + (1 if touching else 0))
+    if job.log_level:
+        write_log(job, _BEFORE, event - 1, 0.0, slope)
+
+    if event == 0:
+        mark, is_on = _SWITCH, not was_on
+    elif touching:
+        mark, is_on = _TOUCH, was_on
+        _touch(job, lane, event)
+    else:
+        job.inside[lane] ^= bit
+        mark, is_on = _EXIT if leaving else _ENTRY, job.inside[lane] == 0 and wants_thrust
+    xi = 0.0
+    if touching or (event > 0 and is_on != was_on):
+        y[ZONE, lane] = event - 1
+        y[CROSSING, lane] = TOUCHING if touching else LEAVING if leaving else ENTERING
+        run(job, job.jump, y, y, lane)
+        xi, slope = y[GIVEN, lane], y[SLOPE, lane]
+    y[GIVEN, lane], y[THROTTLE, lane] = final, 1.0 if is_on else 0.0
+    run(job, job.anchor, y, y, lane)
+
+    if job.log_level:
+        write_log(job, mark, event - 1, xi, slope)
+    if job.with_tangents:
+        run(job, job.rates, y, job.spare, 0)
+        _slide_tangents(job, -1.0)
+        for tangent in range(1, 1 if job.swept_clock else LANES):
+            y[L, tangent] = 0.0
+    job.crossings[lane] += 1
+    job.stale = 1

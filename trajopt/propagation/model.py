@@ -1,0 +1,185 @@
+"""A problem as the kernels see it: a structure, run-time parameters and tables, in canonical units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, Protocol, cast
+
+import numpy as np
+
+from trajopt.errors import InputError
+from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
+from trajopt.orbits.elements import equinoctial_to_cartesian
+from trajopt.problem.model import CircularSun, Problem
+from trajopt.propagation import kernels
+from trajopt.propagation.ends import HALF_TURN_ABOUT_X, End, end_of, is_retrograde, size_km
+from trajopt.propagation.tables import Table
+from trajopt.symbolic.layout import MAX_ZONES, PARAMETER, SLOW_SLOTS
+from trajopt.symbolic.structure import Structure, Variant
+
+
+class _Custom(Protocol):
+    def _extend(self, structure: Structure) -> tuple[Structure, list[float]]:
+        """The structure with the user's terms, and the values of their parameters."""
+
+    def _require_continuous(self, parameter: Callable[[str], float]) -> None:
+        """Raise `InputError` if an expression has a step."""
+
+
+@dataclass(frozen=True)
+class Units:
+    """Canonical units, in which mu and the initial mass are 1. The length is the initial semilatus rectum."""
+
+    length_km: float
+    time_s: float
+    mass_kg: float
+
+    @property
+    def speed_km_s(self) -> float:
+        return self.length_km / self.time_s
+
+
+@dataclass(frozen=True)
+class Model:
+    """`horizon` is how far in time the tables reach. With `turned`, elements are in axes turned about x."""
+
+    problem: Problem
+    units: Units
+    turned: bool
+    structure: Structure
+    departure: End
+    arrival: End
+    parameters: np.ndarray
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    table_data: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    horizon: float = math.inf
+
+    def __getitem__(self, name: str) -> float:
+        return float(self.parameters[PARAMETER[name]])
+
+    @property
+    def minimises_fuel(self) -> bool:
+        return self.problem.objective.minimize == "fuel"
+
+    @property
+    def exact(self) -> Variant:
+        return Variant(throttle="switched" if self.minimises_fuel else "full")
+
+    @property
+    def is_keplerian(self) -> bool:
+        return kernels.is_keplerian(self.structure, self.exact)
+
+    @property
+    def duration(self) -> float | None:
+        seconds = self.problem.objective.duration_s
+        return None if seconds is None else seconds / self.units.time_s
+
+    def with_parameters(self, **values: float) -> Model:
+        parameters = self.parameters.copy()
+        for name, value in values.items():
+            parameters[PARAMETER[name]] = value
+        return replace(self, parameters=parameters)
+
+    def with_tables(self, tables: Mapping[str, Table], horizon: float) -> Model:
+        values: dict[str, float] = {}
+        start = 0
+        for name, table in tables.items():
+            values[f"{name}_start"], values[f"{name}_last_piece"] = start, len(table.coefficients) - 1.0
+            values[f"{name}_pieces_per_time"] = 1 / table.piece_duration
+            start += table.coefficients.size
+        data = np.concatenate([*(table.coefficients.ravel() for table in tables.values()), [0.0]])
+        return replace(self.with_parameters(**values), tables=tables, table_data=data, horizon=horizon)
+
+    def guarded(self, radius: float, width: float) -> Model:
+        """The model with a running cost that keeps the flight above about `radius`."""
+        model = self.with_parameters(guard_radius=radius, guard_width=width)
+        return replace(model, structure=replace(self.structure, guarded=True))
+
+    def cartesian(self, elements: np.ndarray) -> np.ndarray:
+        """Inertial positions and velocities, in km and km/s, of canonical elements."""
+        scale = np.repeat([self.units.length_km, self.units.speed_km_s], 3)
+        return np.asarray(equinoctial_to_cartesian(elements, 1.0) * scale * (HALF_TURN_ABOUT_X if self.turned else 1.0))
+
+
+def _sun_kind(problem: Problem) -> Literal["centre", "circular", "table"] | None:
+    if problem.body.name == "sun":
+        return "centre"
+    if not (problem.shadow or "sun" in problem.forces.third_bodies or problem.custom):
+        return None
+    if isinstance(problem.sun, CircularSun):
+        return "circular"
+    return "table" if problem.epoch and problem.body.name else None
+
+
+def _numbers(problem: Problem, units: Units) -> dict[str, float]:
+    craft, length = problem.spacecraft, units.length_km
+    values = {
+        "thrust": craft.thrust_n * 1e-3 / craft.mass_kg * units.time_s / units.speed_km_s,
+        "inverse_exhaust": units.speed_km_s / craft.exhaust_velocity_km_s,
+        "price": float(problem.objective.minimize == "fuel"),
+        "normal": float(not problem.objective.planar),
+        "radius": problem.body.radius_km / length,
+        "sun_radius": SUN_RADIUS_KM / length,
+        "au": AU_KM / length,
+        **{f"{name}_mu": BODIES[name].mu_km3_s2 / problem.body.mu_km3_s2 for name in ("sun", "moon")},
+        **{f"J{degree}": value for degree, value in enumerate(problem.forces.zonal, 2)},
+        "distance_unit": length,
+        "time_unit": units.time_s,
+        "mass_unit": units.mass_kg,
+        "zone_depth": 1.0,
+        "cutoff": 1e300,
+        "guard_width": 1.0,
+        **{f"zone_scale_{index}": 1.0 for index in range(MAX_ZONES)},
+        **{f"equation_scale_{index}": 1.0 for index in range(SLOW_SLOTS)},
+    }
+    if isinstance(sun := problem.sun, CircularSun):
+        values |= {"sun_longitude": sun.longitude_rad, "sun_rate": math.tau * units.time_s / sun.period_s}
+        values |= {"sun_cos_tilt": math.cos(sun.obliquity_rad), "sun_sin_tilt": math.sin(sun.obliquity_rad)}
+    return values | {"energy_scale": values["thrust"]}
+
+
+def _check_user_symbols(names: frozenset[str], ends: tuple[End, End], *, turned: bool) -> None:
+    if turned and (ambiguous := sorted(names & set("fghkL"))):
+        reason = f"the symbol {ambiguous[0]} is singular on a retrograde transfer; use the position and velocity"
+        raise InputError(reason, "custom")
+    for end in ends if "true_anomaly" in names else ():
+        fixed = dict(zip(end.shape.constraints, end.wanted, strict=False))
+        if fixed.get("f") == fixed.get("g") == 0:
+            raise InputError("the symbol true_anomaly has no meaning on a circular orbit; use L", "custom")
+
+
+def bare_model(problem: Problem) -> Model:
+    """The model without its tables; `trajopt.propagation.prepare` completes it."""
+    length = size_km(problem, problem.initial) or size_km(problem, problem.target) or 2 * problem.body.radius_km
+    units = Units(length, math.sqrt(length**3 / problem.body.mu_km3_s2), problem.spacecraft.mass_kg)
+    turned = is_retrograde(problem)
+    departure, arrival = (end_of(problem, departure=flag, length_km=length, turned=turned) for flag in (True, False))
+    structure = Structure(
+        zonal_count=len(problem.forces.zonal),
+        third_bodies=tuple(sorted(problem.forces.third_bodies)),
+        shadow=problem.shadow,
+        sun=_sun_kind(problem),
+        solar_power=problem.spacecraft.solar_power,
+    )
+    user_values: list[float] = []
+    if problem.custom:
+        structure, user_values = cast("_Custom", problem.custom)._extend(structure)
+    if structure.user:
+        _check_user_symbols(structure.user.names, (departure, arrival), turned=turned)
+    if structure.user and structure.user.target:
+        constraints = arrival.shape.constraints + ("equation",) * len(structure.user.target)
+        if len(constraints) > SLOW_SLOTS:
+            raise InputError("with its equations it has more than five conditions on the orbit; drop some", "target")
+        arrival = replace(arrival, shape=replace(arrival.shape, constraints=constraints))
+
+    values = _numbers(problem, units) | {"flip": -1.0 if turned else 1.0}
+    chart = [(0.0 if index else 1.0) if value is None else value for index, value in enumerate(departure.chart)]
+    for name, numbers in (("chart", chart), ("initial", departure.wanted), ("target", arrival.wanted)):
+        values |= {f"{name}_{index}": number for index, number in enumerate(numbers)}
+    parameters = np.concatenate([np.zeros(len(PARAMETER)), user_values])
+    model = Model(problem, units, turned, structure, departure, arrival, parameters).with_parameters(**values)
+    if problem.custom:
+        cast("_Custom", problem.custom)._require_continuous(model.__getitem__)
+    return model

@@ -1,0 +1,130 @@
+"""From a problem to a model that can be flown: the tables of time, and the scales of a user's own functions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from trajopt.errors import InputError
+from trajopt.orbits.elements import cartesian_to_equinoctial
+from trajopt.orbits.ephemeris import moon_position_km, planet_state, sun_position_km
+from trajopt.orbits.kepler import propagate_equinoctial
+from trajopt.problem.model import Planet, Problem
+from trajopt.propagation import kernels, tables
+from trajopt.propagation.coverage import covered_s, require_covered
+from trajopt.propagation.ends import HALF_TURN_ABOUT_X
+from trajopt.propagation.model import Model, bare_model
+from trajopt.propagation.propagator import Propagator, point_at
+from trajopt.propagation.trajectory import Trajectory
+from trajopt.symbolic import layout
+from trajopt.symbolic.structure import Variant
+
+_DAY_S = 86400.0
+_MOST_EXTRAPOLATION_S = 100 * 365.25 * _DAY_S  # room to find a flight that runs past an ephemeris, and say so
+_MOST_PIECES = 500_000
+_SAMPLES = 256  # round the initial orbit
+
+
+def _sky(model: Model, horizon: float) -> dict[str, tables.Table]:
+    problem, units, found = model.problem, model.units, {}
+    epoch, name = problem.epoch, problem.body.name
+
+    def table(position_km: Callable[[np.ndarray], np.ndarray], days: float) -> tables.Table:
+        return tables.fit(
+            lambda t: position_km(t * units.time_s) / units.length_km, days * _DAY_S / units.time_s, horizon
+        )
+
+    if model.structure.sun == "table":
+        assert epoch is not None
+        assert name is not None
+        days = 1.0 if name in ("moon", "mercury") else 4.0
+        found["sun"] = table(lambda t_s: sun_position_km(name, epoch, t_s, extrapolate=True), days)
+    if "moon" in model.structure.third_bodies:
+        assert epoch is not None
+        found["moon"] = table(lambda t_s: moon_position_km(epoch, t_s, extrapolate=True), 1.0)
+    return found
+
+
+def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.ndarray]:
+    """The moving target's canonical elements at canonical times."""
+    problem, units, elements = model.problem, model.units, model.arrival.elements
+    if isinstance(planet := problem.target, Planet) and (epoch := problem.epoch):
+        scale = np.repeat([units.length_km, units.speed_km_s], 3) * (HALF_TURN_ABOUT_X if model.turned else 1.0)
+
+        def along_ephemeris(times: np.ndarray) -> np.ndarray:
+            states = planet_state(planet.name, epoch, times * units.time_s, extrapolate=True)
+            found = cartesian_to_equinoctial(states / scale, 1.0)
+            found[:, layout.L] = np.unwrap(found[:, layout.L])
+            return found
+
+        return along_ephemeris
+    if model.is_keplerian:
+        return lambda times: propagate_equinoctial(elements, times, 1.0)
+    last = propagate_equinoctial(elements, horizon, 1.0)[layout.L]
+    point = point_at(elements, np.zeros(7), last + 0.05 * (last - elements[layout.L]))
+    coasting = replace(model.with_parameters(thrust=0.0, zone_width=1.0), horizon=math.inf)
+    flown = Trajectory(Propagator(coasting, Variant(throttle="full", soft_zones=True)), point)
+    return lambda times: flown.at_times(np.minimum(times, flown.duration))[:, : layout.L + 1]
+
+
+def _target(model: Model, horizon: float) -> tables.Table:
+    p, f, g = model.arrival.elements[:3]
+    e = math.hypot(f, g)
+    piece = math.tau * (p / (1 + e)) ** 1.5 / math.sqrt(1 + e) / 96  # from the turn rate at periapsis
+    if horizon / piece > _MOST_PIECES:
+        raise InputError("the flight is too long to follow a moving target; leave its phase free", "target.moving")
+    return tables.fit(_target_motion(model, horizon + piece), piece, horizon)
+
+
+def with_horizon(model: Model, horizon: float) -> Model:
+    """The model with tables that reach to a canonical time, even past the end of an ephemeris, unless far past it."""
+    horizon = min(horizon, (covered_s(model) + _MOST_EXTRAPOLATION_S) / model.units.time_s)
+    found = _sky(model, 1.1 * horizon)
+    if model.arrival.shape.moving:
+        found["target"] = _target(model.with_tables(found, horizon), horizon)
+    return model.with_tables(found, horizon)
+
+
+def _zone_size(psi: np.ndarray) -> float:
+    """Its slope per radian where the orbit crosses its edge, so that psi over this is an angle; else its size."""
+    slopes = np.abs(np.diff(psi))[np.diff(psi < 0)] * _SAMPLES / math.tau
+    size = float(np.abs(psi).max())
+    return max(float(slopes.mean()), 0.1 * size) if len(slopes) else size
+
+
+def _with_user_scales(model: Model) -> Model:
+    """A user's zones and equations come in any unit; bring each to about 1 on the initial orbit."""
+    user, propagator = model.structure.user, Propagator(model, model.exact)
+    assert user is not None
+    slots = np.zeros((1, layout.DEPARTURE_SLOTS))
+    slots[0, len(model.departure.shape.constraints) : layout.SLOW_SLOTS] = 0.1
+    departure = kernels.boundary(model.structure, model.exact, model.departure.shape, "initial")
+    first = propagator.evaluate(departure.address("lanes"), slots, layout.POINT_ROWS)[0]
+    around = np.tile(first, (_SAMPLES, 1))
+    around[:, layout.L] += np.linspace(0, math.tau, _SAMPLES, endpoint=False)
+    seen = propagator.observe(around)
+    seen = seen[np.isfinite(seen).all(axis=1)]
+    if not len(seen):
+        raise InputError("an expression is not a real number on the initial orbit; check its roots and logs", "custom")
+    if seen[:, layout.THRUST].min() < 0:
+        raise InputError("is negative on the initial orbit; keep it at or above 0", "custom.thrust_factor")
+    sizes = np.array([_zone_size(psi) for psi in seen[:, layout.FIRST_ZONE :].T])
+    scales = {f"zone_scale_{index}": 1 / size for index, size in enumerate(sizes) if 0 < size < math.inf}
+
+    nudged = np.tile(first, (1 + layout.SLOW_SLOTS, 1))
+    nudged[1:, : layout.SLOW_SLOTS] += 0.01 * np.eye(layout.SLOW_SLOTS)
+    arrival = kernels.boundary(model.structure, model.exact, model.arrival.shape, "target")
+    misses = propagator.evaluate(arrival.address("lanes"), nudged, layout.SLOW_SLOTS)
+    sizes = np.maximum(np.linalg.norm(misses[1:] - misses[0], axis=0) / 0.01, np.abs(misses[0]) / 3)
+    scales |= {f"equation_scale_{index}": 1 / size for index, size in enumerate(sizes) if 0 < size < math.inf}
+    return model.with_parameters(**scales)
+
+
+def prepare(problem: Problem, horizon_s: float = 0.0) -> Model:
+    model = bare_model(problem)
+    require_covered(model, problem.objective.duration_s or 0.0)
+    model = with_horizon(model, horizon_s / model.units.time_s)
+    return _with_user_scales(model) if model.structure.user else model

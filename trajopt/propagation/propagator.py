@@ -1,0 +1,228 @@
+"""Flights of one model from Python: many at once in lanes, or one with its derivatives and a log."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from trajopt.propagation import job as jobs
+from trajopt.propagation import kernels
+from trajopt.propagation.job import Outcome
+from trajopt.propagation.model import Model
+from trajopt.propagation.settings import SETTINGS_START, has_closed_coasts, is_smooth, settings_for
+from trajopt.symbolic import layout
+from trajopt.symbolic.layout import GIVEN, LANES, POINT_ROWS, L
+from trajopt.symbolic.structure import Variant
+
+FINEST_TOLERANCE = 2e-13
+_OUTCOMES = tuple(Outcome)
+_threads = threading.local()
+Runner = Callable[[Callable[[], None]], object]
+
+
+@dataclass(frozen=True)
+class Touch:
+    """A pass that grazes a zone: no eclipse, and one jump with multiplier `xi` at its nearest point."""
+
+    zone: int
+    longitude: float
+    xi: float
+
+
+@dataclass(frozen=True)
+class Contacts:
+    """Where a flight meets zones without entering them: its touches in order, and edges it starts or ends on."""
+
+    touches: tuple[Touch, ...] = ()
+    departure_zone: int = -1
+    arrival_zone: int = -1
+
+
+NO_CONTACTS = Contacts()
+
+
+@dataclass(frozen=True)
+class Flight:
+    """Each row of `end` holds a value and then its tangents."""
+
+    outcome: Outcome
+    end: np.ndarray
+    end_rates: np.ndarray
+    log: np.ndarray
+    steps: int
+
+
+def point_at(elements: np.ndarray, costates: np.ndarray, final_longitude: float) -> np.ndarray:
+    """The first point of a flight, at t = 0 and full mass."""
+    point = np.zeros(POINT_ROWS)
+    point[: L + 1], point[layout.LAM_P : layout.LAM_MASS + 1] = elements, costates
+    point[[layout.MASS, layout.THROTTLE, layout.CLOCK, GIVEN]] = 1.0, 1.0, point[L], final_longitude
+    return point
+
+
+def touch_rows(contacts: Contacts) -> np.ndarray:
+    rows = np.zeros((len(contacts.touches), jobs.TOUCH_WIDTH))
+    for row, touch in zip(rows, contacts.touches, strict=True):
+        row[[jobs.TOUCH_XI, jobs.TOUCH_LONGITUDE, jobs.TOUCH_ZONE]] = touch.xi, touch.longitude, touch.zone
+    return rows
+
+
+class _Workspace:
+    """A thread's job, with quick ways into it."""
+
+    def __init__(self) -> None:
+        memory = jobs.new_job()
+        self.job: Any = memory[0]
+        self.settings = memory.view(np.uint8)[SETTINGS_START:]
+        self.address = memory.ctypes.data
+        self.end_rates = memory["stages"][0, 0, : layout.INTEGRATED, 0]
+
+    def meet(self, contacts: Contacts, touches: np.ndarray | None) -> None:
+        if contacts is not NO_CONTACTS:
+            self.job["departure_zone"], self.job["arrival_zone"] = contacts.departure_zone, contacts.arrival_zone
+        if touches is not None:
+            self.job["touches"], self.job["touch_count"] = address_of(touches), len(touches)
+
+
+@cache
+def _function(address: int) -> Any:
+    return ctypes.PYFUNCTYPE(None, *[ctypes.c_void_p] * 4)(address)
+
+
+def address_of(array: Any) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(array))  # several times quicker than `array.ctypes.data`
+
+
+class Propagator:
+    """Safe to share between threads.
+
+    A flight ends under `floor` times the body's radius, or when it falls a revolution behind `steps_per_radian`.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        variant: Variant,
+        tolerance: float = FINEST_TOLERANCE,
+        *,
+        floor: float = 1.0,
+        nodes: int = 0,
+        steps_per_radian: float = 2000.0,
+    ) -> None:
+        model = model.with_parameters(nodes=nodes) if nodes else model
+        self.model, self.variant = model, variant
+        self._run, self.library = kernels.driver(), kernels.flight(model.structure, variant)
+        self._constants = (address_of(model.parameters), address_of(model.table_data))
+        self.closed_coasts = has_closed_coasts(model.structure, variant)
+        self._settings = settings_for(model.structure, variant).copy()
+        self._settings["parameters"], self._settings["tables"] = self._constants
+        self._settings["tolerance"], self._settings["nodes"], self._settings["horizon"] = (
+            tolerance,
+            nodes,
+            model.horizon,
+        )
+        self._settings["floor"] = floor * model["radius"]
+        self._settings["swept_clock"] = model["swept_clock"] and not nodes
+        self._settings["max_steps"] = 50 + steps_per_radian if nodes else math.tau * steps_per_radian
+        self._settings_bytes = self._settings.view(np.uint8).reshape(2, -1)
+
+    def _workspace(self, *, tangents: bool) -> _Workspace:
+        if not hasattr(_threads, "workspace"):
+            _threads.workspace = _Workspace()
+        space: _Workspace = _threads.workspace
+        space.settings[:] = self._settings_bytes[int(tangents)]
+        return space
+
+    def _start(self, task: int, sources: np.ndarray, results: np.ndarray, *, tangents: bool = False) -> _Workspace:
+        space = self._workspace(tangents=tangents)
+        job = space.job
+        job["task"], job["sources"], job["results"] = task, address_of(sources), address_of(results)
+        job["count"], job["rows_in"] = 1 if tangents else len(sources), sources.shape[1]
+        return space
+
+    def job_with_tangents(self, contacts: Contacts, touches: np.ndarray | None, nudge: float) -> int:
+        """The address of this thread's job, set up for compiled code to fly. The caller keeps `touches` alive.
+
+        With a `nudge`, a smooth model's tangents are differences over that distance.
+        """
+        space = self._workspace(tangents=True)
+        space.meet(contacts, touches)
+        if nudge and is_smooth(self.model.structure, self.variant):
+            space.job["nudge"], space.job["rates"] = nudge, self.library.address("rates_lanes")
+        return space.address
+
+    def fly_many(self, points: np.ndarray, run: Runner = lambda task: task()) -> tuple[np.ndarray, np.ndarray]:
+        """The last point and the outcome of each flight, flown together in SIMD lanes.
+
+        `run` may call its task in several threads at once. Each takes the next flight whenever a lane falls free.
+        """
+        points = np.ascontiguousarray(points)
+        ends, outcomes = np.empty((len(points), POINT_ROWS)), np.empty(len(points))
+        queue = ctypes.c_int64()
+
+        def task() -> None:
+            space = self._start(jobs.FLY, points, ends)
+            space.job["outcomes"], space.job["queue"] = address_of(outcomes), ctypes.addressof(queue)
+            self._run(space.address)
+
+        run(task)
+        return ends, outcomes.astype(int)
+
+    def fly(self, start: np.ndarray, contacts: Contacts = NO_CONTACTS, log_level: int = jobs.NO_LOG) -> Flight:
+        """One flight from a block whose lane 0 is its first point and whose other lanes are tangents to that."""
+        span = start[GIVEN, 0] - start[L, 0]
+        touches = touch_rows(contacts)
+        capacity = 1 + log_level * (100 + int(4 * min(span, 1e6)) if span > 0 else 100)
+        while True:
+            end, outcome, log = np.empty((POINT_ROWS, LANES)), np.empty(1), np.empty((capacity, jobs.LOG_WIDTH))
+            space = self._start(jobs.FLY, start, end, tangents=True)
+            job = space.job
+            job["outcomes"] = address_of(outcome)
+            if log_level:
+                job["log"], job["log_level"], job["log_capacity"] = address_of(log), log_level, capacity
+            space.meet(contacts, touches if len(touches) else None)
+            job["arrival_blind_from"] = start[GIVEN, 0] - jobs.ARRIVAL_BLIND_SPAN
+            self._run(space.address)
+            if (ending := _OUTCOMES[int(outcome[0])]) is not Outcome.LOG_FULL:
+                written, steps = log[: job["log_count"]], int(job["steps_taken"])
+                return Flight(ending, end, space.end_rates.copy(), written, steps)
+            capacity *= 4
+
+    def advance(self, points: np.ndarray) -> np.ndarray:
+        """Logged points, each carried to its row GIVEN within the step or coast that followed it."""
+        points = np.ascontiguousarray(points)
+        moved = points.copy()
+        if len(points):
+            self._run(self._start(jobs.ADVANCE, points, moved).address)
+        return moved
+
+    def evaluate(self, kernel: int, rows: np.ndarray, width: int) -> np.ndarray:
+        """The first `width` outputs of a "lanes" kernel for each row of inputs."""
+        rows, results = np.ascontiguousarray(rows), np.empty((len(rows), width))
+        if len(rows):
+            space = self._start(jobs.EVALUATE, rows, results)
+            space.job["kernel"], space.job["rows_out"] = kernel, width
+            self._run(space.address)
+        return results
+
+    def call(self, kernel: int, block: np.ndarray, rows: int) -> np.ndarray:
+        """The block that any kernel writes for one block of inputs."""
+        result = np.zeros((rows, LANES))
+        _function(kernel)(address_of(block), address_of(result), *self._constants)
+        return result
+
+    def rates(self, points: np.ndarray) -> np.ndarray:
+        """Derivatives by the clock; the costates' need row LAM_T. In the averaged model they are means."""
+        return self.evaluate(self.library.address("rates_lanes"), points, layout.INTEGRATED)
+
+    def observe(self, points: np.ndarray) -> np.ndarray:
+        """The switching function, primer, Hamiltonian, thrust and each zone's psi."""
+        width = layout.FIRST_ZONE + self.model.structure.zone_count
+        return self.evaluate(self.library.address("observe_lanes"), points, width)

@@ -1,0 +1,140 @@
+"""One flight with every step kept, so that it can be read at any longitude or time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from trajopt.propagation import job as jobs
+from trajopt.propagation.job import Mark
+from trajopt.propagation.propagator import NO_CONTACTS, Contacts, Propagator
+from trajopt.symbolic import layout
+from trajopt.symbolic.layout import CLOCK, GIVEN, LANES, POINT_ROWS, TIME, F, G, L, P
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The log's rows `first` to `last`, with one throttle and no jump, and the event that ends them, if any.
+
+    `zones` are the ones it lies in. `time_tangents` are its end time's derivatives by the seven initial costates.
+    """
+
+    first: int
+    last: int
+    thrusting: bool
+    zones: tuple[int, ...]
+    ended_by: Mark | None
+    zone: int
+    xi: float
+    time_tangents: np.ndarray
+
+
+class Trajectory:
+    """Points are rows in the order of `trajopt.symbolic.layout`, in canonical units."""
+
+    def __init__(self, propagator: Propagator, first_point: np.ndarray, contacts: Contacts = NO_CONTACTS) -> None:
+        start = np.zeros((POINT_ROWS, LANES))
+        start[:, 0] = first_point
+        start[layout.LAM_P : layout.LAM_MASS + 1, 1:] = np.eye(layout.TANGENTS)
+        self.propagator, self.flight = propagator, propagator.fly(start, contacts, log_level=jobs.LOG_STEPS)
+        self.outcome, log = self.flight.outcome, self.flight.log
+        self.nodes = np.zeros((len(log), POINT_ROWS))
+        self.nodes[:, : jobs.LOG_POINT] = log[:, : jobs.LOG_POINT]
+        self.duration = float(self.nodes[-1, TIME])
+
+        ends = np.flatnonzero(log[:-1, jobs.LOG_MARK] == Mark.BEFORE).tolist()
+        self.legs = []
+        for first, last in zip([0, *(end + 1 for end in ends)], [*ends, len(log) - 1], strict=True):
+            inside, final = int(log[first, jobs.LOG_INSIDE]), last == len(log) - 1
+            event = log[last if final else last + 1]
+            self.legs.append(
+                Leg(
+                    first,
+                    last,
+                    thrusting=bool(log[first, layout.THROTTLE]),
+                    zones=tuple(zone for zone in range(inside.bit_length()) if inside >> zone & 1),
+                    ended_by=None if final else Mark(int(event[jobs.LOG_MARK])),
+                    zone=-1 if final else int(event[jobs.LOG_ZONE]),
+                    xi=0.0 if final else float(event[jobs.LOG_XI]),
+                    time_tangents=event[jobs.LOG_TIME_TANGENTS :].copy(),
+                )
+            )
+
+    def _from_nodes(self, nodes: np.ndarray, clocks: np.ndarray) -> np.ndarray:
+        points = self.nodes[nodes]
+        points[:, GIVEN] = clocks
+        return self.propagator.advance(points)
+
+    def at_clocks(self, clocks: np.ndarray) -> np.ndarray:
+        """Points at the given clocks; at an event, the one just after it."""
+        nodes = np.searchsorted(self.nodes[:, CLOCK], clocks, side="right") - 1
+        return self._from_nodes(np.maximum(nodes, 0), clocks)
+
+    def at_times(self, times: np.ndarray) -> np.ndarray:
+        """Points at times within the flight, by Newton's method on the clock, kept in a bracket."""
+        nodes = np.maximum(np.searchsorted(self.nodes[:, TIME], times, side="right") - 1, 0)
+        low, high = self.nodes[nodes, CLOCK], self.nodes[np.minimum(nodes + 1, len(self.nodes) - 1), CLOCK]
+        clocks = np.clip(np.interp(times, self.nodes[:, TIME], self.nodes[:, CLOCK]), low, high)
+        points, pending = np.empty((len(times), POINT_ROWS)), np.arange(len(times))
+        for _ in range(100):
+            here = clocks[pending]
+            found = points[pending] = self._from_nodes(nodes[pending], here)
+            late = found[:, TIME] - times[pending]
+            low[pending], high[pending] = (
+                np.where(late < 0, here, low[pending]),
+                np.where(late > 0, here, high[pending]),
+            )
+            step = late / self._time_per_radian(found)
+            within = (low[pending] <= here - step) & (here - step <= high[pending])
+            clocks[pending] = np.where(within, here - step, (low[pending] + high[pending]) / 2)
+            pending = pending[np.abs(clocks[pending] - here) > 4e-15 * (1 + np.abs(here))]
+            if not len(pending):
+                break
+        points[:, TIME] = times
+        return points
+
+    def _time_per_radian(self, points: np.ndarray) -> np.ndarray:
+        if self.propagator.variant.averaged:
+            return np.asarray((points[:, P] / (1 - points[:, F] ** 2 - points[:, G] ** 2)) ** 1.5)
+        return self.propagator.rates(points)[:, TIME]
+
+    @cached_property
+    def lowest_radius(self) -> float:
+        """The least distance from the centre, among the nodes and the periapsis passages."""
+        points = self.nodes
+        if self.propagator.variant.averaged:
+            return float(np.min(points[:, P] / (1 + np.hypot(points[:, F], points[:, G]))))
+        climb = _climb(points)
+        stepped = (points[:-1, layout.THROTTLE] > 0) | (not self.propagator.closed_coasts)
+        passed = np.flatnonzero((climb[:-1] < 0) & (climb[1:] > 0) & stepped & (np.diff(points[:, CLOCK]) > 0))
+        if len(passed):
+            low, high, falling, rising = (
+                points[passed, CLOCK],
+                points[passed + 1, CLOCK],
+                climb[passed],
+                climb[passed + 1],
+            )
+            for _ in range(4):  # false position
+                found = self._from_nodes(passed, middle := low - falling * (high - low) / (rising - falling))
+                before = (there := _climb(found)) < 0
+                low, falling = np.where(before, middle, low), np.where(before, there, falling)
+                high, rising = np.where(before, high, middle), np.where(before, rising, there)
+            points = np.vstack([points, found])
+        radii = points[:, P] / (1 + points[:, F] * np.cos(points[:, L]) + points[:, G] * np.sin(points[:, L]))
+        return float(min(radii.min(), self._lowest_coasting_periapsis()))
+
+    def _lowest_coasting_periapsis(self) -> float:
+        """A coast in closed form has no nodes along it, however many revolutions it lasts."""
+        starts, ends = self.nodes[:-1], self.nodes[1:]
+        since_periapsis = (ends[:, L] - np.arctan2(ends[:, G], ends[:, F])) % math.tau
+        passed = (since_periapsis < ends[:, L] - starts[:, L]) & (starts[:, layout.THROTTLE] == 0)
+        coasts = starts[passed & self.propagator.closed_coasts]
+        return float(np.min(coasts[:, P] / (1 + np.hypot(coasts[:, F], coasts[:, G])), initial=math.inf))
+
+
+def _climb(points: np.ndarray) -> np.ndarray:
+    """A positive multiple of the radial speed."""
+    return np.asarray(points[:, F] * np.sin(points[:, L]) - points[:, G] * np.cos(points[:, L]))

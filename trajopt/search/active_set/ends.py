@@ -1,0 +1,134 @@
+"""Imposing transversality at the ends: from fixed longitudes to a regular minimum, or to a corner on a zone's edge."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice, pairwise, product
+
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation, Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.problem import Side
+from trajopt.numerics.roots import illinois
+from trajopt.search.candidate import by_objective
+from trajopt.search.context import Context
+from trajopt.search.corrector import converge
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.longitude import candidate_between, downhill_from
+from trajopt.symbolic import layout
+
+_DIFFERENCE = 1e-6  # rad
+
+
+def _edge_distances(iterate: Iterate, side: Side) -> np.ndarray:
+    """How far, to first order, the end's longitude is from each zone's exit (departure) or entry (arrival)."""
+    point = iterate.first_point if side == "departure" else iterate.last_point
+    points = np.array([point, point])
+    points[1, layout.L] += _DIFFERENCE
+    psi = iterate.shooting.propagator.observe(points)[:, layout.FIRST_ZONE :]
+    slope = (psi[1] - psi[0]) / _DIFFERENCE
+    with np.errstate(all="ignore"):
+        return np.where(slope > 0 if side == "departure" else slope < 0, np.abs(psi[0] / slope), np.inf)
+
+
+def near_edges(iterate: Iterate, side: Side, within: float) -> list[int]:
+    """The zones on whose edge that end might have a corner, nearest first."""
+    distances = _edge_distances(iterate, side) if iterate.bvp.has_zones else np.zeros(0)
+    return [int(zone) for zone in np.argsort(distances) if distances[zone] < within]
+
+
+def _active_sets(context: Context, iterate: Iterate) -> Iterator[Formulation]:
+    """Each way to end: corners first, and then regular minima."""
+
+    def choices(side: Side) -> list[tuple[Side, Longitude, int]]:
+        smoothed = iterate.regularization.zone_width
+        edges = [] if smoothed else near_edges(iterate, side, context.options.ends.near_edge)
+        return [*((side, Longitude.CORNER, zone) for zone in edges), (side, Longitude.FREE, -1)]
+
+    for ends in product(*map(choices, context.bvp.free_sides)):
+        formulation = iterate.formulation
+        for end in ends:
+            formulation = formulation.with_end(*end)
+        yield formulation
+
+
+def _allowed_rise(context: Context, iterate: Iterate) -> float:
+    """A smoothed throttle or a penalty changes the aim, so the true objective may rise on the way to its minimum."""
+    options, regularization = context.options.ends, iterate.regularization
+    return (
+        options.rise_floor
+        + options.rise_in_goals * iterate.shooting.goal
+        + context.options.scan.blur_a_throttle_width * regularization.throttle_width
+        + (options.rise_under_penalty if regularization.penalty_width else 0.0)
+    )
+
+
+def _minimum_near(context: Context, iterate: Iterate) -> Iterate | None:
+    options = context.options.ends
+    for formulation in _active_sets(context, iterate):
+        found = converge(context, formulation, iterate.unknowns, options.correction)
+        if (
+            found
+            and found.objective < iterate.objective * (1 + _allowed_rise(context, found))
+            and all(0 <= share <= 1 for share in found.corner_shares.values())
+            and all(_edge_distances(found, side).min() < options.on_edge for side in found.corner_shares)
+            and found.has_stated_revolutions
+        ):
+            return found
+    return None
+
+
+def _root_of_slope(context: Context, fixed: Formulation, first: Iterate, second: Iterate, side: Side) -> Iterate | None:
+    options = context.options.ends
+
+    def between(first: Iterate, second: Iterate, share: float) -> Iterate | None:
+        return converge(context, fixed, first.unknowns + share * (second.unknowns - first.unknowns))
+
+    iterations = options.root_iterations if first.span < context.options.spans.many else options.long_root_iterations
+    return illinois(first, second, lambda iterate: iterate.slope(side), between, options.root_slope, iterations)
+
+
+def _downhill(context: Context, start: Iterate, side: Side) -> Iterate:
+    """The lowest solution met on the way to the next local minimum in that end's longitude."""
+    options, lowest = context.options.ends, start
+    for stride in options.strides:
+        on_curve = context.shooting(start.formulation.with_end(side, Longitude.PARAMETER)).evaluate(lowest.unknowns)
+        if on_curve is None:
+            break
+        for before, after in islice(pairwise(downhill_from(context, on_curve, side, stride)), options.most_points):
+            if not after.has_stated_revolutions:
+                break
+            lowest = min(lowest, after, key=by_objective)
+            if not candidate_between(before, after, side):
+                continue
+            if (
+                context.applies(Heuristic.SLOPE_ROOT)
+                and (root := _root_of_slope(context, start.formulation, before, after, side))
+                and root.objective < lowest.objective * (1 + options.rise_at_root + _allowed_rise(context, root))
+                and abs(root.slope(side)) < abs(lowest.slope(side))
+            ):
+                lowest = root
+            break
+    return (lowest is not start and converge(context, start.formulation, lowest.unknowns)) or start
+
+
+def impose_transversality(context: Context, iterate: Iterate) -> Iterate:
+    """A nearby solution, no dearer, that is stationary in its free longitudes. Where that fails they stay fixed."""
+    sides = context.bvp.free_sides
+    if not sides or iterate.is_on_revolution_bound:
+        return iterate
+    if iterate.regularization.penalty_width:  # the objective leaves the penalty out, so it is no guide to the way down
+        return _minimum_near(context, iterate) or iterate
+    for descents_left in range(context.options.ends.descents, -1, -1):
+        if found := _minimum_near(context, iterate):
+            return found
+        fixed = iterate.formulation
+        for side in sides:
+            fixed = fixed.with_end(side, Longitude.FIXED)
+        before = iterate = context.shooting(fixed).evaluate(iterate.unknowns) or iterate
+        for side in sides if descents_left else ():
+            iterate = _downhill(context, iterate, side)
+        if iterate is before:
+            break
+    return iterate

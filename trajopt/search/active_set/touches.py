@@ -1,0 +1,98 @@
+"""Removing the damping from the jumps, and making touches of the passes that only graze a zone.
+
+An eclipse costs about the square root of its depth, so an optimum often just grazes the shadow on some pass. There the
+ordinary jump is unbounded. Damping leaves such a pass a very short eclipse, which is how it is recognised.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FIRST_TOUCH, FIRST_TOUCH_PSI
+from trajopt.numerics.continuation import Branch, Step, StepSchedule
+from trajopt.search.active_set.passes import Pass, eclipses, near_misses
+from trajopt.search.context import Context
+from trajopt.search.corrector import converge
+
+
+def _is_among(context: Context, item: Pass, places: Iterable[tuple[int, float]]) -> bool:
+    apart = context.options.touches.same_pass
+    return any(zone == item.zone and abs(longitude - item.longitude) < apart for zone, longitude in places)
+
+
+def _passes(context: Context, iterate: Iterate) -> list[Pass]:
+    """The passes that are not touches yet, those nearest to grazing first."""
+    options, path = context.options.touches, iterate.trajectory()
+    found = eclipses(path) + near_misses(path, options.near_psi, options.end_margin)
+    inactive = (item for item in found if not _is_among(context, item, iterate.formulation.touches))
+    return sorted(inactive, key=lambda item: item.slope)
+
+
+def _with_active(context: Context, iterate: Iterate, added: list[Pass], formulation: Formulation) -> Iterate | None:
+    """The best iterate that enters none of the added passes: each is touched or cleared, as its multiplier demands."""
+    kept = zip(iterate.formulation.touches, iterate.unknowns[FIRST_TOUCH:], strict=True)
+    touches = sorted([*kept, *((item.place, item.xi) for item in added)], key=lambda touch: touch[0][1])
+    formulation = replace(formulation, touches=tuple(place for place, _ in touches))
+    unknowns = np.concatenate([iterate.unknowns[:FIRST_TOUCH], [xi for _, xi in touches]])
+    return context.shooting(formulation).solve(unknowns, context.options.touches.correction)
+
+
+def _without_inactive(context: Context, iterate: Iterate) -> Iterate | None:
+    multipliers = iterate.unknowns[FIRST_TOUCH:]
+    active = np.flatnonzero((iterate.outputs[FIRST_TOUCH_PSI:] < iterate.shooting.acceptable) & (multipliers < 0))
+    if len(active) == len(multipliers):
+        return iterate
+    formulation = replace(iterate.formulation, touches=tuple(iterate.formulation.touches[index] for index in active))
+    unknowns = np.concatenate([iterate.unknowns[:FIRST_TOUCH], multipliers[active]])
+    return converge(context, formulation, unknowns, context.options.corrector.far)
+
+
+def _at_damping(context: Context, iterate: Iterate, damping: float) -> Iterate | None:
+    """The solution at a lower damping. Each try that stalls adds the pass that stood in its way to the active set."""
+    options, old, passes = context.options.touches, iterate.regularization.damping, _passes(context, iterate)
+    added = [
+        item for item in passes if item.slope < (options.eclipse_slope if item.xi else options.near_miss_slope) * old
+    ]
+    added = added[: options.most // 2]
+    for _ in range(options.tries + (not damping)):
+        found = _with_active(context, iterate, added, iterate.formulation.regularized(damping=damping))
+        if found and found.is_converged:
+            return _without_inactive(context, found)
+        waiting = [item for item in passes if not _is_among(context, item, (other.place for other in added))]
+        in_the_way = [item.place for item in (_passes(context, found) if found else waiting)[:1]]
+        following = [item for item in waiting if _is_among(context, item, in_the_way)] or waiting
+        is_full = len(added) + len(iterate.formulation.touches) >= options.most
+        if not following or following[0].slope > options.added_slope * old or is_full:
+            break
+        added.append(following[0])
+    return None
+
+
+def enter_with_touches(context: Context, smoothed: Iterate, formulation: Formulation) -> Iterate | None:
+    """From smoothed zones to the sharp ones of `formulation`, with the passes that lie in an edge as touches."""
+    options = context.options.touches
+    depth = options.entry_depth * smoothed.regularization.zone_width
+    near = [item for item in _passes(context, smoothed) if item.slope**2 < depth]
+    for count in dict.fromkeys(min(len(near), most) for most in options.entry_counts):
+        if count and (found := _with_active(context, smoothed, near[:count], formulation)) and found.is_converged:
+            return _without_inactive(context, found)
+    return None
+
+
+def remove_damping(context: Context, start: Iterate) -> Iterate:
+    """The solution with exact jumps, or failing that the one with the least damping."""
+    options = context.options.touches
+
+    def step(iterate: Iterate, share: float) -> Step[Iterate]:
+        damping = iterate.regularization.damping
+        too_far = not share and damping > options.most_removed_factor * options.damping
+        return Step(None if too_far else _at_damping(context, iterate, damping * share), share)
+
+    steps = options.heavy_steps if start.regularization.damping > options.damping else options.steps
+    branch = Branch(start, step, StepSchedule(options.shares, steps))
+    return branch.follow(until=lambda iterate: not iterate.regularization.damping)

@@ -1,0 +1,187 @@
+"""The candidates found so far, and the curves of solutions that have been scanned to find them."""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trajopt.bvp.formulation import Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.problem import Side
+from trajopt.search.candidate import Candidate, by_objective, least_objective
+from trajopt.search.corrector import converge
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.scan import downhill_meetings, scan
+from trajopt.search.homotopy.schedule import Schedule
+from trajopt.search.sameness import Resolution, is_same
+
+
+@dataclass(frozen=True)
+class _Curve:
+    """A polygon through solutions. `best` is the objective of the best candidate that it led to."""
+
+    unknowns: np.ndarray
+    objectives: np.ndarray
+    spans: np.ndarray
+    best: float
+
+    @staticmethod
+    def through(path: list[Iterate], best: float) -> _Curve:
+        columns = zip(*((item.unknowns, item.objective, item.span) for item in (*path, path[-1])), strict=True)
+        unknowns, objectives, spans = map(np.array, columns)
+        return _Curve(unknowns, objectives, spans, best)
+
+    def holds(self, iterate: Iterate, resolution: Resolution) -> bool:
+        """Whether it is the same as the polygon's nearest point."""
+        chords, offsets = np.diff(self.unknowns, axis=0), iterate.unknowns - self.unknowns[:-1]
+        shares = ((offsets * chords).sum(axis=1) / ((chords * chords).sum(axis=1) + sys.float_info.min)).clip(0, 1)
+        index = np.abs(shares[:, None] * chords - offsets).max(axis=1).argmin()
+        unknowns, objective, span = (
+            values[index] + shares[index] * (values[index + 1] - values[index])
+            for values in (self.unknowns, self.objectives, self.spans)
+        )
+        return is_same(Candidate(iterate.formulation, unknowns, objective, span), iterate, resolution)
+
+
+class Archive:
+    """`has_several_families` says whether two of its curves cover the same span."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule, self.context, self.options = schedule, schedule.context, schedule.context.options.scan
+        self.candidates: list[Candidate] = []
+        self.has_several_families = False
+        self._curves: list[_Curve] = []
+        self._outcomes: list[float] = []  # the best objective that each start led to
+
+    @property
+    def best(self) -> Candidate:
+        return min(self.candidates, key=by_objective)
+
+    @property
+    def least_objective(self) -> float:
+        return least_objective(self.candidates)
+
+    @property
+    def confirmations(self) -> int:
+        """How many separate starts led to the best candidate."""
+        most = self.least_objective * (1 + self.context.options.rounds.least_gain)
+        return sum(objective < most for objective in self._outcomes)
+
+    def is_known(self, iterate: Iterate) -> bool:
+        """If so, it counts as a confirmation."""
+        resolution = self.context.options.sameness.curve
+        curve = next((curve for curve in self._curves if curve.holds(iterate, resolution)), None)
+        self._outcomes += [curve.best] if curve else []
+        return curve is not None
+
+    def scan_from(self, start: Iterate, reach: float | None = None) -> bool:
+        """Add the candidates on the curves through a smoothed solution; say whether it lay on a real curve."""
+        if self.is_known(start) or self.is_known(iterate := self.schedule.refined(start)):
+            return True
+        context, options, on_target = self.context, self.options, start.formulation.arrival != Longitude.PARAMETER
+        found, path = [Candidate.of(iterate)] * on_target, [iterate]
+        if not on_target:
+            context.history.report("searching revolutions and phases")
+            reach = reach or options.reach
+            if context.is_very_long(iterate.span) and context.applies(Heuristic.SHORT_SCAN):
+                reach = min(reach, options.short_reach)
+            found, path = self._over_arrivals(iterate, reach)
+        if context.bvp.free_departure and least_objective(found) < options.departure_margin * self.least_objective:
+            found = self._over_departures(found)
+        self.has_several_families |= any(old.spans.min() <= iterate.span <= old.spans.max() for old in self._curves)
+        best = least_objective(found)
+        self._curves += [_Curve.through(path, best), _Curve.through([start], best)]
+        self._outcomes.append(best)
+        self._add(found)
+        return on_target or bool(np.ptp([item.span for item in path]) > options.least_cover)
+
+    def add_minimum_near(self, start: Iterate) -> None:
+        """For a solution that seems to lie on a known curve, but may be on a near-symmetric one."""
+        self._add([*filter(None, [self._joint_minimum(Candidate.of(self.schedule.refined(start)))])])
+
+    def add_next_revolution(self, best: Candidate) -> None:
+        """Follow a rendezvous to the count of turns towards which its cost falls, if no candidate has that count."""
+        context = self.context
+        if context.bvp.revolutions is not None or not (
+            start := context.shooting(best.formulation).evaluate(best.unknowns)
+        ):
+            return
+        wanted = best.span - math.copysign(math.tau, start.slope("arrival"))
+        is_new = all(abs(item.span - wanted) > context.options.restarts.same_count for item in self.candidates)
+        if wanted > context.bvp.estimate.span_range[0] and is_new and context.applies(Heuristic.NEXT_REVOLUTION):
+            self._add(downhill_meetings(context, start))
+
+    def _is_among(self, candidate: Candidate, known: list[Candidate]) -> bool:
+        return any(is_same(candidate, old, self.context.options.sameness.candidate) for old in known)
+
+    def _add(self, found: list[Candidate]) -> None:
+        for candidate in sorted(found, key=by_objective):
+            if not self._is_among(candidate, self.candidates):
+                self.candidates.append(candidate)
+
+    def _joint_minimum(self, candidate: Candidate) -> Candidate | None:
+        """The minimum near a candidate in all its free longitudes at once."""
+        context, formulation = self.context, candidate.formulation.with_free_ends_fixed(self.context.bvp)
+        if formulation.regularization.damping:
+            return None
+        for side in context.bvp.free_sides:
+            formulation = formulation.with_end(side, Longitude.FREE)
+        found = converge(context, formulation, candidate.unknowns, self.options.joint)
+        most = candidate.objective * (1 + self.options.least_gain)
+        return Candidate.of(found) if found and found.has_stated_revolutions and found.objective < most else None
+
+    def _over_arrivals(self, start: Iterate, reach: float) -> tuple[list[Candidate], list[Iterate]]:
+        context, options = self.context, self.options
+        found, path = scan(context, start, "arrival", reach, self.least_objective)
+        broke_off = not found or np.ptp([item.span for item in path]) < min(reach, options.least_sharp_cover)
+        if start.regularization.damping and broke_off and context.applies(Heuristic.SMOOTH_RESCAN):
+            smooth = self.schedule.refined(start, sharp_zones=False)
+            if smooth.regularization.zone_width:
+                found, path = scan(context, smooth, "arrival", reach, self.least_objective)
+        path = path or [start]
+        lowest = min((item for item in path if item.has_stated_revolutions), key=by_objective, default=None)
+        blur = options.least_gain + options.blur_a_throttle_width * start.regularization.throttle_width
+        if context.bvp.free_arrival and lowest and lowest.objective < least_objective(found) * (1 - blur):
+            found += [Candidate.of(lowest)] * context.applies(Heuristic.LOWEST_POINT)
+        return found, path
+
+    def _with_best_at_minimum(self, found: list[Candidate]) -> list[Candidate]:
+        found = sorted(found, key=by_objective)
+        if found and self.context.applies(Heuristic.JOINT_TRANSVERSALITY):
+            found[0] = self._joint_minimum(found[0]) or found[0]
+        return found
+
+    def _shares_a_valley(self, candidate: Candidate) -> bool:
+        sameness = self.context.options.sameness
+        blur = sameness.valley.cost * min(1.0, sameness.valley_span / candidate.span)
+        for known in self.candidates:
+            alike = known.formulation.regularization == candidate.formulation.regularization
+            if is_same(
+                candidate, known, replace(sameness.valley, cost=blur * (1 if alike else sameness.across_smoothings))
+            ):
+                return True
+        return False
+
+    def _over_departures(self, candidates: list[Candidate]) -> list[Candidate]:
+        """Scan the departure and the arrival in turn, each from the other's best candidates."""
+        context, options = self.context, self.options
+        fresh = self._with_best_at_minimum(candidates)
+        found, count, reach = list(fresh), options.alternation_starts, options.departure_reach
+        sides: list[Side] = ["departure", "arrival"] * options.alternations
+        if context.span > context.options.spans.x_departure and context.applies(Heuristic.ONE_DEPARTURE_SCAN):
+            sides, count, reach = ["departure"], 1, options.long_departure_reach
+        for side in sides:
+            best, starts, fresh = least_objective(found), sorted(fresh, key=by_objective)[:count], []
+            if starts and self._shares_a_valley(starts[0]) and context.applies(Heuristic.KNOWN_VALLEY):
+                break
+            for start in (item for item in starts if item.objective < options.alternation_margin * best):
+                if iterate := converge(context, start.formulation, start.unknowns):
+                    scanned = self._with_best_at_minimum(scan(context, iterate, side, reach, best)[0])
+                    if least_objective(scanned) < start.objective * (1 - options.least_gain):  # it only led the way
+                        found = [item for item in found if item is not start]
+                    fresh += [item for item in scanned if not self._is_among(item, found + fresh)]
+            found += fresh
+        return found

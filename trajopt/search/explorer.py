@@ -1,0 +1,179 @@
+"""Filling an archive with candidates: from direct swarms, from the averaged model, and from restarts of the best."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation, Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
+from trajopt.search.archive import Archive
+from trajopt.search.candidate import Candidate, converged
+from trajopt.search.context import Context
+from trajopt.search.corrector import converge
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.schedule import Schedule
+from trajopt.search.initial.averaged import AveragedSearch
+from trajopt.search.initial.multistart import Multistart
+from trajopt.search.initial.swarm import SearchBox, fixed_arrival_longitude, swarm_starts
+from trajopt.search.sameness import is_same
+
+
+class Explorer:
+    """What it finds goes to its `archive`, but for the solutions that pass `under_surface`."""
+
+    def __init__(self, context: Context, *, penalised: bool = False) -> None:
+        self.context, self.options, self.multistart = context, context.options.starts, Multistart(context)
+        self.schedule = Schedule(context, penalised=penalised)
+        self.archive, self.averaged = Archive(self.schedule), AveragedSearch(self.multistart, self.schedule)
+        self.under_surface: list[Iterate] = []
+        self._restarted_from = math.inf
+        self._dearer_counts = self._passed_over = 0
+        self._best_averaged: Iterate | None = None
+
+    @property
+    def has_nothing(self) -> bool:
+        return not (self.archive.candidates or self.under_surface)
+
+    @property
+    def confirmations(self) -> int:
+        """The starts that led to the best candidate and, for a rendezvous, the neighbouring counts that it beat."""
+        return self.archive.confirmations + (0 if self.context.bvp.free_arrival else self._dearer_counts)
+
+    @property
+    def has_one_family(self) -> bool:
+        """Whether most starts converge, and all to one family: a rendezvous may have one solution for each count."""
+        if self.multistart.mostly_fails or self.under_surface:
+            return False
+        if self.context.bvp.free_arrival:
+            return not (self.archive.has_several_families or self._passed_over)
+        spans = sorted(item.span for item in self.archive.candidates)
+        return bool(np.all(np.diff(spans) > self.context.options.restarts.same_count))
+
+    @property
+    def direct_formulation(self) -> Formulation:
+        bvp = self.context.bvp
+        rendezvous = Longitude.PHASE if fixed_arrival_longitude(bvp) is None else Longitude.FIXED
+        return Formulation(self.schedule.coarse, arrival=Longitude.PARAMETER if bvp.free_arrival else rendezvous)
+
+    def explore_directly(self, effort: int) -> None:
+        context, options, bvp = self.context, self.options, self.context.bvp
+        context.history.report("flying the swarm")
+        least, most = bvp.estimate.span_range
+        if self.archive.candidates and not bvp.fuel:
+            cutoff = options.span_cutoff[0] * max(least, self.archive.best.span) + options.span_cutoff[1]
+            most = cutoff if cutoff < most and context.applies(Heuristic.SPAN_CUTOFF) else most
+        count = self.multistart.count_at(effort)
+        if not bvp.free_arrival:
+            count += min(options.rendezvous_an_effort * effort, round((most - least) / math.tau))
+        if effort > 1 and context.span < context.options.spans.x_extra and context.applies(Heuristic.EXTRA_STARTS):
+            count += options.extra_an_effort * effort
+        self.adopt(*self.multistart.solutions(self.direct_formulation, (least, most), effort, count))
+        doubtful = not bvp.free_arrival and (effort > 1 or self.has_nothing or not bvp.fuel)
+        if doubtful and context.applies(Heuristic.ORBIT_BEFORE_RENDEZVOUS):  # the scan then finds each meeting
+            to_orbit = Formulation(self.schedule.coarse, arrival=Longitude.PARAMETER)
+            self.adopt(*self.multistart.solutions(to_orbit, (least, most), effort, options.to_orbit))
+        self.restart_from_best()
+
+    def explore_averaged(self, effort: int) -> None:
+        self.context.history.report("searching the averaged model")
+        self.adopt(*self.averaged.solutions(effort))
+        if self.context.span < self.context.options.spans.many:
+            self.restart_from_best()
+
+    def try_other_phase(self, lead: float) -> None:
+        """Where an averaged solution led to no transfer, scan again from `lead` rad further on."""
+        if self._best_averaged and self.context.applies(Heuristic.OTHER_ARRIVAL_PHASE):
+            found = self.schedule.osculating(self._best_averaged, lead)
+            self._scan_first_curve(iterate for iterate in found if not self.archive.is_known(iterate))
+
+    def restart_from_best(self) -> None:
+        """Shoot from perturbations of the best candidate, and again if one of them leads to a better."""
+        context, options, formulation = self.context, self.context.options.restarts, self.direct_formulation
+        while self.archive.least_objective < self._restarted_from * (1 - options.least_gain):
+            best = self.archive.best
+            self._restarted_from, self._dearer_counts = best.objective, 0
+            found = self.multistart.restarts(formulation, best.unknowns) if context.applies(Heuristic.RESTARTS) else []
+            for iterate in self._on_other_curves(found, best):
+                self.adopt(iterate)
+                other_count = abs(iterate.span - best.span) > options.other_count
+                self._dearer_counts += other_count and iterate.objective > best.objective
+            if not context.bvp.free_arrival:
+                self.archive.add_next_revolution(best)
+
+    def _on_other_curves(self, restarts: list[Iterate], best: Candidate) -> list[Iterate]:
+        context = self.context
+        skips_folds = restarts and context.bvp.free_arrival and best.formulation.regularization.damping
+        if not (skips_folds and context.applies(Heuristic.RESTART_ON_KNOWN_CURVE)):
+            return restarts
+        fixed = restarts[0].formulation.with_fixed_ends
+        if (origin := converge(context, fixed, best.unknowns)) is None:
+            return restarts
+
+        def leads_back(restart: Iterate) -> bool:
+            unknowns = restart.unknowns.copy()
+            unknowns[FINAL_LONGITUDE] = origin.unknowns[FINAL_LONGITUDE]
+            found = converge(context, fixed, unknowns)
+            return found is not None and is_same(found, origin, context.options.sameness.candidate)
+
+        return [item for item, known in zip(restarts, context.map(leads_back, restarts), strict=True) if not known]
+
+    def adopt(self, *solutions: Iterate) -> None:
+        """Take in solutions of a smoothed model, averaged or not."""
+        for iterate in solutions:
+            averaged = iterate.regularization.is_averaged
+            if not averaged and self.archive.is_known(iterate):
+                self._try_symmetric_branch(iterate)
+            elif self._passes_under_surface(iterate):
+                self.under_surface.append(iterate)
+            elif not self._is_promising(iterate):
+                self._passed_over += 1
+            elif averaged:
+                if self._best_averaged is None or iterate.objective < self._best_averaged.objective:
+                    self._best_averaged = iterate
+                self._scan_first_curve(chain(self.schedule.osculating(iterate), self._from_local_swarm(iterate)))
+            else:
+                self.archive.scan_from(iterate)
+
+    def _scan_first_curve(self, solutions: Iterable[Iterate]) -> None:
+        for iterate in solutions:
+            if self.archive.scan_from(iterate):
+                return
+
+    def _try_symmetric_branch(self, iterate: Iterate) -> None:
+        bvp, margin = self.context.bvp, min(self.options.symmetric_margin, 1 / iterate.span)
+        near_best = iterate.objective < self.archive.least_objective * (1 + margin)
+        on_curve = bvp.free_arrival and iterate.formulation.arrival == Longitude.PARAMETER
+        if bvp.has_free_element and near_best and on_curve and self.context.applies(Heuristic.SYMMETRIC_BRANCH):
+            self.archive.add_minimum_near(iterate)
+
+    def _passes_under_surface(self, iterate: Iterate) -> bool:
+        penalty = self.context.options.penalty
+        if self.schedule.penalised:
+            return False
+        if iterate.regularization.is_averaged:
+            return iterate.dips_under(1.0)
+        is_low = self.context.bvp.estimate.periapsis < penalty.watched_periapsis
+        return is_low and iterate.dips_under(penalty.under_surface)
+
+    def _is_promising(self, iterate: Iterate) -> bool:
+        factor, radians = self.options.promising_averaged
+        factor = factor + radians / iterate.span if iterate.regularization.is_averaged else self.options.promising
+        return iterate.objective < factor * self.archive.least_objective
+
+    def _from_local_swarm(self, averaged: Iterate) -> Iterator[Iterate]:
+        context, options = self.context, self.options
+        matched = self.archive.least_objective < options.local_margin * averaged.objective
+        if matched or averaged.span > context.options.spans.x_local or not context.applies(Heuristic.LOCAL_SWARM):
+            return
+        regularization = self.schedule.coarse.with_penalty_of(averaged.regularization)
+        formulation = Formulation(regularization, arrival=Longitude.PARAMETER)
+        spans = (options.local_spans[0] * averaged.span, options.local_spans[1] * averaged.span)
+        box = SearchBox(context, formulation.regularized(tolerance=options.local_tolerance), spans)
+        box.close_in_on(averaged.unknowns, options.local_box)
+        starts = swarm_starts(box, context.options.swarm.size, options.local_generations, options.local_count)
+        yield from converged(self.multistart.shoot_all(formulation, starts))

@@ -1,0 +1,79 @@
+"""Every rule that helps only some problems, with the cause that it answers.
+
+Each is counted in the history when it acts, and `Options.disabled` switches it off. `docs/heuristics.md` has what each
+gains on paired draws; a rule that gains nothing goes.
+"""
+
+from __future__ import annotations
+
+import enum
+
+
+class Heuristic(enum.Enum):
+    # When to stop
+    SPARE_ROUNDS = "the best family's basin may be narrow, and on a short flight another round costs little"
+    SECOND_ROUND_FOR_SHORT_ARCS = "under two revolutions, starts agree on one family though there are several"
+    SECOND_ROUND_FOR_SYMMETRY = "a free element gives near-symmetric branches, of which a swarm finds one"
+    # Starts
+    AVERAGED_SECOND_OPINION = "over few revolutions the averaged model finds families that a direct swarm misses"
+    OTHER_ARRIVAL_PHASE = "an averaged solution may end in a shadow, where no exact one does"
+    SWARM_AFTER_AVERAGING = "averaging fails where one revolution changes the orbit much"
+    LOCAL_SWARM = "where one revolution changes the orbit much, mean costates only show where to look"
+    BANDED_SWARM = "left alone, a swarm gathers at one span"
+    EXTRA_STARTS = "on a short flight a start costs milliseconds, and the best family's basin may be narrow"
+    SPAN_CUTOFF = "a quicker transfer than one in hand cannot be much longer"
+    ORBIT_BEFORE_RENDEZVOUS = "reaching the target's orbit is far easier than meeting the target on it"
+    EARLY_AGREEMENT = "where a swarm's best places all lead to one solution, so will the rest"
+    PERSISTENT_CORRECTOR = "in a narrow valley no start converges within the usual patience"
+    SHORT_FLIGHT_PATIENCE = "short flights are cheap, and their valleys narrow"
+    LOOSE_TOLERANCES = "over few revolutions transfers differ much in cost, so rough solutions rank them"
+    AVERAGED_MINIMUM_TIME = "the averaged least-time transfer seeds a long least-fuel one far more cheaply"
+    DOUBTED_SWARM = "where thrust exceeds gravity and most starts fail, those that converge are on dear families"
+    # Perturbed restarts
+    RESTARTS = "a swarm misses the families next to its own"
+    NEXT_REVOLUTION = "a rendezvous with one turn more or fewer lies on the same curve"
+    RESTART_ON_KNOWN_CURVE = "a scan with sharp zones skips folds, so the archive does not know restarts on them"
+    SYMMETRIC_BRANCH = "near-symmetric branches lie so close that one passes for the other"
+    AVERAGED_RESTARTS = "an averaged swarm misses the families next to its own"
+    RUNNER_UP_RESTARTS = "where two averaged solutions are close, or most starts fail, more are hidden"
+    AVERAGED_SYMMETRY = "branches that cost the same when averaged part in the exact model"
+    MORE_SYMMETRIC_BRANCHES = "more averaged solutions may cost the same than are usually carried over"
+    RESTARTS_PAST_BIFURCATION = "as the throttle narrows a family can fork, and go on as a saddle"
+    NARROW_THROTTLE_SWARM = "a round spiral at part throttle solves every smoothed model, but bursts do better"
+    # Scans of the longitudes
+    SHARP_ZONES = "sharp zones fly several times faster, and among many passes none upsets Newton's method"
+    ROUGH_LONG_SCAN = "among very many passes some always graze, which roughens the residual but not the cost"
+    SHORT_SCAN = "over very many revolutions one turn holds every phase, and the count hardly matters"
+    SMOOTH_RESCAN = "a curve with sharp zones can break off at a gap"
+    LOWEST_POINT = "a curve can be lost while its cost still falls"
+    JOINT_TRANSVERSALITY = "scanning the two ends in turn approaches their common minimum slowly"
+    ONE_DEPARTURE_SCAN = "over many revolutions the two ends hardly affect each other"
+    KNOWN_VALLEY = "many starts lead to the same valley in the two longitudes"
+    # Refinement
+    FIRST_EXTREMAL = "over very many revolutions candidates differ less than refining them changes"
+    WIDE_MARGIN_FOR_FEW_PASSES = "one smoothed edge can be a large part of a short flight"
+    WIDE_MARGIN_UNDER_PENALTY = "each candidate's penalty has still to be set"
+    REPEAT_DISCOUNT = "on a short flight many candidates lead to the same extremal"
+    SMOOTH_OVER_GAP = "a candidate can lie in a gap of the curve with sharp zones"
+    CORNER_ON_ENTRY = "an end inside a smoothed edge is a corner of the exact model"
+    TOUCHES_ON_ENTRY = "a pass inside a smoothed edge is a touch of the exact model"
+    HEAVY_DAMPING = "a season of grazing passes has too many touches to guess at once"
+    FAMILY_CHECK = "shooting the exact model from a smoothed solution can slide into a dearer family"
+    TRANSVERSALITY_AFTER_DAMPING = "without damping the curve can be followed more closely"
+    SLOPE_ROOT = "near a minimum the cost is too flat to choose by"
+    FIXED_ENDS_FALLBACK = "the cost can be too flat in an end's longitude for the last digits to settle"
+    THROTTLE_RESTARTS = "where burns are almost equally good, solutions fold back as the throttle narrows"
+    NEAR_MISS_RESTORATION = "an extremal that just misses the target has a transfer beside it"
+    REDUCED_GRADIENT = "the extremals of a weaker engine can end, where the primer passes through zero"
+    # The surface
+    DIVING_STARTS = "starts that stall deep under the surface hint at a family that no converged one shows"
+    PENALISED_SEARCH = "the best family may dive so deep that it is never seen without the penalty"
+    PENALISED_SYMMETRY = "branches that cost the same under the surface part once they are raised"
+    GENTLE_PENALTY = "a stiff penalty magnifies what averaging leaves out"
+    HIGHER_PENALTY = "a low penalty must be so stiff that shooting along it is unstable"
+    SKIMMING_CHECK = "a flight that skims the surface may sink once its ends are free"
+    EXACT_JUMPS_UNDER_PENALTY = "damping costs something under the penalty too"
+
+    @property
+    def key(self) -> str:
+        return self.name.lower()

@@ -1,0 +1,1 @@
+"""Which paths of solutions are followed. Each runs on the one loop of `trajopt.numerics.continuation`."""

@@ -1,0 +1,102 @@
+"""The search over revolutions and phases.
+
+Along the curve of solutions in an end's longitude, the cost has about two local minima a revolution. A scan follows
+the curve through its folds, and keeps the places where the end's condition holds.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from trajopt.bvp.formulation import Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.problem import Side
+from trajopt.search.candidate import Candidate, least_objective
+from trajopt.search.context import Context
+from trajopt.search.corrector import settle
+from trajopt.search.homotopy.longitude import candidate_between, curve_from, downhill_from
+
+_INSIDE_BOUND = 1e-9  # revolutions
+
+
+def _at_bound(inside: Iterate, outside: Iterate, side: Side) -> Candidate | None:
+    """Where the curve leaves the revolution count asked for, if the cost is still falling there."""
+    if outside.objective > inside.objective or (side == "arrival" and not inside.bvp.free_arrival):
+        return None
+    turns = math.floor(inside.span / math.tau)
+    bound = math.tau * (turns + 1 - _INSIDE_BOUND if outside.span > inside.span else turns + _INSIDE_BOUND)
+    return Candidate.between(inside, outside, (bound - inside.span) / (outside.span - inside.span))
+
+
+def _is_crawling(context: Context, path: list[Iterate], side: Side) -> bool:
+    options = context.options.scan
+    recent = path[-options.crawl_points :]
+    if len(recent) < options.crawl_points or len(path) % options.crawl_checked_every:
+        return False
+    stays = np.ptp([iterate.longitude(side) for iterate in recent]) < options.crawl_longitude
+    gains = recent[-1].objective <= (1 - options.crawl_gain) * recent[0].objective
+    return (bool(stays) and not gains) or len(path) >= options.most_points
+
+
+def downhill_meetings(context: Context, start: Iterate) -> list[Candidate]:
+    """The places where the target is met on the curve through a rendezvous, for as long as it costs less."""
+    on_curve = context.shooting(start.formulation.with_end("arrival", Longitude.PARAMETER)).evaluate(start.unknowns)
+    if on_curve is None:
+        return []
+    path, found = [on_curve], []
+    for before, after in pairwise(downhill_from(context, on_curve, "arrival", context.options.scan.stride)):
+        if before is not on_curve and (candidate := candidate_between(before, after, "arrival")):
+            found.append(candidate)
+        path.append(after)
+        rising = after.objective > max(least_objective([start, *found]), before.objective)
+        if rising or _is_crawling(context, path, "arrival"):
+            break
+    return found
+
+
+def _one_way(
+    context: Context, start: Iterate, side: Side, direction: float, reach: float, best: float
+) -> tuple[list[Candidate], list[Iterate]]:
+    options, path = context.options.scan, [start]
+    found: list[Candidate] = []
+    lowest, past_lowest = start.objective, 0.0
+    seeks_meeting = side == "arrival" and not context.bvp.free_arrival
+    competitive = best * (1 + options.competitive_radians / max(start.span, options.competitive_least_span))
+    for before, after in pairwise(curve_from(context, start, side, direction, options.stride)):
+        was_within, is_within = before.has_stated_revolutions, after.has_stated_revolutions
+        path.append(after)
+        met = [candidate_between(before, after, side) if was_within or is_within else None]
+        if was_within != is_within:
+            met.append(_at_bound(*((before, after) if was_within else (after, before)), side))
+        found += filter(None, met)
+
+        nearing_count = not is_within and abs(after.span - context.span) < abs(before.span - context.span)
+        if nearing_count or after.objective < lowest * (1 - options.least_fall):
+            lowest, past_lowest = after.objective, 0.0
+        else:
+            past_lowest += abs(after.longitude(side) - before.longitude(side))
+        hopeless = after.objective > options.hopeless * min(best, lowest) and past_lowest > options.hopeless_distance
+        if (
+            (was_within and not is_within)
+            or past_lowest > (reach if seeks_meeting or lowest < competitive else options.uncompetitive_reach * reach)
+            or (hopeless and (found or not seeks_meeting))
+            or _is_crawling(context, path, side)
+        ):
+            break
+    return found, path
+
+
+def scan(
+    context: Context, start: Iterate, side: Side, reach: float, best: float
+) -> tuple[list[Candidate], list[Iterate]]:
+    """The candidates and solutions met both ways from `start`, up to `reach` rad past the last fall in the cost."""
+    formulation = start.formulation.with_fixed_ends.with_end(side, Longitude.PARAMETER)
+    if (on_curve := context.shooting(formulation).evaluate(start.unknowns)) is None:
+        return [], []
+    if on_curve.error > on_curve.shooting.acceptable:
+        on_curve = settle(context, on_curve, context.options.corrector.near.radius) or on_curve
+    back, forth = context.map(lambda way: _one_way(context, on_curve, side, way, reach, best), (-1.0, 1.0))
+    return back[0] + forth[0], back[1][::-1] + forth[1][1:]

@@ -1,0 +1,100 @@
+"""The schedule of smoothed models that leads towards the exact one, and the moves between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation, Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
+from trajopt.bvp.regularization import Regularization
+from trajopt.search.context import Context
+from trajopt.search.corrector import converge, roughness, settle
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.penalty import stiffen
+from trajopt.search.homotopy.smoothing import narrow_to
+
+
+class Schedule:
+    """Swarms fly the `coarse` models, and scans the `fine` one: `smooth`, but with sharp zones on long flights."""
+
+    def __init__(self, context: Context, *, penalised: bool = False) -> None:
+        self.context, self.penalised = context, penalised
+        bvp, options, penalty = context.bvp, context.options.smoothing, context.options.penalty
+        zones, width = bvp.has_zones, options.throttle_width * math.sqrt(bvp.estimate.duty) * bvp.fuel
+        growth = bvp.error_growth() / max(1.0, context.options.corrector.rough_tolerance_factor * roughness(context))
+        self.coarse = Regularization(
+            options.error / growth,
+            width,
+            options.zone_width * zones,
+            penalty_width=penalised * penalty.width * penalty.height * bvp.model["radius"],
+            penalty_height=penalty.height,
+        )
+        self.smooth = self.fine = replace(
+            self.coarse,
+            tolerance=(options.scan_error if zones or bvp.fuel else options.error) / growth,
+            throttle_width=width / options.scan_throttle_divisor,
+            zone_width=options.scan_zone_width * zones,
+        )
+        if zones and context.span > context.options.spans.x_sharp and context.applies(Heuristic.SHARP_ZONES):
+            self.fine = replace(self.smooth, zone_width=0.0, damping=context.options.touches.damping)
+
+        def averaged(regularization: Regularization, tolerance: float, nodes: int) -> Formulation:
+            arrival = Longitude.FREE if bvp.revolutions is None else Longitude.FIXED
+            return Formulation(replace(regularization, tolerance=tolerance, nodes=nodes), arrival=arrival)
+
+        self.coarse_averaged = averaged(
+            self.coarse, options.averaged_tolerance, options.nodes_with_zones if zones else options.nodes
+        )
+        self.averaged = averaged(
+            self.smooth, options.scan_error, options.scan_nodes_with_zones if zones else options.scan_nodes
+        )
+
+    def osculating(self, averaged: Iterate, lead: float = 0.0) -> Iterator[Iterate]:
+        """Solutions near an averaged one, each in the finest model that converges.
+
+        Their last longitudes lie about the averaged one, plus `lead`.
+        """
+        context = self.context
+        stiff = stiffen(context, averaged, context.options.penalty.averaged_share) if self.penalised else averaged
+        yield from self._near(stiff, lead)
+        if stiff is not averaged and context.applies(Heuristic.GENTLE_PENALTY):
+            yield from self._near(averaged, lead)
+
+    def _near(self, averaged: Iterate, lead: float) -> Iterator[Iterate]:
+        options = self.context.options.averaged
+        between = replace(self.smooth, throttle_width=options.throttle_factor * self.smooth.throttle_width)
+        share, radians = options.allowance
+        for shift in options.shifts:
+            unknowns = averaged.unknowns.copy()
+            unknowns[FINAL_LONGITUDE] += lead + shift
+            for regularization in dict.fromkeys((self.fine, self.smooth, between, self.coarse)):
+                found = self._solve(regularization.with_penalty_of(averaged.regularization), unknowns, averaged.span)
+                # A smoother throttle costs more.
+                allowance = share + radians / averaged.span + regularization.throttle_width - self.smooth.throttle_width
+                if found and found.objective < averaged.objective * (1 + allowance):
+                    yield found
+                    break
+
+    def _solve(self, regularization: Regularization, unknowns: np.ndarray, span: float) -> Iterate | None:
+        context, options = self.context, self.context.options.averaged
+        formulation = Formulation(regularization, arrival=Longitude.PARAMETER)
+        grazing = regularization.damping and span > context.options.spans.very_many
+        if grazing and context.applies(Heuristic.ROUGH_LONG_SCAN):  # a scan asks no more of its start than of its steps
+            first = context.shooting(formulation).evaluate(unknowns)
+            return first and settle(context, first, options.osculating.radius, options.long_flights)
+        return converge(context, formulation, unknowns, options.osculating)
+
+    def refined(self, iterate: Iterate, *, sharp_zones: bool = True) -> Iterate:
+        """The solution in the fine model, or as near to that as it can be carried."""
+        context, smooth = self.context, self.smooth.with_penalty_of(iterate.regularization)
+        fine = self.fine.with_penalty_of(smooth) if sharp_zones else smooth
+        if iterate.regularization.zone_width >= smooth.zone_width and iterate.regularization != smooth:
+            iterate = narrow_to(context, iterate, smooth)[0]
+        if iterate.regularization != fine and iterate.regularization.throttle_width == fine.throttle_width:
+            iterate = converge(context, replace(iterate.formulation, regularization=fine), iterate.unknowns) or iterate
+        return stiffen(context, iterate, context.options.penalty.scan_share) if smooth.penalty_width else iterate

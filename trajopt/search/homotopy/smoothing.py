@@ -1,0 +1,30 @@
+"""The smoothing homotopy: from one regularization to another, with each width changing geometrically."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from trajopt.bvp.iterate import Iterate, Shooting
+from trajopt.bvp.regularization import Regularization
+from trajopt.search.context import Context
+from trajopt.search.homotopy.parameter import follow_parameter
+
+_WIDTHS = ("throttle_width", "penalty_width", "penalty_height", "zone_width")
+_ANY_RATIO = 0.5  # where no width changes, the measure must still vary
+
+
+def narrow_to(
+    context: Context, start: Iterate, wanted: Regularization, least_step: float | None = None
+) -> tuple[Iterate, bool]:
+    """The solution at `wanted`, or the nearest to it that is reached; and which of the two it is."""
+    pairs = {name: (getattr(start.regularization, name), getattr(wanted, name)) for name in _WIDTHS}
+    ratios = {name: last / first for name, (first, last) in pairs.items() if first and last}
+    leading = next((ratio for ratio in ratios.values() if ratio != 1), _ANY_RATIO)
+
+    def shooting_at(share: float) -> Shooting:
+        widths = {name: getattr(wanted, name) * ratio ** (share - 1) for name, ratio in ratios.items()}
+        return context.shooting(replace(start.formulation, regularization=replace(wanted, **widths)))
+
+    steps = context.options.smoothing.steps
+    steps = replace(steps, least=least_step or steps.least)
+    return follow_parameter(context, start, shooting_at, steps, lambda share: leading**share)

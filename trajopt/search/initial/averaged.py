@@ -1,0 +1,120 @@
+"""The search of the averaged model for its best few families of solutions."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from trajopt.bvp.iterate import Iterate
+from trajopt.search.candidate import by_objective, least_objective
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.schedule import Schedule
+from trajopt.search.homotopy.smoothing import narrow_to
+from trajopt.search.initial.multistart import Multistart
+from trajopt.search.initial.restarts import bearing_slots
+from trajopt.search.sameness import is_same
+from trajopt.symbolic.layout import LAM_L, SWITCHING, L
+
+
+class AveragedSearch:
+    def __init__(self, multistart: Multistart, schedule: Schedule) -> None:
+        self.context, self.multistart, self.schedule = multistart.context, multistart, schedule
+        self.options = self.context.options.averaged
+        self._known: list[Iterate] = []
+
+    def solutions(self, effort: int) -> list[Iterate]:
+        """The solutions of the averaged model that are new and near the best, best first."""
+        context = self.context
+        new = self._new_among(self._from_swarms(effort), self._known, self.options.margin)
+        found = context.map(self._narrowed, new, averaged=True)
+        if context.bvp.fuel and found:
+            if context.applies(Heuristic.RESTARTS_PAST_BIFURCATION):
+                found += self._past_bifurcation(found[0])
+            if self._is_undecided(found[0]) and context.applies(Heuristic.NARROW_THROTTLE_SWARM):
+                found += self._at_narrow_throttle(found[0], effort)
+        return sorted(found, key=by_objective)
+
+    def _narrowed(self, iterate: Iterate) -> Iterate:
+        return narrow_to(self.context, iterate, self.schedule.averaged.regularization)[0]
+
+    def _restarts(self, iterate: Iterate) -> list[Iterate]:
+        return self.multistart.restarts(iterate.formulation, iterate.unknowns)
+
+    def _from_swarms(self, effort: int) -> list[Iterate]:
+        """Swarms fly until about the best cost has been met often enough."""
+        bvp, options, needed = self.context.bvp, self.options, self.context.options.rounds.confirmations
+        formulation, count = self.schedule.coarse_averaged, self.multistart.count_at(effort)
+        found: list[Iterate] = []
+        for flown in range(1, options.most_swarms + 1):
+            found += self.multistart.solutions(formulation, bvp.estimate.span_range, effort, count)
+            found.sort(key=by_objective)
+            near = options.agreement if flown < needed else options.late_agreement
+            confirmed = len(found) >= needed and found[needed - 1].objective < found[0].objective * (1 + near)
+            if not found or (confirmed and (flown > 1 or not (bvp.fuel or bvp.has_free_element))):
+                break
+        return found
+
+    def _are_same(self, first: Iterate, second: Iterate) -> bool:
+        """Near-symmetric branches part by a share of a revolution's cost once they are unaveraged."""
+        context, sameness, spans = self.context, self.context.options.sameness, self.context.options.spans
+        if not is_same(first, second, sameness.start):
+            return False
+        if first.span >= (spans.very_many if context.bvp.fuel else spans.x_twins):
+            return True
+        same_branch = is_same(first, second, sameness.averaged, bearing_slots(context.bvp))
+        return same_branch or not context.applies(Heuristic.AVERAGED_SYMMETRY)
+
+    def _with_restarts(self, found: list[Iterate], to_beat: float) -> list[Iterate]:
+        """Sorted solutions, with the restarts of each that takes the lead."""
+        context, is_first = self.context, math.isinf(to_beat)
+        while found and found[0].objective < to_beat * (1 - context.options.restarts.least_gain):
+            if not context.applies(Heuristic.AVERAGED_RESTARTS):
+                break
+            to_beat, found = found[0].objective, sorted(found + self._restarts(found[0]), key=by_objective)
+        runner_up = next((item for item in found if not is_same(item, found[0], context.options.sameness.start)), None)
+        if is_first and runner_up:
+            close = runner_up.objective < (1 + self.options.close_runner_up) * found[0].objective
+            if (close or self.multistart.mostly_fails) and context.applies(Heuristic.RUNNER_UP_RESTARTS):
+                found = sorted(found + self._restarts(found[0]) + self._restarts(runner_up), key=by_objective)
+        return found
+
+    def _new_among(self, found: list[Iterate], known: list[Iterate], margin: float) -> list[Iterate]:
+        """The best few solutions and restarts that are not known yet. They are added to `known`."""
+        options, count = self.options, len(known)
+        for iterate in self._with_restarts(found, least_objective(known)):
+            promising = iterate.objective < (1 + margin) * least_objective(known)
+            if promising and not any(self._are_same(iterate, old) for old in known):
+                known.append(iterate)
+        new, most = known[count:], least_objective(known) * (1 + options.agreement)
+        equals = [iterate for iterate in new[options.carried : 2 * options.carried] if iterate.objective < most]
+        return new[: options.carried] + (
+            equals if equals and self.context.applies(Heuristic.MORE_SYMMETRIC_BRANCHES) else []
+        )
+
+    def _past_bifurcation(self, narrowed: Iterate) -> list[Iterate]:
+        rough = self.schedule.coarse_averaged.regularized(throttle_width=narrowed.regularization.throttle_width)
+        most = (1 - self.options.bifurcation_gain) * narrowed.objective
+        best = self.multistart.restarts(rough, narrowed.unknowns)[:1]
+        return [self._narrowed(iterate) for iterate in best if iterate.objective < most]
+
+    def _is_undecided(self, averaged: Iterate) -> bool:
+        """Whether the smoothed throttle stays part open all round the orbit, halfway through the flight."""
+        halfway, samples = (
+            np.array([averaged.longitude("departure") + averaged.span / 2]),
+            self.options.undecided_samples,
+        )
+        points = np.tile(averaged.trajectory().at_clocks(halfway), (samples, 1))
+        points[:, L], points[:, LAM_L] = np.linspace(0, math.tau, samples, endpoint=False), 0.0
+        swing = np.ptp(averaged.shooting.propagator.observe(points)[:, SWITCHING])
+        return bool(swing < self.options.undecided_swing * averaged.regularization.throttle_width)
+
+    def _at_narrow_throttle(self, best: Iterate, effort: int) -> list[Iterate]:
+        context, options, averaged = self.context, self.options, self.schedule.averaged
+        narrow = averaged.regularized(
+            throttle_width=averaged.regularization.throttle_width / options.narrow_factor,
+            nodes=context.options.smoothing.nodes_with_zones,
+        )
+        found = self.multistart.solutions(narrow, context.bvp.estimate.span_range, effort + 1, options.narrow_count)
+        cheaper = [iterate for iterate in found if iterate.objective < best.objective * (1 - options.narrow_gain)]
+        return [self._narrowed(iterate) for iterate in self._new_among(cheaper, [], options.agreement)]

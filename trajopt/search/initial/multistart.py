@@ -1,0 +1,111 @@
+"""Solving one smoothed model: swarms and restarts supply the starts, and shooting takes each as far as it goes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import partial
+from operator import attrgetter
+
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation
+from trajopt.bvp.iterate import Iterate, Shooting
+from trajopt.bvp.shooting import SingleShooting
+from trajopt.search.candidate import converged, least_objective
+from trajopt.search.context import Context
+from trajopt.search.corrector import predicted_solution, rough_error
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.initial.restarts import perturbed
+from trajopt.search.initial.swarm import SearchBox, swarm_starts
+from trajopt.search.sameness import is_same
+
+SpanRange = tuple[float, float]
+
+_by_residual = attrgetter("residual_norm")
+
+
+class Multistart:
+    """It also keeps what the failed starts tell.
+
+    `nearest` is the one that came closest, and `diving_objective` the least among near misses deep under the surface.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self.context, self.options = context, context.options.starts
+        self.nearest: Iterate | None = None
+        self.diving_objective = math.inf
+        self.tried = self.solved = 0
+        self._systems: dict[Formulation, Shooting] = {}
+
+    @property
+    def mostly_fails(self) -> bool:
+        return 2 * self.solved < self.tried
+
+    def count_at(self, effort: int) -> int:
+        return self.options.count + self.options.count_an_effort * effort
+
+    def starts(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[np.ndarray]:
+        """One swarm's best places. Larger efforts use larger swarms."""
+        context, options, regularization = self.context, self.context.options.swarm, formulation.regularization
+        settings, has_edges = context.bvp.model.problem.solver, context.bvp.has_zones or regularization.penalty_width
+        rough = formulation.regularized(
+            tolerance=min(options.tolerance_factor * regularization.tolerance, options.loosest_tolerance),
+            nodes=regularization.nodes // (1 if has_edges else 2),
+        )
+        size = settings.swarm_size or options.size * effort
+        generations = settings.generations or min(options.generations * effort, options.most_generations)
+        bands = options.bands if effort > 1 and context.applies(Heuristic.BANDED_SWARM) else 1
+        return swarm_starts(SearchBox(context, rough, span_range), size, generations, count, bands)
+
+    def shoot_from(self, formulation: Formulation, start: np.ndarray) -> Iterate | None:
+        context, options = self.context, self.options
+        if formulation not in self._systems:
+            self._systems[formulation] = SingleShooting(context.bvp, formulation, steps_per_radian=options.pace)
+        shooting = self._systems[formulation]
+        if formulation.regularization.is_averaged:
+            return shooting.solve(start, options.averaged)
+        goal = max(shooting.goal, rough_error(context))
+        iterate = shooting.solve(start, options.direct, goal)
+        if iterate is None or not shooting.goal < iterate.error <= goal:
+            return iterate
+        return predicted_solution(context, iterate) or iterate.shooting.improve(iterate, options.finishing)
+
+    def shoot_all(self, formulation: Formulation, starts: Iterable[np.ndarray]) -> list[Iterate | None]:
+        averaged = formulation.regularization.is_averaged
+        return self.context.map(partial(self.shoot_from, formulation), starts, averaged=averaged)
+
+    def solutions(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[Iterate]:
+        """What shooting reaches from one swarm's best places, cheapest first."""
+        context, options, averaged = self.context, self.options, formulation.regularization.is_averaged
+        dear = averaged or context.span > context.options.spans.few
+        starts, first = self.starts(formulation, span_range, effort, count), options.first_batch + dear
+        tries = self.shoot_all(formulation, starts[:first])
+        may_drop = (averaged or count <= options.most_dropped_count) and self._agree(tries)
+        if not (may_drop and context.applies(Heuristic.EARLY_AGREEMENT)):
+            tries += self.shoot_all(formulation, starts[first:])
+        self.tried, self.solved = self.tried + len(tries), self.solved + len(converged(tries))
+
+        reached = sorted(filter(None, tries), key=_by_residual)
+        if reached and not (dear or converged(reached)) and context.applies(Heuristic.PERSISTENT_CORRECTOR):
+            nearest = reached[: options.persistent_count]
+            reached[: len(nearest)] = [iterate.shooting.improve(iterate, options.persistent) for iterate in nearest]
+        self._note_misses(reached)
+        return converged(reached)
+
+    def _agree(self, tries: list[Iterate | None]) -> bool:
+        solved = converged(tries)
+        return len(solved) == len(tries) > 0 and is_same(solved[-1], solved[0], self.context.options.sameness.start)
+
+    def _note_misses(self, reached: list[Iterate]) -> None:
+        penalty = self.context.options.penalty
+        if self.context.bvp.estimate.periapsis < penalty.low_periapsis:
+            missed = [item for item in reached if not item.is_converged and item.error < penalty.diving_error]
+            diving = [item for item in missed[: penalty.diving_count] if item.lowest < penalty.diving_radius]
+            self.diving_objective = min(self.diving_objective, least_objective(diving))
+        self.nearest = min(filter(None, [self.nearest, *reached]), key=_by_residual, default=None)
+
+    def restarts(self, formulation: Formulation, unknowns: np.ndarray) -> list[Iterate]:
+        """What shooting reaches from perturbations of these unknowns, cheapest first."""
+        starts = perturbed(self.context, unknowns, averaged=formulation.regularization.is_averaged)
+        return converged(self.shoot_all(formulation, starts))

@@ -1,0 +1,483 @@
+"""Every tunable number of the search, with its reason.
+
+Spans and longitudes are in radians, and differences of cost are shares. A `Correction` is a corrector's flights, its
+first trust radius, and the flights that it waits for the residual to halve.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import pi, tau
+
+from trajopt.numerics.continuation import AdaptiveStep, StepSchedule
+from trajopt.numerics.pseudo_arclength import ArclengthOptions
+from trajopt.numerics.reduced_gradient import DescentOptions
+from trajopt.numerics.system import Correction
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.sameness import Resolution
+
+
+@dataclass(frozen=True)
+class Spans:
+    """The lengths of flight at which the character of a problem changes."""
+
+    arc: float = 2 * tau  # under this, averaging means nothing, and one pass is a large part of the flight
+    few: float = 40.0  # under this a flight costs less than handing it to a thread, so starts are cheap
+    direct: float = 12 * tau  # under this a direct swarm is quicker than an averaged one
+    many: float = 40 * tau  # past this, phases no longer split the extremals into families
+    very_many: float = 200 * tau  # past this, one revolution more or less hardly changes the cost
+    x_few_passes: float = 15.0
+    x_patience: float = 25.0
+    x_symmetry: float = 4 * tau
+    x_extra: float = 6 * tau
+    x_rendezvous: float = 60.0
+    x_fuel_restarts: float = 24 * tau
+    x_sharp: float = 32 * tau
+    x_departure: float = 60 * tau
+    x_local: float = 80 * tau
+    x_fuel_long: float = 400 * tau
+    x_twins: float = 500 * tau
+
+
+@dataclass(frozen=True)
+class Sameness:
+    """How finely each kind of solution can be told from another."""
+
+    extremal: Resolution = Resolution(cost=1e-8)  # the solver's tolerance
+    candidate: Resolution = Resolution(cost=1e-4, longitude=0.3)  # interpolated between the points of a scan
+    start: Resolution = Resolution(cost=5e-4)  # solved roughly
+    curve: Resolution = Resolution(cost=5e-3, longitude=0.04, costates=0.04)  # against a chord of a scan
+    valley: Resolution = Resolution(cost=5e-4, longitude=0.45)  # the cost is for one smoothing, over `valley_span`
+    valley_span: float = 100.0
+    across_smoothings: float = 20.0  # how much more two smoothings blur the cost than one
+    # Averaged branches differ in the bearing of their costates of shape or of plane, which may be small.
+    averaged: Resolution = Resolution(cost=5e-4, costates=0.15, bearing=0.9, least_bearing=0.01)
+
+
+@dataclass(frozen=True)
+class Rounds:
+    efforts: tuple[int, ...] = (1, 2, 4)  # each round's swarms and starts are so many times the first's
+    spare: int = 6  # further rounds at the last effort,
+    spare_steps: float = 1e6  # while the search has taken under this many integration steps: a few seconds
+    confirmations: int = 3  # starts that must lead to the best for one round to be enough
+    least_gain: float = 3e-4  # a round that gains less has confirmed the best
+    overtime: float = 0.25  # of the time limit, to finish a candidate if the limit finds no transfer in hand
+
+
+@dataclass(frozen=True)
+class Corrector:
+    near: Correction = Correction(30, 0.1, 10)  # from a solution of almost the same equations
+    far: Correction = Correction(30, 0.5, 10)
+    short_flight_patience: int = 3  # a factor on flights and patience
+    # How rough the search may be, from 0 to 1, grows with the delta-v and falls with the square of the span.
+    roughness_a_delta_v: float = 3.0
+    full_roughness_span: float = 30.0
+    rough_error: float = 0.02  # at full roughness, from here one Newton step is taken without flying it,
+    rough_step: float = 0.02  # if it is this short
+    rough_tolerance_factor: float = 20.0
+    # A point of a curve is settled to this error, and a last step this short is not flown.
+    settled_error: float = 5e-4
+    settled_step: float = 0.01
+    settling_flights: int = 5
+    long_scan_factor: float = 8.0  # on both, among very many grazing passes
+
+
+@dataclass(frozen=True)
+class Swarm:
+    size: int = 48  # times the effort, as are the generations
+    generations: int = 8
+    most_generations: int = 28  # shooting does the rest far more quickly
+    bands: int = 4
+    separation: float = 0.12  # of two starts, in the unit box
+    tolerance_factor: float = 100.0  # particles only need ranking,
+    loosest_tolerance: float = 3e-4  # but past this the integrator loses the orbit
+    # A particle that needs more steps a radian is lost: the whole generation would wait for it.
+    pace: float = 10.0
+    smoothed_pace: float = 30.0
+    transversality_weight: float = 0.3  # it is easy for shooting to meet, once the target is near
+    fuel_costate_range: float = 1.5  # the primer must pass 1 to thrust; least-time costates are on the unit sphere
+    energy_range: tuple[float, float] = (-1.5, 1.5)
+    least_time_energy_range: tuple[float, float] = (0.0, 2.0)  # to a target at rest, H has one sign
+    most_eccentricity: float = 0.95  # for spreading departures in eccentric anomaly
+    radians_a_thread: float = 3000.0  # less work than this is not worth handing on
+    radians_a_node: float = 3.0  # the work of an averaged flight
+
+
+@dataclass(frozen=True)
+class PureSwarm:
+    """The paper's method, which has no shooting to finish its work."""
+
+    size: int = 96
+    generations: int = 600
+    neighbours: int = 3
+    tolerance: float = 1e-8
+    pace: float = 6.0  # steps a radian,
+    spare_steps: float = 600.0  # and so many more over the flight
+    mass_costate_range: float = 3.0  # in delta-vs
+    report_every: int = 25
+
+
+@dataclass(frozen=True)
+class Starts:
+    count: int = 4  # from each swarm, and for each unit of effort:
+    count_an_effort: int = 2
+    rendezvous_an_effort: int = 3  # at most, with one for each revolution in the range
+    extra_an_effort: int = 6
+    to_orbit: int = 6
+    first_batch: int = 3  # if these agree the others are dropped; one more where flights are long or averaged
+    most_dropped_count: int = 7  # a round that asks for more is looking for rare families
+    pace: float = 80.0  # steps a radian
+    direct: Correction = Correction(80, 0.5, 20)
+    averaged: Correction = Correction(80, 0.5, 14)
+    finishing: Correction = Correction(60, 0.2, 20)
+    persistent: Correction = Correction(400, 0.1, 120)
+    persistent_count: int = 3
+    span_cutoff: tuple[float, float] = (1.3, pi)  # a factor on the best span, and a margin
+    other_phase: float = 2.4  # times the effort: the golden angle, so that no phase repeats
+    # A solution is scanned if it costs under this multiple of the best. An averaged one's cost is known to a share,
+    # and to some radians' worth.
+    promising: float = 1.5
+    promising_averaged: tuple[float, float] = (1.004, 2.0)
+    symmetric_margin: float = 0.05  # or one radian's worth, if less
+    # The local swarm about an averaged solution, unless a candidate costs about as little already.
+    local_margin: float = 1.02
+    local_spans: tuple[float, float] = (0.85, 1.1)
+    local_box: float = 0.2
+    local_generations: int = 16
+    local_count: int = 6
+    local_tolerance: float = 1e-5
+
+
+@dataclass(frozen=True)
+class Restarts:
+    turns: tuple[float, ...] = (pi, 1.4, -1.4)  # of the costates of shape, and of plane
+    kicks: tuple[float, ...] = (0.3, 0.6)  # random, as shares of the costates' length
+    averaged_turns: tuple[float, ...] = (pi, 1.4, -1.4, 0.5, -0.5)  # more, since each is cheap beside a scan
+    averaged_kicks: tuple[float, ...] = (0.3, 0.6, 0.1, 0.3, 0.1, 1.0)
+    least_turned: float = 0.02  # turning a smaller share of the costates changes nothing,
+    least_turned_with_symmetry: float = 0.004  # unless an element is free
+    arrival_shifts: tuple[float, ...] = (-1.0, -0.5, 0.5, 1.0)  # revolutions; a rendezvous takes the whole ones
+    departure_shifts: tuple[float, ...] = (0.25, 0.5, 0.75)
+    least_gain: float = 1e-3  # a new best that gains less is not restarted from
+    other_count: float = 4.0  # spans further apart than this are different counts of revolutions,
+    same_count: float = 2.0  # and nearer than this the same
+
+
+@dataclass(frozen=True)
+class Averaged:
+    most_swarms: int = 8  # they fly until the best cost has been met `Rounds.confirmations` times,
+    agreement: float = 1e-3  # to this,
+    late_agreement: float = 1e-2  # or from that many swarms on, to this
+    margin: float = 0.03  # dearer solutions are dropped
+    carried: int = 4  # and as many again that cost the same as the best to `agreement`
+    close_runner_up: float = 0.01
+    bifurcation_gain: float = 2e-3
+    # The throttle is undecided if the switching function swings by less than this share of its width.
+    undecided_swing: float = 0.5
+    undecided_samples: int = 12
+    narrow_factor: float = 2.0
+    narrow_count: int = 10
+    narrow_gain: float = 1e-4
+    # From mean costates to osculating ones.
+    shifts: tuple[float, ...] = (0.0, 2.0, -2.0, 6.0)  # of the last longitude, which may fall in a shadow
+    throttle_factor: float = 2.5  # an extra width to try, between the scan's and the swarm's
+    osculating: Correction = Correction(40, 0.2, 10)
+    long_flights: int = 25
+    allowance: tuple[float, float] = (0.05, 20.0)  # a share, and radians' worth: dearer is another family
+    # `--method averaged` narrows the widths once more.
+    estimate_tolerance: float = 1e-10
+    estimate_nodes: int = 384
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    # The swarm's widths. The throttle never falls under a quarter of its width squared, which must be small beside
+    # the share of the flight spent thrusting; so the width is a multiple of that share's root.
+    throttle_width: float = 0.6
+    zone_width: float = 0.15
+    error: float = 1e-5
+    nodes: int = 32
+    nodes_with_zones: int = 48
+    averaged_tolerance: float = 3e-5
+    # The scan's.
+    scan_throttle_divisor: float = 6.0
+    scan_zone_width: float = 0.06
+    scan_error: float = 3e-6
+    scan_nodes: int = 64
+    scan_nodes_with_zones: int = 112
+    # A homotopy from one set of widths to another.
+    steps: AdaptiveStep = AdaptiveStep(first=1.0, least=0.01, most_tries=60)
+    correction: Correction = Correction(24, 0.3, 8)
+    unpredicted_residual: float = 0.02  # under this, a tangent costs more flights than it saves
+    # The way to the exact model divides the widths by these, so many times at most.
+    throttle_divisor: float = 5.0
+    zone_divisor: float = 2.5
+    least_zone_width: float = 0.002  # narrower edges are stiffer than the jumps that they stand for
+    fuel_narrowings: int = 7
+    time_narrowings: int = 4
+
+
+@dataclass(frozen=True)
+class Scan:
+    reach: float = 1.3 * tau  # past the last fall in the cost: over two local minima
+    short_reach: float = 0.6 * tau
+    departure_reach: float = 0.8 * tau
+    long_departure_reach: float = 0.55 * tau
+    stride: float = 0.55  # in longitude: a quarter of the way between minima
+    steps: AdaptiveStep = AdaptiveStep(first=0.08, least=2e-4, most=0.5, growth=1.6)
+    arclength: ArclengthOptions = ArclengthOptions()
+    trusted_share: float = 0.2  # of a step's length: a Newton step this short is not flown
+    radius: tuple[float, float] = (0.5, 0.01)  # the corrector's: a share of the step's length, and a floor
+    # With sharp zones the curve has gaps, which even steps in the longitude cross by these multiples of the stride.
+    strides: StepSchedule = StepSchedule((1, 2, 3, 4))
+    flights_a_gap: int = 3
+    least_slope: float = 0.3  # of the tangent along the longitude, for it to predict
+    least_advance: float = 0.2  # of the stride
+    least_sharp_cover: float = 5.0  # a sharp curve that covers less has broken off
+    least_cover: float = 1.0  # and any curve that covers less is no curve
+    least_fall: float = 2e-5
+    # A scan stops where the cost is this multiple of the best, a radian or more past its lowest point. A curve that
+    # lies over some radians' worth above the best gets only a share of the reach.
+    hopeless: float = 1.3
+    hopeless_distance: float = 1.0
+    competitive_radians: float = 0.3
+    competitive_least_span: float = 3.0
+    uncompetitive_reach: float = 0.4
+    # Near a singular flight the curve crawls: so many points cover under this longitude, and gain under this.
+    crawl_points: int = 25
+    crawl_checked_every: int = 5
+    crawl_longitude: float = 0.25
+    crawl_gain: float = 0.003
+    most_points: int = 300
+    least_gain: float = 1e-3  # under this, two points of a scan cost the same
+    blur_a_throttle_width: float = 0.5  # how far a smoothed throttle moves the minimum's cost
+    joint: Correction = Correction(10, 0.1, 4)
+    # Departures are scanned on curves within this of the best, from so many candidates within this of the curve's.
+    departure_margin: float = 1.05
+    alternation_margin: float = 1.01
+    alternation_starts: int = 2
+    alternations: int = 2
+
+
+@dataclass(frozen=True)
+class Refinement:
+    working_error: float = 2e-7  # of a whole flight, until the last solve
+    gap_error: float = 1e-4
+    lost_error: float = 1e-3
+    entry: Correction = Correction(30, 0.1, 8)
+    corner_widths: float = 3.0
+    family: tuple[float, float, float] = (1.005, 1.5, 1.06)  # a factor, radians' worth, and at most: dearer has slid
+    # Edges this narrow hardly change the cost, so a dearer solution touches a pass that it had better enter.
+    narrow_zone: float = 0.012
+    narrow_throttle: float = 0.01
+    narrow_rise: float = 3e-4
+    # The last solve. Time errs by the tolerance times the duration, which must be small beside a weak engine's work.
+    last: Correction = Correction(30, 0.01, 5)
+    timing_error: float = 2e-5
+    finest_tolerance: float = 5e-15  # rounding
+    last_goal_divisor: float = 30.0
+    # How many candidates are refined: in all, once one has given a transfer, an extremal, and when in haste.
+    most_tried: int = 8
+    most_after_transfer: int = 6
+    most_after_extremal: int = 4
+    most_in_haste: int = 2
+    repeat_share: float = 0.3
+    batch: int = 2
+    # How far behind a candidate may be and still win, since smoothing biases each differently: as a share of one
+    # revolution's cost, over a floor.
+    revolution: float = 6.3
+    margin_floor: float = 2e-5
+    fuel_margin: float = 0.1
+    zone_margin: float = 0.03
+    plain_margin: float = 0.01
+    few_passes_margin: float = 0.15
+    rendezvous_margin: float = 0.25  # of the whole cost: users want to see the other revolution counts
+    penalty_margin: float = 0.012
+    widening: tuple[float, float, float] = (0.002, 2.0, 0.02)  # with no extremal yet: a floor, a factor, and its limit
+    extremal_premium: float = 3e-4  # an extremal is preferred to a feasible transfer that is cheaper by less
+
+
+@dataclass(frozen=True)
+class Ends:
+    correction: Correction = Correction(24, 0.1, 7)
+    near_edge: float = 0.25  # an end this near a zone's edge may have a corner there
+    on_edge: float = 1e-3
+    # The cost may rise on the way to a minimum: by a floor, a multiple of the goal, and a share under the penalty.
+    rise_floor: float = 2e-6
+    rise_in_goals: float = 3.0
+    rise_under_penalty: float = 0.01
+    rise_at_root: float = 1e-5
+    descents: int = 2
+    strides: tuple[float, ...] = (0.3, 0.04)
+    most_points: int = 25
+    root_slope: float = 1e-6
+    root_iterations: int = 8
+    long_root_iterations: int = 2
+
+
+@dataclass(frozen=True)
+class Touches:
+    damping: float = 0.02  # the slope of psi, per radian, under which the search first fades a jump
+    entry_divisor: float = 4.0  # less is needed when grazing passes are touches from the start
+    heavy_factors: tuple[float, ...] = (3.0, 8.0)
+    correction: Correction = Correction(30, 0.2, 6)
+    most: int = 14  # two flights' worth of tangents
+    entry_counts: tuple[int, ...] = (5, 1, 14)
+    entry_depth: float = 0.8  # a pass d from the edge of a shadow of half-angle b has a slope of about sqrt(2 b d)
+    same_pass: float = 1.5
+    # Near misses are the minima of psi under this, and not this near an end.
+    near_psi: float = 0.15
+    end_margin: float = 0.1
+    # Past about one damping, the damped multiplier falls with depth as the exact one does. So these multiples of it
+    # bound the slopes of the eclipses and near misses that are first taken for touches, and of any that is added.
+    eclipse_slope: float = 1.4
+    near_miss_slope: float = 2.5
+    added_slope: float = 8.0
+    shares: tuple[float, ...] = (0.0, 0.5, 0.8)  # of the damping, tried in turn
+    most_removed_factor: float = 2.0  # heavier damping than this is never removed at once
+    tries: int = 2  # each adds a touch; one more where the damping goes altogether
+    steps: int = 4
+    heavy_steps: int = 6
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """The exterior penalty on low flight. Heights are in radii, and shares are of the clearance."""
+
+    height: float = 0.1  # a lower one would bias the steering less, but be too stiff to shoot through
+    most_height: float = 0.5
+    width: float = 1.5  # in heights
+    first_width: float = 3.0  # in depths of the flight: hardly felt
+    clearance: float = 0.024  # 150 km at Earth,
+    clearance_share: float = 0.6  # or this share of a lower periapsis' altitude,
+    least_clearance: float = 0.01  # or this if the periapsis is underground
+    scan_share: float = -1.5  # a scan may still dip, since a stiff penalty is hard to shoot
+    averaged_share: float = 0.5
+    final_share: float = 0.4
+    stiffening: StepSchedule = StepSchedule((1.4,), most_steps=18)
+    least_step: float = 0.3
+    least_raising_step: float = 0.05
+    raising_exponent: float = 0.75  # the cost is quartic in the depth, so this keeps its slope at the lowest point
+    # The width is trimmed to the final share, so that the way there leaves no mark on the answer.
+    trim_factor: float = 1.1
+    trim_tolerance: float = 0.003
+    trim_iterations: int = 8
+    removal: Correction = Correction(8, 0.1, 10)
+    least_gain: float = 0.002  # what a flight under the surface must promise, or the penalty's removal may cost
+    # Which problems are watched: by the lower periapsis, in radii.
+    watched_periapsis: float = 3.0
+    low_periapsis: float = 2.0
+    under_surface: float = 0.97  # smoothing blurs the lowest point
+    # A start that stalls within this error, this deep, and promises this gain.
+    diving_error: float = 0.1
+    diving_radius: float = 0.7
+    diving_gain: float = 0.05
+    diving_count: int = 2
+    symmetric_count: int = 3
+
+
+@dataclass(frozen=True)
+class Restoration:
+    """Looking for any exact transfer where no extremal is found."""
+
+    count: int = 2
+    least_gain: float = 0.005
+    near_miss: float = 1e-3
+    tolerance: float = 1e-11
+    error: float = 1e-6  # from here the last solve takes over
+    dampings: tuple[float, ...] = (0.03, 0.1)
+    correction: Correction = Correction(100, 0.02, 20)
+    # Random restarts at a narrower throttle, from 1 to 30 widths away.
+    kicks: int = 40
+    kick_decades: float = 1.5
+    kick_divisor: float = 3.0
+    kick_rise: float = 0.002
+    kick_correction: Correction = Correction(100, 0.1, 20)
+
+
+@dataclass(frozen=True)
+class Thrust:
+    """The homotopy from a weaker engine."""
+
+    ratio: float = 2**0.5  # of one thrust to the last; a family folds within about this
+    levels: tuple[int, ...] = (2, 4, 6, 8)  # how far down to start, tried in turn
+    effort: int = 2
+    carried: int = 4
+    tolerance: float = 1e-9  # such flights magnify each step's error a thousandfold
+    steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.002, most_tries=60)
+    arrival: Correction = Correction(100, 0.5, 40)  # from wherever the homotopy stopped
+    feasible_steps: AdaptiveStep = AdaptiveStep(first=0.05, least=5e-4, most=0.2)
+    feasible: Correction = Correction(80, 0.05, 25)
+    descent: DescentOptions = DescentOptions()
+    restoring: Correction = Correction(12, 0.5, 6)  # its radius is a share of the step
+
+
+@dataclass(frozen=True)
+class MinimumTime:
+    """What a least-fuel search draws from the quickest transfer. Radii are in multiples of the costates' size."""
+
+    sizes: tuple[float, ...] = (3.0, 8.0, 30.0)  # of its costates: the larger, the less the price of fuel matters
+    first_stretch: float = 0.3  # of the minimum time, over that size
+    first: Correction = Correction(80, 0.2, 20)
+    steps: AdaptiveStep = AdaptiveStep(first=0.1, least=0.003, most_tries=60)
+    arrival: Correction = Correction(60, 0.5, 10)
+    # The quickest transfer and then a coast: the switching function is kept this high, within a limit on the size.
+    least_switching: float = 3.0
+    most_size: float = 1e3
+    slacks: tuple[float, ...] = (0.02, 0.08)  # of the burn: under perturbations the orbit drifts during the wait
+    waiting: Correction = Correction(100, 0.1, 25)
+
+
+@dataclass(frozen=True)
+class Coast:
+    costates: float = 1e-14  # not quite zero, where the primer's length has no derivative
+    correction: Correction = Correction(12, 1.0, 3)  # it stops as soon as the miss of the orbit is all that is left
+
+
+@dataclass(frozen=True)
+class Guess:
+    samples: int = 256  # of the free initial elements, to start matching the guess's departure
+    matching_steps: int = 8
+    on_edge: float = 1e-7  # in psi
+    same_problem: Correction = Correction(30, 0.05, 10)
+    other_problem: Correction = Correction(30, 0.3, 10)
+    reach: float = 1.15 * tau
+    long_reach: float = 0.55 * tau
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    samples: int = 16  # random flights, when no start flew at all
+    halvings: int = 12  # of the span, until an attempt arrives
+    # A singular arc is suspected where a throttle this narrow stays within some widths of zero for a share of the time.
+    singular_width: float = 1e-3
+    singular_widths: float = 3.0
+    singular_share: float = 0.02
+    notable_gain: float = 0.01
+    burnt_share: float = 0.995
+
+
+@dataclass(frozen=True)
+class Options:
+    disabled: frozenset[Heuristic] = frozenset()
+    spans: Spans = Spans()
+    sameness: Sameness = Sameness()
+    rounds: Rounds = Rounds()
+    corrector: Corrector = Corrector()
+    swarm: Swarm = Swarm()
+    pure_swarm: PureSwarm = PureSwarm()
+    starts: Starts = Starts()
+    restarts: Restarts = Restarts()
+    averaged: Averaged = Averaged()
+    smoothing: Smoothing = Smoothing()
+    scan: Scan = Scan()
+    refinement: Refinement = Refinement()
+    ends: Ends = Ends()
+    touches: Touches = Touches()
+    penalty: Penalty = Penalty()
+    restoration: Restoration = Restoration()
+    thrust: Thrust = Thrust()
+    minimum_time: MinimumTime = MinimumTime()
+    coast: Coast = Coast()
+    guess: Guess = Guess()
+    diagnosis: Diagnosis = Diagnosis()

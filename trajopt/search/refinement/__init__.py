@@ -1,0 +1,1 @@
+"""From candidates of a smoothed model to judged transfers of the exact one."""

@@ -1,0 +1,142 @@
+"""From a candidate of a smoothed model to an extremal of the exact one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from trajopt.bvp.formulation import Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.regularization import Regularization
+from trajopt.numerics.continuation import Branch, Step, StepSchedule
+from trajopt.search.active_set.ends import impose_transversality, near_edges
+from trajopt.search.active_set.surface import clear_of_surface
+from trajopt.search.active_set.touches import enter_with_touches, remove_damping
+from trajopt.search.candidate import Candidate, by_objective
+from trajopt.search.context import Context
+from trajopt.search.corrector import converge, polish
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.smoothing import narrow_to
+
+Keep = Callable[[Iterate], None]  # is given the first true transfer, in case the time runs out
+
+
+def _working_tolerance(context: Context) -> float:
+    return context.options.refinement.working_error / context.bvp.error_growth()
+
+
+def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
+    """The exact model's solution near a smoothed one: as it is, then with the corners and touches that it hints at."""
+    options, touches, widths = context.options.refinement, context.options.touches, smoothed.regularization
+    sharp = Regularization(_working_tolerance(context), damping=touches.damping * context.bvp.has_zones)
+    plain = smoothed.formulation.with_free_ends_fixed(context.bvp)
+    plain = cornered = replace(plain, regularization=sharp.with_penalty_of(widths))
+    if found := converge(context, plain, smoothed.unknowns, options.entry):
+        return found
+    if not widths.zone_width:
+        return None
+
+    for side in context.bvp.free_sides:
+        edges = near_edges(smoothed, side, options.corner_widths * widths.zone_width)
+        if edges and context.applies(Heuristic.CORNER_ON_ENTRY):
+            cornered = cornered.with_end(side, Longitude.CORNER, edges[0])
+    if cornered != plain and (found := converge(context, cornered, smoothed.unknowns, options.entry)):
+        return found
+
+    touching = None
+    if context.applies(Heuristic.TOUCHES_ON_ENTRY):
+        lighter = cornered.regularized(damping=touches.damping / touches.entry_divisor)
+        touching = enter_with_touches(context, smoothed, lighter)
+    narrow = widths.zone_width < options.narrow_zone and widths.throttle_width < options.narrow_throttle
+    cheap = touching and touching.objective < smoothed.objective * (1 + options.narrow_rise)
+    for factor in touches.heavy_factors if narrow and not cheap and context.applies(Heuristic.HEAVY_DAMPING) else ():
+        heavy = plain.regularized(damping=factor * touches.damping)
+        if found := converge(context, heavy, smoothed.unknowns, options.entry):
+            return min(touching, remove_damping(context, found), key=by_objective) if touching else found
+    return touching
+
+
+def remove_smoothing(context: Context, start: Iterate) -> Iterate:
+    """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does."""
+    if not start.regularization.is_smoothed:
+        return start
+    options = context.options.smoothing
+
+    def narrowed(iterate: Iterate, _: float) -> Step[Iterate]:
+        widths, fixed = iterate.regularization, iterate.formulation.with_free_ends_fixed(context.bvp)
+        narrower = replace(
+            widths,
+            tolerance=_working_tolerance(context),
+            throttle_width=widths.throttle_width / options.throttle_divisor,
+            zone_width=max(widths.zone_width / options.zone_divisor, min(widths.zone_width, options.least_zone_width)),
+        )
+        iterate, reached = narrow_to(context, context.shooting(fixed).evaluate(iterate.unknowns) or iterate, narrower)
+        return Step(impose_transversality(context, iterate) if reached else iterate, 1.0, is_last=not reached)
+
+    narrowings = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
+    branch, dearer = Branch(start, narrowed, StepSchedule((1.0,), narrowings)), []
+    factor, radians, most = context.options.refinement.family
+    for smoothed in branch:
+        if found := _enter_exact(context, smoothed):
+            same_family = found.objective < smoothed.objective * min(most, factor + radians / smoothed.span)
+            if same_family or not context.applies(Heuristic.FAMILY_CHECK):
+                return found
+            dearer.append(found)
+    return min(dearer, key=by_objective, default=branch.last)
+
+
+def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None:
+    """The best that a candidate leads to. Its regularization tells how far it got."""
+    options, formulation = context.options.refinement, candidate.formulation.with_free_ends_fixed(context.bvp)
+    if not formulation.regularization.is_smoothed:
+        formulation = formulation.regularized(tolerance=_working_tolerance(context))
+    iterate = context.shooting(formulation).solve(candidate.unknowns, context.options.corrector.near)
+    in_gap = formulation.regularization.damping and (iterate is None or iterate.error > options.gap_error)
+    if in_gap and context.applies(Heuristic.SMOOTH_OVER_GAP):
+        smooth = formulation.regularized(zone_width=context.options.smoothing.scan_zone_width, damping=0.0)
+        iterate = converge(context, smooth, candidate.unknowns)
+    if iterate is None or iterate.error > options.lost_error:
+        return None
+    if iterate.regularization.is_smoothed:
+        iterate = remove_smoothing(context, impose_transversality(context, iterate))
+    return make_extremal(context, iterate, keep)
+
+
+def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
+    """Take a true transfer as near to an extremal as it will go. A smoothed solution is returned as it is."""
+    if first.regularization.is_smoothed:
+        return first
+    keep(iterate := first)
+    if iterate.regularization.penalty_width:
+        iterate = clear_of_surface(context, iterate)
+        if iterate.regularization.penalty_width:
+            return _polished_under_penalty(context, iterate)
+    iterate = impose_transversality(context, iterate)
+    if iterate.regularization.damping:
+        iterate = remove_damping(context, iterate)
+        stuck = any(iterate.formulation.longitude(side) == Longitude.FIXED for side in context.bvp.free_sides)
+        short_enough = iterate.span < context.options.spans.very_many
+        if stuck and short_enough and context.applies(Heuristic.TRANSVERSALITY_AFTER_DAMPING):
+            iterate = impose_transversality(context, iterate)
+    return _polished_or_fixed(context, iterate, first)
+
+
+def _polished_under_penalty(context: Context, iterate: Iterate) -> Iterate:
+    """Without damping, if the flight then still converges and clears the surface."""
+    damped = iterate.regularization.damping and context.applies(Heuristic.EXACT_JUMPS_UNDER_PENALTY)
+    if damped and (lighter := remove_damping(context, iterate)) is not iterate:
+        lighter = polish(context, clear_of_surface(context, lighter))
+        if lighter.error <= context.bvp.tolerance and lighter.lowest > 1:
+            return lighter
+    return polish(context, iterate)
+
+
+def _polished_or_fixed(context: Context, iterate: Iterate, first: Iterate) -> Iterate:
+    """If the last solve fails with the ends free, keep a true transfer with them fixed."""
+    polished = polish(context, iterate)
+    if polished.error > context.bvp.tolerance and context.applies(Heuristic.FIXED_ENDS_FALLBACK):
+        for fallback in (polished, first):
+            fixed = context.shooting(fallback.formulation.with_free_ends_fixed(context.bvp)).evaluate(fallback.unknowns)
+            if fixed and (fixed := polish(context, fixed)).error <= context.bvp.tolerance:
+                return fixed
+    return polished

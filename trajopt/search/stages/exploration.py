@@ -1,0 +1,45 @@
+"""The stages that look for candidates with swarms. Each works on the plain explorer unless it is given another."""
+
+from __future__ import annotations
+
+from trajopt.search.explorer import Explorer
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.history import Stop
+from trajopt.search.stages.outcomes import of_exploring
+from trajopt.search.state import Search
+
+
+def _directly(search: Search, explorer: Explorer) -> Stop:
+    before = explorer.archive.least_objective
+    explorer.explore_directly(search.effort)
+    return of_exploring(explorer, before)
+
+
+def direct_swarm(search: Search, explorer: Explorer | None = None) -> Stop | None:
+    return _directly(search, explorer or search.explorer) if search.context.is_short else None
+
+
+def averaged_model(search: Search, explorer: Explorer | None = None) -> Stop | None:
+    context, explorer = search.context, explorer or search.explorer
+    if not context.can_average:
+        return None
+    # Over few revolutions an averaged flight costs more than a direct one.
+    doubtful = explorer.has_nothing or search.round == 2
+    if context.is_short and not (doubtful and context.applies(Heuristic.AVERAGED_SECOND_OPINION)):
+        return None
+    before = explorer.archive.least_objective
+    explorer.explore_averaged(search.effort)
+    if search.round > 1 and not context.is_short and not search.incumbents.has_transfer:
+        explorer.try_other_phase(context.options.starts.other_phase * search.effort)
+    return of_exploring(explorer, before)
+
+
+def long_direct_swarm(search: Search, explorer: Explorer | None = None) -> Stop | None:
+    """For a long flight that cannot be averaged, or where averaging found nothing and the effort allows."""
+    context, explorer = search.context, explorer or search.explorer
+    if context.is_short or not explorer.has_nothing:
+        return None
+    affordable = context.span < search.effort * context.options.spans.direct
+    if not context.can_average or (affordable and context.applies(Heuristic.SWARM_AFTER_AVERAGING)):
+        return _directly(search, explorer)
+    return None

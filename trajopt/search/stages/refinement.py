@@ -1,0 +1,69 @@
+"""The stages that turn what the search has in hand into exact transfers."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+
+from trajopt.bvp.iterate import Iterate
+from trajopt.search.budget import OutOfTimeError
+from trajopt.search.candidate import by_objective
+from trajopt.search.corrector import polish
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.history import Stop
+from trajopt.search.refinement.exact import make_extremal
+from trajopt.search.refinement.restoration import past_folds, transfer_near
+from trajopt.search.stages.outcomes import of_refining
+from trajopt.search.state import Search
+
+
+def refine_candidates(search: Search) -> Stop | None:
+    incumbents, candidates, flights = (
+        search.incumbents,
+        search.explorer.archive.candidates,
+        search.context.budget.flights,
+    )
+    before = incumbents.cost
+    incumbents.refine_best(candidates)
+    return of_refining(incumbents, before) if search.context.budget.flights > flights else None
+
+
+def restore_feasibility(search: Search) -> Stop | None:
+    """Look for any exact transfer near the solutions that stayed smoothed, if they promise to beat the best."""
+    context, incumbents, options = search.context, search.incumbents, search.context.options.restoration
+    before, flights = incumbents.cost, context.budget.flights
+    waiting, search.restored = (
+        sorted(incumbents.smoothed[search.restored :], key=by_objective),
+        len(incumbents.smoothed),
+    )
+
+    def promises(smoothed: Iterate) -> bool:
+        return smoothed.objective < (1 - options.least_gain) * incumbents.cost
+
+    for smoothed in waiting[: options.count]:
+        may_fold = smoothed.regularization.throttle_width and smoothed.span < context.options.spans.direct
+        if promises(smoothed) and may_fold and context.applies(Heuristic.THROTTLE_RESTARTS):
+            found = make_extremal(context, past_folds(context, smoothed), incumbents.unfinished.append)
+            incumbents.enter(None if found.regularization.is_smoothed else found)
+        if promises(smoothed):
+            incumbents.enter(transfer_near(context, smoothed))
+    near_miss = incumbents.best and not incumbents.has_transfer and incumbents.best.boundary_error < options.near_miss
+    if near_miss and context.applies(Heuristic.NEAR_MISS_RESTORATION):
+        incumbents.enter(transfer_near(context, incumbents.judged[0].iterate))
+    return of_refining(incumbents, before) if context.budget.flights > flights else None
+
+
+def salvage(search: Search) -> Stop | None:
+    """When the time limit finds no transfer judged, finish one that was under way, or else the best candidate."""
+    context, incumbents = search.context, search.incumbents
+    candidates = search.explorer.archive.candidates + search.penalised.archive.candidates
+    if incumbents.has_transfer or not (incumbents.unfinished or incumbents.untried(candidates)):
+        return None
+    if not incumbents.unfinished:
+        context.budget.allow(context.options.rounds.overtime * context.budget.time_limit_s)
+        with contextlib.suppress(OutOfTimeError):
+            incumbents.refine_best(candidates, in_haste=True)
+    context.budget.allow(math.inf)
+    if incumbents.unfinished and not incumbents.has_transfer:
+        incumbents.enter(polish(context, min(incumbents.unfinished, key=by_objective)))
+    return of_refining(incumbents, math.inf)

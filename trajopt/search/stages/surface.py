@@ -1,0 +1,69 @@
+"""The stage that searches again under the exterior penalty, where the best flights pass under the surface."""
+
+from __future__ import annotations
+
+from trajopt.bvp.formulation import Formulation, Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FIRST_TOUCH
+from trajopt.search.candidate import by_objective
+from trajopt.search.corrector import converge
+from trajopt.search.explorer import Explorer
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.history import Stop
+from trajopt.search.sameness import is_same
+from trajopt.search.stages.exploration import averaged_model, direct_swarm, long_direct_swarm
+from trajopt.search.stages.outcomes import of_exploring, of_refining
+from trajopt.search.state import Search
+
+
+def _raise(explorer: Explorer, low: Iterate) -> None:
+    """Bring in the penalty on a solution that passes under the surface, from so wide that it is hardly felt."""
+    context, options, widths = explorer.context, explorer.context.options.penalty, low.regularization
+    start = (
+        low.formulation if widths.is_averaged else Formulation(explorer.schedule.smooth, arrival=Longitude.PARAMETER)
+    )
+    start = start.regularized(
+        throttle_width=widths.throttle_width or start.regularization.throttle_width,
+        zone_width=widths.zone_width or start.regularization.zone_width,
+        penalty_width=options.first_width * (1 + options.height - low.lowest) * context.bvp.model["radius"],
+    )
+    if found := converge(context, start, low.unknowns[:FIRST_TOUCH], context.options.corrector.far):
+        explorer.adopt(found)
+
+
+def _to_raise(search: Search, low: list[Iterate]) -> list[Iterate]:
+    """Each round takes another; the first takes the best with its near-symmetric branches."""
+    context = search.context
+    averaged = [item for item in low[: context.options.penalty.symmetric_count] if item.regularization.is_averaged]
+    equals = [item for item in averaged if is_same(item, low[0], context.options.sameness.start)]
+    if search.round == 1 and equals and (len(equals) == 1 or context.applies(Heuristic.PENALISED_SYMMETRY)):
+        return equals
+    return low[: search.effort][-1:]
+
+
+def above_surface(search: Search) -> Stop | None:
+    context, plain, incumbents, options = (
+        search.context,
+        search.explorer,
+        search.incumbents,
+        search.context.options.penalty,
+    )
+    cost_before = incumbents.cost
+    to_beat = (1 - options.least_gain) * cost_before
+    low = plain.under_surface + [item.iterate for item in incumbents.judged if "surface" in item.extremal.unmet]
+    low = sorted((iterate for iterate in low if iterate.objective < to_beat), key=by_objective)
+    low_and_unsolved = not plain.archive.candidates and context.bvp.estimate.periapsis <= options.low_periapsis
+    dives = plain.multistart.diving_objective < (1 - options.diving_gain) * to_beat
+    if not (low or low_and_unsolved or (dives and context.applies(Heuristic.DIVING_STARTS))):
+        return None
+    context.history.report("keeping the flight above the surface")
+    penalised = search.penalised
+    for iterate in _to_raise(search, low):
+        _raise(penalised, iterate)
+    if not penalised.archive.candidates or context.applies(Heuristic.PENALISED_SEARCH):
+        for stage in (direct_swarm, averaged_model, long_direct_swarm):
+            stage(search, penalised)
+    if not penalised.archive.candidates:
+        return of_exploring(penalised, cost_before)
+    incumbents.refine_best(penalised.archive.candidates, in_haste=context.span > context.options.spans.many)
+    return of_refining(incumbents, cost_before)

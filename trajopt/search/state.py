@@ -1,0 +1,45 @@
+"""What one search has found so far. The stages read and change it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+from trajopt.bvp.extremal import Extremal
+from trajopt.search.context import Context
+from trajopt.search.explorer import Explorer
+from trajopt.search.history import Stop
+from trajopt.search.refinement.incumbents import Incumbents
+
+
+class Search:
+    """`run` takes a search through its stages; a stage that needs a related problem solved calls it too.
+
+    The search ends as soon as a transfer costs under `good_enough`.
+    """
+
+    def __init__(
+        self, context: Context, run: Callable[[Search], Stop], guess: Extremal | None = None, good_enough: float = 0.0
+    ) -> None:
+        self.context, self.run, self.guess, self.good_enough = context, run, guess, good_enough
+        self.explorer, self.incumbents = Explorer(context), Incumbents(context)
+        self.round, self.effort = 0, 1
+        self.cost_before_round = math.inf
+        self.restored = 0  # how many of the smoothed incumbents restoration has seen
+        self.minimum_time: Search | None = None
+
+    @cached_property
+    def penalised(self) -> Explorer:
+        """The explorer under the exterior penalty."""
+        return Explorer(self.context, penalised=True)
+
+    def begin_round(self, effort: int) -> None:
+        self.round, self.effort, self.cost_before_round = self.round + 1, effort, self.incumbents.cost
+
+    def costs(self) -> tuple[float | None, float | None]:
+        """The best transfer's cost, and the best candidate's objective."""
+        explorers = [self.explorer, *filter(None, [vars(self).get("penalised")])]
+        smoothed = min(explorer.archive.least_objective for explorer in explorers)
+        cost = self.incumbents.cost
+        return cost if math.isfinite(cost) else None, smoothed if math.isfinite(smoothed) else None

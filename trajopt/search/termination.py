@@ -1,0 +1,49 @@
+"""How many rounds a search makes, and when it has done enough."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.history import Stop
+from trajopt.search.state import Search
+
+
+def efforts(search: Search) -> Iterator[int]:
+    context, options = search.context, search.context.options.rounds
+    yield from options.efforts
+    for _ in range(options.spare):
+        if context.is_short and context.budget.steps < options.spare_steps and context.applies(Heuristic.SPARE_ROUNDS):
+            yield options.efforts[-1]
+
+
+def reason_to_stop(search: Search) -> Stop | None:
+    """At the end of a round."""
+    best = search.incumbents.best
+    if best is None or best.status == "failed":
+        return None
+    if best.cost < search.good_enough:
+        return Stop.GOOD_ENOUGH
+    return Stop.CONFIRMED if best.regularization.cutoff is None and _is_confirmed(search) else None
+
+
+def _is_confirmed(search: Search) -> bool:
+    """Where there are many families of extremals, the best must outlast a further round."""
+    context, incumbents, spans, is_first = (
+        search.context,
+        search.incumbents,
+        search.context.options.spans,
+        search.round == 1,
+    )
+    one_family = incumbents.has_extremal and search.explorer.has_one_family
+    if not context.is_short:
+        return not is_first or one_family or context.span > spans.many
+    if is_first:
+        confirmed = one_family and search.explorer.confirmations >= context.options.rounds.confirmations
+    else:
+        gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
+        confirmed = incumbents.has_extremal and not gained
+    if context.span < spans.arc and context.bvp.free_arrival and context.applies(Heuristic.SECOND_ROUND_FOR_SHORT_ARCS):
+        return one_family and not is_first
+    doubtful = context.bvp.has_free_element and (is_first or (not one_family and context.span < spans.x_symmetry))
+    return confirmed and not (doubtful and context.applies(Heuristic.SECOND_ROUND_FOR_SYMMETRY))
