@@ -171,7 +171,7 @@ class Archive:
         fresh = self._with_best_at_minimum(candidates)
         found, count, reach = list(fresh), options.alternation_starts, options.departure_reach
         sides: list[Side] = ["departure", "arrival"] * options.alternations
-        if context.span > context.options.spans.x_departure and context.applies(Heuristic.ONE_DEPARTURE_SCAN):
+        if context.span > context.options.spans.many and context.applies(Heuristic.ONE_DEPARTURE_SCAN):
             sides, count, reach = ["departure"], 1, options.long_departure_reach
         for side in sides:
             best, starts, fresh = least_objective(found), sorted(fresh, key=by_objective)[:count], []

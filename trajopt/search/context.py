@@ -79,4 +79,4 @@ class Context:
 
     def is_very_long(self, span: float) -> bool:
         """Whether a scan's own costs rank the candidates well enough."""
-        return span > (self.options.spans.x_fuel_long if self.bvp.fuel else self.options.spans.very_many)
+        return span > (self.options.spans.most if self.bvp.fuel else self.options.spans.very_many)

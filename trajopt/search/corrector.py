@@ -16,7 +16,7 @@ from trajopt.search.heuristics import Heuristic
 
 def patient(context: Context, formulation: Formulation, correction: Correction) -> Correction:
     """The correction, with more tries on a short flight."""
-    short = context.span < context.options.spans.x_patience and not formulation.regularization.is_averaged
+    short = context.span < context.options.spans.handful and not formulation.regularization.is_averaged
     if not (short and context.applies(Heuristic.SHORT_FLIGHT_PATIENCE)):
         return correction
     factor = context.options.corrector.short_flight_patience

@@ -70,7 +70,7 @@ class Explorer:
         count = self.multistart.count_at(effort)
         if not bvp.free_arrival:
             count += min(options.rendezvous_an_effort * effort, round((most - least) / math.tau))
-        if effort > 1 and context.span < context.options.spans.x_extra and context.applies(Heuristic.EXTRA_STARTS):
+        if effort > 1 and context.span < context.options.spans.few and context.applies(Heuristic.EXTRA_STARTS):
             count += options.extra_an_effort * effort
         self.adopt(*self.multistart.solutions(self.direct_formulation, (least, most), effort, count))
         doubtful = not bvp.free_arrival and (effort > 1 or self.has_nothing or not bvp.fuel)
@@ -168,7 +168,7 @@ class Explorer:
     def _from_local_swarm(self, averaged: Iterate) -> Iterator[Iterate]:
         context, options = self.context, self.options
         matched = self.archive.least_objective < options.local_margin * averaged.objective
-        if matched or averaged.span > context.options.spans.x_local or not context.applies(Heuristic.LOCAL_SWARM):
+        if matched or averaged.span > context.options.spans.very_many or not context.applies(Heuristic.LOCAL_SWARM):
             return
         regularization = self.schedule.coarse.with_penalty_of(averaged.regularization)
         formulation = Formulation(regularization, arrival=Longitude.PARAMETER)

@@ -22,21 +22,13 @@ class Spans:
     """The lengths of flight at which the character of a problem changes."""
 
     arc: float = 2 * tau  # under this, averaging means nothing, and one pass is a large part of the flight
+    handful: float = 4 * tau  # under this, valleys are narrow, and there are many families for so few turns
     few: float = 40.0  # under this a flight costs less than handing it to a thread, so starts are cheap
     direct: float = 12 * tau  # under this a direct swarm is quicker than an averaged one
+    many_passes: float = 32 * tau  # past this, no single eclipse upsets Newton's method
     many: float = 40 * tau  # past this, phases no longer split the extremals into families
     very_many: float = 200 * tau  # past this, one revolution more or less hardly changes the cost
-    x_few_passes: float = 15.0
-    x_patience: float = 25.0
-    x_symmetry: float = 4 * tau
-    x_extra: float = 6 * tau
-    x_rendezvous: float = 60.0
-    x_fuel_restarts: float = 24 * tau
-    x_sharp: float = 32 * tau
-    x_departure: float = 60 * tau
-    x_local: float = 80 * tau
-    x_fuel_long: float = 400 * tau
-    x_twins: float = 500 * tau
+    most: float = 400 * tau  # the same for least fuel, whose smoothing blurs costs more; and for symmetric branches
 
 
 @dataclass(frozen=True)

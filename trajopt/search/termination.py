@@ -45,5 +45,5 @@ def _is_confirmed(search: Search) -> bool:
         confirmed = incumbents.has_extremal and not gained
     if context.span < spans.arc and context.bvp.free_arrival and context.applies(Heuristic.SECOND_ROUND_FOR_SHORT_ARCS):
         return one_family and not is_first
-    doubtful = context.bvp.has_free_element and (is_first or (not one_family and context.span < spans.x_symmetry))
+    doubtful = context.bvp.has_free_element and (is_first or (not one_family and context.span < spans.handful))
     return confirmed and not (doubtful and context.applies(Heuristic.SECOND_ROUND_FOR_SYMMETRY))

@@ -40,7 +40,7 @@ class Schedule:
             throttle_width=width / options.scan_throttle_divisor,
             zone_width=options.scan_zone_width * zones,
         )
-        if zones and context.span > context.options.spans.x_sharp and context.applies(Heuristic.SHARP_ZONES):
+        if zones and context.span > context.options.spans.many_passes and context.applies(Heuristic.SHARP_ZONES):
             self.fine = replace(self.smooth, zone_width=0.0, damping=context.options.touches.damping)
 
         def averaged(regularization: Regularization, tolerance: float, nodes: int) -> Formulation:

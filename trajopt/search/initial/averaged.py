@@ -60,7 +60,7 @@ class AveragedSearch:
         context, sameness, spans = self.context, self.context.options.sameness, self.context.options.spans
         if not is_same(first, second, sameness.start):
             return False
-        if first.span >= (spans.very_many if context.bvp.fuel else spans.x_twins):
+        if first.span >= (spans.very_many if context.bvp.fuel else spans.most):
             return True
         same_branch = is_same(first, second, sameness.averaged, bearing_slots(context.bvp))
         return same_branch or not context.applies(Heuristic.AVERAGED_SYMMETRY)

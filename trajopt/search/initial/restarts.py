@@ -67,6 +67,6 @@ def perturbed(context: Context, unknowns: np.ndarray, *, averaged: bool) -> list
     if not bvp.free_arrival:
         return _with_other_longitudes(context, unknowns)
     found = _with_other_costates(context, unknowns, options.turns, options.kicks)
-    if context.span > (spans.x_fuel_restarts if bvp.fuel else spans.direct):
+    if context.span > (spans.many_passes if bvp.fuel else spans.direct):
         return found  # over so many turns, another phase only leads back to the curves that were scanned
     return found + _with_other_longitudes(context, unknowns)

@@ -88,9 +88,9 @@ class Incumbents:
         """How far behind a candidate may be and still win."""
         context, options, bvp = self.context, self.options, self.context.bvp
         a_revolution = options.revolution / max(context.span, options.revolution)
-        if not bvp.free_arrival and context.span < context.options.spans.x_rendezvous:
+        if not bvp.free_arrival and context.span < context.options.spans.direct:
             return options.rendezvous_margin
-        few_passes = bvp.has_zones and context.span < context.options.spans.x_few_passes
+        few_passes = bvp.has_zones and context.span < context.options.spans.arc
         if few_passes and context.applies(Heuristic.WIDE_MARGIN_FOR_FEW_PASSES):
             return options.few_passes_margin * a_revolution
         share = options.fuel_margin if bvp.fuel else options.zone_margin if bvp.has_zones else options.plain_margin
@@ -132,7 +132,7 @@ class Incumbents:
             context.history.report("refining to the exact model")
             self._tried += batch
             for candidate, (iterate, verdict) in zip(batch, context.map(self._refined, batch), strict=True):
-                cheap = iterate and verdict and context.span < context.options.spans.x_few_passes
+                cheap = iterate and verdict and context.span < context.options.spans.arc
                 repeated = iterate and cheap and self._is_among(iterate, self.judged)
                 tried += options.repeat_share if repeated and context.applies(Heuristic.REPEAT_DISCOUNT) else 1
                 self.enter(iterate, verdict)
