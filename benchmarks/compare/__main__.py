@@ -9,9 +9,8 @@ from __future__ import annotations
 import argparse
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
 
-from benchmarks.compare.cases import FOLDERS, Case, from_draws, from_files
+from benchmarks.compare.cases import Case, add_arguments, chosen
 from benchmarks.compare.pairs import Pair, report, stated
 from benchmarks.compare.runner import Runner
 
@@ -20,20 +19,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.compare", description=__doc__)
     parser.add_argument("before", help="a commit")
     parser.add_argument("after", nargs="?", default="HEAD", help="another; HEAD if left out")
-    parser.add_argument("--files", nargs="*", choices=FOLDERS, default=list(FOLDERS), help="which problem files")
-    parser.add_argument("--first", type=int, default=8000, help="the number of the first draw")
-    parser.add_argument("--count", type=int, default=200)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[0])
     parser.add_argument("--without", nargs="+", default=[], metavar="HEURISTIC", help="switched off in the second")
-    parser.add_argument("--time-limit", type=float, default=300.0, help="seconds for each solve, on one thread")
-    parser.add_argument("--jobs", type=int, default=1, help="how many cases are solved at once")
+    add_arguments(parser)
     options = parser.parse_args()
     before, after = (
         Runner(options.before, options.time_limit),
         Runner(options.after, options.time_limit, options.without),
     )
-    cases = [case for group in options.files for case in from_files(group)]
-    cases += from_draws(range(options.first, options.first + options.count))
 
     def solve(job: tuple[Case, int]) -> Pair | None:
         if (case := stated(job[0], before)) is None:
@@ -47,7 +39,7 @@ def main() -> int:
 
     try:
         with ThreadPoolExecutor(options.jobs) as pool:
-            pairs = [pair for pair in pool.map(solve, product(cases, options.seeds)) if pair]
+            pairs = [pair for pair in pool.map(solve, chosen(options)) if pair]
     finally:
         before.close()
         after.close()
