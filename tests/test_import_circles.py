@@ -1,15 +1,12 @@
-"""No module of these packages imports itself by way of others, even late or only for type checking."""
+"""No module imports itself by way of others, even late, only for type checking, or through its own package."""
+
+from graphlib import TopologicalSorter
 
 import grimp
-import pytest
 
 
-@pytest.mark.parametrize("package", ["trajopt.problem", "trajopt.results"])
-def test_no_module_imports_itself(package):
+def test_the_modules_can_be_put_in_order():
     graph = grimp.build_graph("trajopt", cache_dir=None)
-    imports = [
-        (one, other)
-        for one in graph.find_descendants(package)
-        for other in graph.find_modules_directly_imported_by(one)
-    ]
-    assert [(one, other) for one, other in imports if graph.chain_exists(other, one)] == []
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    order = list(TopologicalSorter(imports).static_order())  # raises CycleError, which names the circle
+    assert order.index("trajopt.errors") < order.index("trajopt.api")
