@@ -115,3 +115,8 @@ def test_a_terminal_gets_a_live_line_and_its_cursor_back(problems):
     assert any(word in shown for word in (b"swarm", b"revolutions", b"model"))  # whichever stages a refresh caught
     assert b"optimal" in output
     assert b"\x1b" not in output
+
+
+def test_a_likely_slip_is_told_once(solve):
+    code, _, errors = solve("cnes-60n", "--set", "forces.zonal=[-0.00108263]")
+    assert (code, errors.count("forces.zonal")) == (0, 1)

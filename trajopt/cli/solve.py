@@ -59,17 +59,17 @@ def solve(
             solution = api.solve(problem, seed=seed, method=method, guess=guess, progress=show, verify=True)  # type: ignore[arg-type]
     except api.NoTransferError as error:
         if error.best is not None:
-            _hand_over(error.best, out, figures=not no_figures)
+            _hand_over(error.best, out, warnings, figures=not no_figures)
         elif out is not None:
             show_warning(f"no flight was completed, so {out} is left as it was")
         raise
     except InputError as error:
         raise (InputError(error.reason, f"--{error.key}") if error.key in _OPTIONS else error) from None
-    if not _hand_over(solution, out, figures=not no_figures):
+    if not _hand_over(solution, out, warnings, figures=not no_figures):
         raise typer.Exit(1)
 
 
-def _hand_over(solution: "Solution", out: Path | None, *, figures: bool) -> bool:
+def _hand_over(solution: "Solution", out: Path | None, warned: tuple[str, ...], *, figures: bool) -> bool:
     """Save and print the result. False if it had to be saved elsewhere than in `out`."""
     from trajopt.storage import DivertedError
 
@@ -82,7 +82,8 @@ def _hand_over(solution: "Solution", out: Path | None, *, figures: bool) -> bool
     finally:
         print(*_summary_lines(solution), sep="\n", flush=True)
     for warning in solution.warnings:
-        show_warning(warning)
+        if warning not in warned:
+            show_warning(warning)
     if diversion:
         show_error(str(diversion))
     if out is not None:
