@@ -44,7 +44,8 @@ def main() -> None:
         return (case, usual.solve(case, job[1])) if (case := stated(job[0], usual)) else None
 
     def without(heuristic: str) -> str:
-        runner, seconds, pairs = Runner(options.commit, options.time_limit, [heuristic]), 0.0, []
+        runner, seconds = Runner(options.commit, options.time_limit, [heuristic]), 0.0
+        pairs: list[Pair] = []
         acts_on = [(case, record) for case, record in solved if heuristic in record.heuristics]
         for case, record in acts_on:
             if (seconds := seconds + record.seconds) > options.seconds and pairs:

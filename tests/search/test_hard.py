@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -14,73 +15,80 @@ from trajopt.symbolic.layout import PHASE_SLOT
 
 HARD = Path(__file__).parent / "hard"
 
+# Several of these have an engine far stronger than any real one.
+pytestmark = pytest.mark.filterwarnings("ignore:spacecraft.thrust")
+
+
+class Known(NamedTuple):
+    """The least status, and the best cost that has been found: seconds, or kilograms of propellant."""
+
+    status: str
+    cost: float
+    seeds: int = 1
+    is_quick: bool = False
+
+
+KNOWN = {
+    "averaged-twins": Known("optimal", 313191, seeds=3, is_quick=True),
+    "deep-diver": Known("feasible", 1.79576e6, seeds=3),
+    "eclipse-in-a-short-burn": Known("optimal", 109.669, is_quick=True),
+    "ending-in-shadow": Known("optimal", 3.8875e6),
+    "faint-engine": Known("optimal", 5.25395),
+    "faint-twins": Known("optimal", 1.37656e6, seeds=3, is_quick=True),
+    "flat-arrival": Known("feasible", 82.4646),
+    "flat-switching": Known("optimal", 122.575),
+    "folding-throttle": Known("optimal", 142.01, is_quick=True),
+    "folding-thrust": Known("feasible", 21553.6),
+    "forking-family": Known("optimal", 117.221, seeds=3, is_quick=True),
+    "fuel-turn-fewer": Known("optimal", 133.029, seeds=3),
+    "gap-in-the-scan": Known("optimal", 1.0477e6),
+    "grazing-season": Known("optimal", 2.12864e6),
+    "guarded-wait": Known("feasible", 206.167),
+    "hidden-family": Known("feasible", 129.258, seeds=3),
+    "leaving-near-apogee": Known("optimal", 49214.9, is_quick=True),
+    "long-twins": Known("optimal", 1.05524e7, seeds=3),
+    "longitude-turns-back": Known("optimal", 58811.6),
+    "many-twins": Known("optimal", 4.18221e6, seeds=3, is_quick=True),
+    "mean-costates-crash": Known("optimal", 260.04),
+    "narrow-basin": Known("optimal", 35243.7, seeds=3, is_quick=True),
+    "narrow-valley": Known("optimal", 23009.6, is_quick=True),
+    "near-miss": Known("optimal", 1.92944e7),
+    "near-twins": Known("optimal", 4107.33, seeds=3, is_quick=True),
+    "one-turn-more": Known("optimal", 286.887, seeds=3, is_quick=True),
+    "pinned-arrival": Known("optimal", 1.13827e6, seeds=3),
+    "powered-descent": Known("optimal", 23396.7),
+    "round-or-eccentric": Known("optimal", 85.7237, seeds=3),
+    "runaway-node": Known("optimal", 772413),
+    "skimming": Known("feasible", 403709),
+    "sliding-family": Known("feasible", 2.4502e6, seeds=3),
+    "steep-residual": Known("optimal", 176.302, is_quick=True),
+    "stiff-guard": Known("feasible", 2.58819e7),
+    "sunken-twins": Known("feasible", 435484, seeds=3, is_quick=True),
+    "through-the-surface": Known("feasible", 106008, seeds=3, is_quick=True),
+    "thrust-over-gravity": Known("optimal", 11419, is_quick=True),
+    "touch-at-apogee": Known("optimal", 1.51499e6),
+}
+
+
+def test_every_input_has_its_cost_pinned():
+    assert {path.stem for path in HARD.glob("*.toml")} == KNOWN.keys()
+
 
 @pytest.mark.parametrize(
-    "name",
+    ("name", "seed"),
     [
-        "narrow-valley",
-        "eclipse-in-a-short-burn",
-        "thrust-over-gravity",
-        "folding-throttle",
-        "steep-residual",
-        pytest.param("runaway-node", marks=pytest.mark.slow),
-        pytest.param("ending-in-shadow", marks=pytest.mark.slow),
-        pytest.param("grazing-season", marks=pytest.mark.slow),
-        pytest.param("gap-in-the-scan", marks=pytest.mark.slow),
-        pytest.param("touch-at-apogee", marks=pytest.mark.slow),
-        pytest.param("flat-switching", marks=pytest.mark.slow),
+        pytest.param(name, seed, marks=() if known.is_quick else pytest.mark.slow)
+        for name, known in KNOWN.items()
+        for seed in range(known.seeds)
     ],
 )
-def test_it_is_solved_and_the_replay_agrees(name):
-    solution = trajopt.solve(trajopt.load(HARD / f"{name}.toml"))
-    assert solution.status == "optimal"
+def test_it_costs_no_more_than_is_known_and_the_replay_agrees(name, seed):
+    problem, known = trajopt.load(HARD / f"{name}.toml"), KNOWN[name]
+    solution = trajopt.solve(problem, seed=seed)
+    cost = solution.propellant_kg if problem.objective.minimize == "fuel" else solution.time_of_flight_s
+    assert solution.status in (known.status, "optimal")
+    assert cost < known.cost * (1 + 5e-4)
     assert trajopt.verify(solution).passed
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "name",
-    [
-        "mean-costates-crash",
-        "stiff-guard",
-        "faint-engine",
-        "flat-arrival",
-        "folding-thrust",
-        "near-miss",
-        "skimming",
-        "guarded-wait",
-        "powered-descent",
-    ],
-)
-def test_a_transfer_is_found_and_the_replay_agrees(name):
-    assert trajopt.verify(trajopt.solve(trajopt.load(HARD / f"{name}.toml"))).passed
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "one-turn-more",
-        "averaged-twins",
-        "through-the-surface",
-        "near-twins",
-        "faint-twins",
-        "sunken-twins",
-        "many-twins",
-        "narrow-basin",
-        pytest.param("long-twins", marks=pytest.mark.slow),
-        pytest.param("pinned-arrival", marks=pytest.mark.slow),
-        pytest.param("hidden-family", marks=pytest.mark.slow),
-        pytest.param("round-or-eccentric", marks=pytest.mark.slow),
-        pytest.param("sliding-family", marks=pytest.mark.slow),
-        pytest.param("deep-diver", marks=pytest.mark.slow),
-        pytest.param("forking-family", marks=pytest.mark.slow),
-        pytest.param("fuel-turn-fewer", marks=pytest.mark.slow),
-    ],
-)
-def test_three_seeds_agree(name):
-    problem = trajopt.load(HARD / f"{name}.toml")
-    spent = [trajopt.solve(problem, seed=seed).propellant_kg for seed in range(3)]
-    assert spent == pytest.approx([spent[0]] * 3, rel=5e-4)
 
 
 def test_half_of_the_swarm_leaves_from_the_far_half_of_an_ellipse():
