@@ -84,5 +84,6 @@ def record_of(case: dict[str, Any]) -> dict[str, Any]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
+    import_module("trajopt.results.verification.run")  # or the first case would pay for importing SciPy
     for line in sys.stdin:
         print(json.dumps(record_of(json.loads(line))), flush=True)
