@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 from dataclasses import dataclass, replace
 
@@ -14,7 +13,7 @@ from trajopt.bvp.problem import Side
 from trajopt.search.candidate import Candidate, by_objective, least_objective
 from trajopt.search.corrector import converge
 from trajopt.search.heuristics import Heuristic
-from trajopt.search.homotopy.scan import downhill_meetings, scan
+from trajopt.search.homotopy.scan import scan
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.sameness import Resolution, is_same
 
@@ -101,18 +100,6 @@ class Archive:
     def add_minimum_near(self, start: Iterate) -> None:
         """For a solution that seems to lie on a known curve, but may be on a near-symmetric one."""
         self._add([*filter(None, [self._joint_minimum(Candidate.of(self.schedule.refined(start)))])])
-
-    def add_next_revolution(self, best: Candidate) -> None:
-        """Follow a rendezvous to the count of turns towards which its cost falls, if no candidate has that count."""
-        context = self.context
-        if context.bvp.revolutions is not None or not (
-            start := context.shooting(best.formulation).evaluate(best.unknowns)
-        ):
-            return
-        wanted = best.span - math.copysign(math.tau, start.slope("arrival"))
-        is_new = all(abs(item.span - wanted) > context.options.restarts.same_count for item in self.candidates)
-        if wanted > context.bvp.estimate.span_range[0] and is_new and context.applies(Heuristic.NEXT_REVOLUTION):
-            self._add(downhill_meetings(context, start))
 
     def _is_among(self, candidate: Candidate, known: list[Candidate]) -> bool:
         return any(is_same(candidate, old, self.context.options.sameness.candidate) for old in known)

@@ -33,7 +33,6 @@ class Explorer:
         self.under_surface: list[Iterate] = []
         self._restarted_from = math.inf
         self._dearer_counts = self._passed_over = 0
-        self._best_averaged: Iterate | None = None
 
     @property
     def has_nothing(self) -> bool:
@@ -70,8 +69,6 @@ class Explorer:
         count = self.multistart.count_at(effort)
         if not bvp.free_arrival:
             count += min(options.rendezvous_an_effort * effort, round((most - least) / math.tau))
-        if effort > 1 and context.span < context.options.spans.few and context.applies(Heuristic.EXTRA_STARTS):
-            count += options.extra_an_effort * effort
         self.adopt(*self.multistart.solutions(self.direct_formulation, (least, most), effort, count))
         doubtful = not bvp.free_arrival and (effort > 1 or self.has_nothing or not bvp.fuel)
         if doubtful and context.applies(Heuristic.ORBIT_BEFORE_RENDEZVOUS):  # the scan then finds each meeting
@@ -85,12 +82,6 @@ class Explorer:
         if self.context.span < self.context.options.spans.many:
             self.restart_from_best()
 
-    def try_other_phase(self, lead: float) -> None:
-        """Where an averaged solution led to no transfer, scan again from `lead` rad further on."""
-        if self._best_averaged and self.context.applies(Heuristic.OTHER_ARRIVAL_PHASE):
-            found = self.schedule.osculating(self._best_averaged, lead)
-            self._scan_first_curve(iterate for iterate in found if not self.archive.is_known(iterate))
-
     def restart_from_best(self) -> None:
         """Shoot from perturbations of the best candidate, and again if one of them leads to a better."""
         context, options, formulation = self.context, self.context.options.restarts, self.direct_formulation
@@ -102,8 +93,6 @@ class Explorer:
                 self.adopt(iterate)
                 other_count = abs(iterate.span - best.span) > options.other_count
                 self._dearer_counts += other_count and iterate.objective > best.objective
-            if not context.bvp.free_arrival:
-                self.archive.add_next_revolution(best)
 
     def _on_other_curves(self, restarts: list[Iterate], best: Candidate) -> list[Iterate]:
         context = self.context
@@ -133,8 +122,6 @@ class Explorer:
             elif not self._is_promising(iterate):
                 self._passed_over += 1
             elif averaged:
-                if self._best_averaged is None or iterate.objective < self._best_averaged.objective:
-                    self._best_averaged = iterate
                 self._scan_first_curve(chain(self.schedule.osculating(iterate), self._from_local_swarm(iterate)))
             else:
                 self.archive.scan_from(iterate)

@@ -22,8 +22,8 @@ class Spans:
     """The lengths of flight at which the character of a problem changes."""
 
     arc: float = 2 * tau  # under this, averaging means nothing, and one pass is a large part of the flight
-    handful: float = 4 * tau  # under this, valleys are narrow, and there are many families for so few turns
-    few: float = 40.0  # under this a flight costs less than handing it to a thread, so starts are cheap
+    handful: float = 4 * tau  # under this, valleys are narrow and flights cheap
+    few: float = 40.0  # under this a flight costs less than handing it to a thread
     direct: float = 12 * tau  # under this a direct swarm is quicker than an averaged one
     many_passes: float = 32 * tau  # past this, no single eclipse upsets Newton's method
     many: float = 40 * tau  # past this, phases no longer split the extremals into families
@@ -114,7 +114,6 @@ class Starts:
     count: int = 4  # from each swarm, and for each unit of effort:
     count_an_effort: int = 2
     rendezvous_an_effort: int = 3  # at most, with one for each revolution in the range
-    extra_an_effort: int = 6
     to_orbit: int = 6
     first_batch: int = 3  # if these agree the others are dropped; one more where flights are long or averaged
     most_dropped_count: int = 7  # a round that asks for more is looking for rare families
@@ -122,10 +121,7 @@ class Starts:
     direct: Correction = Correction(80, 0.5, 20)
     averaged: Correction = Correction(80, 0.5, 14)
     finishing: Correction = Correction(60, 0.2, 20)
-    persistent: Correction = Correction(400, 0.1, 120)
-    persistent_count: int = 3
     span_cutoff: tuple[float, float] = (1.3, pi)  # a factor on the best span, and a margin
-    other_phase: float = 2.4  # times the effort: the golden angle, so that no phase repeats
     # A solution is scanned if it costs under this multiple of the best. An averaged one's cost is known to a share,
     # and to some radians' worth.
     promising: float = 1.5
@@ -164,12 +160,6 @@ class Averaged:
     carried: int = 4  # and as many again that cost the same as the best to `agreement`
     close_runner_up: float = 0.01
     bifurcation_gain: float = 2e-3
-    # The throttle is undecided if the switching function swings by less than this share of its width.
-    undecided_swing: float = 0.5
-    undecided_samples: int = 12
-    narrow_factor: float = 2.0
-    narrow_count: int = 10
-    narrow_gain: float = 1e-4
     # From mean costates to osculating ones.
     shifts: tuple[float, ...] = (0.0, 2.0, -2.0, 6.0)  # of the last longitude, which may fall in a shadow
     throttle_factor: float = 2.5  # an extra width to try, between the scan's and the swarm's
@@ -273,7 +263,6 @@ class Refinement:
     most_after_transfer: int = 6
     most_after_extremal: int = 4
     most_in_haste: int = 2
-    repeat_share: float = 0.3
     batch: int = 2
     # How far behind a candidate may be and still win, since smoothing biases each differently: as a share of one
     # revolution's cost, over a floor.
@@ -360,11 +349,6 @@ class Penalty:
     watched_periapsis: float = 3.0
     low_periapsis: float = 2.0
     under_surface: float = 0.97  # smoothing blurs the lowest point
-    # A start that stalls within this error, this deep, and promises this gain.
-    diving_error: float = 0.1
-    diving_radius: float = 0.7
-    diving_gain: float = 0.05
-    diving_count: int = 2
     symmetric_count: int = 3
 
 
@@ -374,7 +358,6 @@ class Restoration:
 
     count: int = 2
     least_gain: float = 0.005
-    near_miss: float = 1e-3
     tolerance: float = 1e-11
     error: float = 1e-6  # from here the last solve takes over
     dampings: tuple[float, ...] = (0.03, 0.1)

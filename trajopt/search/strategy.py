@@ -44,7 +44,7 @@ ROUND: Stages = {
     # Candidates in a smoothed model, each a local minimum over the revolutions and phases.
     "swarm": direct_swarm,
     "averaged model": averaged_model,
-    "swarm on a long flight": long_direct_swarm,
+    "swarm on an open orbit": long_direct_swarm,
     # Where those found none: from an easier problem, by a homotopy.
     "duration homotopy": from_minimum_time,
     "thrust homotopy": from_weaker_engine,

@@ -29,21 +29,14 @@ def reason_to_stop(search: Search) -> Stop | None:
 
 def _is_confirmed(search: Search) -> bool:
     """Where there are many families of extremals, the best must outlast a further round."""
-    context, incumbents, spans, is_first = (
-        search.context,
-        search.incumbents,
-        search.context.options.spans,
-        search.round == 1,
-    )
+    context, incumbents, spans = search.context, search.incumbents, search.context.options.spans
+    is_first = search.round == 1
     one_family = incumbents.has_extremal and search.explorer.has_one_family
     if not context.is_short:
         return not is_first or one_family or context.span > spans.many
-    if is_first:
-        confirmed = one_family and search.explorer.confirmations >= context.options.rounds.confirmations
-    else:
-        gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
-        confirmed = incumbents.has_extremal and not gained
     if context.span < spans.arc and context.bvp.free_arrival and context.applies(Heuristic.SECOND_ROUND_FOR_SHORT_ARCS):
         return one_family and not is_first
-    doubtful = context.bvp.has_free_element and (is_first or (not one_family and context.span < spans.handful))
-    return confirmed and not (doubtful and context.applies(Heuristic.SECOND_ROUND_FOR_SYMMETRY))
+    if is_first:
+        return one_family and search.explorer.confirmations >= context.options.rounds.confirmations
+    gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
+    return incumbents.has_extremal and not gained

@@ -6,23 +6,14 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.search.active_set.ends import impose_transversality
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
-from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.penalty import share_of_clearance, stiffen, trim
-
-
-def _stays_clear(context: Context, iterate: Iterate) -> bool:
-    if share_of_clearance(context, iterate) > 1:
-        return True
-    if iterate.lowest <= 1:
-        return False
-    return not context.applies(Heuristic.SKIMMING_CHECK) or impose_transversality(context, iterate).lowest > 1
 
 
 def clear_of_surface(context: Context, penalised: Iterate) -> Iterate:
     options = context.options.penalty
     stiff = stiffen(context, penalised, options.final_share)
     plain = converge(context, stiff.formulation.regularized(penalty_width=0.0), stiff.unknowns, options.removal)
-    if plain and plain.objective < (1 + options.least_gain) * stiff.objective and _stays_clear(context, plain):
+    if plain and plain.objective < (1 + options.least_gain) * stiff.objective and plain.lowest > 1:
         return plain
     free = stiffen(context, impose_transversality(context, stiff), options.final_share)
     return trim(context, free if share_of_clearance(context, free) > 0 else stiff)

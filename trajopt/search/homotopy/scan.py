@@ -14,10 +14,10 @@ import numpy as np
 from trajopt.bvp.formulation import Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.problem import Side
-from trajopt.search.candidate import Candidate, least_objective
+from trajopt.search.candidate import Candidate
 from trajopt.search.context import Context
 from trajopt.search.corrector import settle
-from trajopt.search.homotopy.longitude import candidate_between, curve_from, downhill_from
+from trajopt.search.homotopy.longitude import candidate_between, curve_from
 
 _INSIDE_BOUND = 1e-9  # revolutions
 
@@ -39,22 +39,6 @@ def _is_crawling(context: Context, path: list[Iterate], side: Side) -> bool:
     stays = np.ptp([iterate.longitude(side) for iterate in recent]) < options.crawl_longitude
     gains = recent[-1].objective <= (1 - options.crawl_gain) * recent[0].objective
     return (bool(stays) and not gains) or len(path) >= options.most_points
-
-
-def downhill_meetings(context: Context, start: Iterate) -> list[Candidate]:
-    """The places where the target is met on the curve through a rendezvous, for as long as it costs less."""
-    on_curve = context.shooting(start.formulation.with_end("arrival", Longitude.PARAMETER)).evaluate(start.unknowns)
-    if on_curve is None:
-        return []
-    path, found = [on_curve], []
-    for before, after in pairwise(downhill_from(context, on_curve, "arrival", context.options.scan.stride)):
-        if before is not on_curve and (candidate := candidate_between(before, after, "arrival")):
-            found.append(candidate)
-        path.append(after)
-        rising = after.objective > max(least_objective([start, *found]), before.objective)
-        if rising or _is_crawling(context, path, "arrival"):
-            break
-    return found
 
 
 def _one_way(

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from trajopt.bvp.iterate import Iterate
 from trajopt.search.candidate import by_objective, least_objective
 from trajopt.search.heuristics import Heuristic
@@ -14,7 +12,6 @@ from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.initial.multistart import Multistart
 from trajopt.search.initial.restarts import bearing_slots
 from trajopt.search.sameness import is_same
-from trajopt.symbolic.layout import LAM_L, SWITCHING, L
 
 
 class AveragedSearch:
@@ -26,13 +23,10 @@ class AveragedSearch:
     def solutions(self, effort: int) -> list[Iterate]:
         """The solutions of the averaged model that are new and near the best, best first."""
         context = self.context
-        new = self._new_among(self._from_swarms(effort), self._known, self.options.margin)
+        new = self._new_among(self._from_swarms(effort))
         found = context.map(self._narrowed, new, averaged=True)
-        if context.bvp.fuel and found:
-            if context.applies(Heuristic.RESTARTS_PAST_BIFURCATION):
-                found += self._past_bifurcation(found[0])
-            if self._is_undecided(found[0]) and context.applies(Heuristic.NARROW_THROTTLE_SWARM):
-                found += self._at_narrow_throttle(found[0], effort)
+        if context.bvp.fuel and found and context.applies(Heuristic.RESTARTS_PAST_BIFURCATION):
+            found += self._past_bifurcation(found[0])
         return sorted(found, key=by_objective)
 
     def _narrowed(self, iterate: Iterate) -> Iterate:
@@ -79,11 +73,11 @@ class AveragedSearch:
                 found = sorted(found + self._restarts(found[0]) + self._restarts(runner_up), key=by_objective)
         return found
 
-    def _new_among(self, found: list[Iterate], known: list[Iterate], margin: float) -> list[Iterate]:
-        """The best few solutions and restarts that are not known yet. They are added to `known`."""
-        options, count = self.options, len(known)
+    def _new_among(self, found: list[Iterate]) -> list[Iterate]:
+        """The best few solutions and restarts that are not known yet."""
+        options, known, count = self.options, self._known, len(self._known)
         for iterate in self._with_restarts(found, least_objective(known)):
-            promising = iterate.objective < (1 + margin) * least_objective(known)
+            promising = iterate.objective < (1 + options.margin) * least_objective(known)
             if promising and not any(self._are_same(iterate, old) for old in known):
                 known.append(iterate)
         new, most = known[count:], least_objective(known) * (1 + options.agreement)
@@ -97,24 +91,3 @@ class AveragedSearch:
         most = (1 - self.options.bifurcation_gain) * narrowed.objective
         best = self.multistart.restarts(rough, narrowed.unknowns)[:1]
         return [self._narrowed(iterate) for iterate in best if iterate.objective < most]
-
-    def _is_undecided(self, averaged: Iterate) -> bool:
-        """Whether the smoothed throttle stays part open all round the orbit, halfway through the flight."""
-        halfway, samples = (
-            np.array([averaged.longitude("departure") + averaged.span / 2]),
-            self.options.undecided_samples,
-        )
-        points = np.tile(averaged.trajectory().at_clocks(halfway), (samples, 1))
-        points[:, L], points[:, LAM_L] = np.linspace(0, math.tau, samples, endpoint=False), 0.0
-        swing = np.ptp(averaged.shooting.propagator.observe(points)[:, SWITCHING])
-        return bool(swing < self.options.undecided_swing * averaged.regularization.throttle_width)
-
-    def _at_narrow_throttle(self, best: Iterate, effort: int) -> list[Iterate]:
-        context, options, averaged = self.context, self.options, self.schedule.averaged
-        narrow = averaged.regularized(
-            throttle_width=averaged.regularization.throttle_width / options.narrow_factor,
-            nodes=context.options.smoothing.nodes_with_zones,
-        )
-        found = self.multistart.solutions(narrow, context.bvp.estimate.span_range, effort + 1, options.narrow_count)
-        cheaper = [iterate for iterate in found if iterate.objective < best.objective * (1 - options.narrow_gain)]
-        return [self._narrowed(iterate) for iterate in self._new_among(cheaper, [], options.agreement)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from functools import partial
 from operator import attrgetter
@@ -12,7 +11,7 @@ import numpy as np
 from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate, Shooting
 from trajopt.bvp.shooting import SingleShooting
-from trajopt.search.candidate import converged, least_objective
+from trajopt.search.candidate import converged
 from trajopt.search.context import Context
 from trajopt.search.corrector import predicted_solution, rough_error
 from trajopt.search.heuristics import Heuristic
@@ -26,15 +25,11 @@ _by_residual = attrgetter("residual_norm")
 
 
 class Multistart:
-    """It also keeps what the failed starts tell.
-
-    `nearest` is the one that came closest, and `diving_objective` the least among near misses deep under the surface.
-    """
+    """It also keeps what the failed starts tell: `nearest` is the one that came closest."""
 
     def __init__(self, context: Context) -> None:
         self.context, self.options = context, context.options.starts
         self.nearest: Iterate | None = None
-        self.diving_objective = math.inf
         self.tried = self.solved = 0
         self._systems: dict[Formulation, Shooting] = {}
 
@@ -78,32 +73,20 @@ class Multistart:
     def solutions(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[Iterate]:
         """What shooting reaches from one swarm's best places, cheapest first."""
         context, options, averaged = self.context, self.options, formulation.regularization.is_averaged
-        dear = averaged or context.span > context.options.spans.few
-        starts, first = self.starts(formulation, span_range, effort, count), options.first_batch + dear
+        starts = self.starts(formulation, span_range, effort, count)
+        first = options.first_batch + (averaged or context.span > context.options.spans.few)
         tries = self.shoot_all(formulation, starts[:first])
         may_drop = (averaged or count <= options.most_dropped_count) and self._agree(tries)
         if not (may_drop and context.applies(Heuristic.EARLY_AGREEMENT)):
             tries += self.shoot_all(formulation, starts[first:])
-        self.tried, self.solved = self.tried + len(tries), self.solved + len(converged(tries))
-
-        reached = sorted(filter(None, tries), key=_by_residual)
-        if reached and not (dear or converged(reached)) and context.applies(Heuristic.PERSISTENT_CORRECTOR):
-            nearest = reached[: options.persistent_count]
-            reached[: len(nearest)] = [iterate.shooting.improve(iterate, options.persistent) for iterate in nearest]
-        self._note_misses(reached)
-        return converged(reached)
+        found = converged(tries)
+        self.tried, self.solved = self.tried + len(tries), self.solved + len(found)
+        self.nearest = min(filter(None, [self.nearest, *tries]), key=_by_residual, default=None)
+        return found
 
     def _agree(self, tries: list[Iterate | None]) -> bool:
         solved = converged(tries)
         return len(solved) == len(tries) > 0 and is_same(solved[-1], solved[0], self.context.options.sameness.start)
-
-    def _note_misses(self, reached: list[Iterate]) -> None:
-        penalty = self.context.options.penalty
-        if self.context.bvp.estimate.periapsis < penalty.low_periapsis:
-            missed = [item for item in reached if not item.is_converged and item.error < penalty.diving_error]
-            diving = [item for item in missed[: penalty.diving_count] if item.lowest < penalty.diving_radius]
-            self.diving_objective = min(self.diving_objective, least_objective(diving))
-        self.nearest = min(filter(None, [self.nearest, *reached]), key=_by_residual, default=None)
 
     def restarts(self, formulation: Formulation, unknowns: np.ndarray) -> list[Iterate]:
         """What shooting reaches from perturbations of these unknowns, cheapest first."""

@@ -106,7 +106,7 @@ class Incumbents:
             margin = self.options.penalty_margin
         return max(leader.objective, self.cost / ratio if ratio else 0.0) * (1 + margin)
 
-    def _has_tried_enough(self, tried: float, leader: Candidate, *, in_haste: bool) -> bool:
+    def _has_tried_enough(self, tried: int, leader: Candidate, *, in_haste: bool) -> bool:
         """Once a candidate has given a transfer."""
         options = self.options
         if in_haste:
@@ -119,7 +119,7 @@ class Incumbents:
 
         A candidate that leads nowhere leaves the list, so that its objective does not discourage the search.
         """
-        context, options, tried = self.context, self.options, 0.0
+        context, options, tried = self.context, self.options, 0
         ratio: float | None = None
         if not in_haste and any(context.is_very_long(item.span) for item in candidates):
             in_haste = context.applies(Heuristic.FIRST_EXTREMAL)
@@ -131,10 +131,8 @@ class Incumbents:
                 break
             context.history.report("refining to the exact model")
             self._tried += batch
+            tried += len(batch)
             for candidate, (iterate, verdict) in zip(batch, context.map(self._refined, batch), strict=True):
-                cheap = iterate and verdict and context.span < context.options.spans.arc
-                repeated = iterate and cheap and self._is_among(iterate, self.judged)
-                tried += options.repeat_share if repeated and context.applies(Heuristic.REPEAT_DISCOUNT) else 1
                 self.enter(iterate, verdict)
                 if verdict and verdict.status != "failed":
                     ratio = min(ratio or math.inf, verdict.cost / candidate.objective)

@@ -29,17 +29,12 @@ def averaged_model(search: Search, explorer: Explorer | None = None) -> Stop | N
         return None
     before = explorer.archive.least_objective
     explorer.explore_averaged(search.effort)
-    if search.round > 1 and not context.is_short and not search.incumbents.has_transfer:
-        explorer.try_other_phase(context.options.starts.other_phase * search.effort)
     return of_exploring(explorer, before)
 
 
 def long_direct_swarm(search: Search, explorer: Explorer | None = None) -> Stop | None:
-    """For a long flight that cannot be averaged, or where averaging found nothing and the effort allows."""
+    """For a long flight that cannot be averaged."""
     context, explorer = search.context, explorer or search.explorer
-    if context.is_short or not explorer.has_nothing:
+    if context.is_short or context.can_average or not explorer.has_nothing:
         return None
-    affordable = context.span < search.effort * context.options.spans.direct
-    if not context.can_average or (affordable and context.applies(Heuristic.SWARM_AFTER_AVERAGING)):
-        return _directly(search, explorer)
-    return None
+    return _directly(search, explorer)

@@ -12,11 +12,8 @@ from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.orbits.kepler import propagate_equinoctial
 from trajopt.problem.model import Objective
 from trajopt.search.context import Context
-from trajopt.search.explorer import Explorer
-from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.duration import as_least_fuel, lengthen
-from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.refinement.restoration import meet_constraints
 from trajopt.search.stages.outcomes import of_exploring, of_refining
 from trajopt.search.state import Search
@@ -25,32 +22,16 @@ from trajopt.symbolic.layout import ENERGY_SLOT, SWITCHING, THRUST, L
 _PENALTY_POWER = 4  # of the depth
 
 
-def _least_time_search(search: Search) -> Search:
+def _quickest(search: Search) -> Iterate | None:
     if search.minimum_time is None:
         context, problem = search.context, search.context.bvp.model.problem
         context.history.report("finding the minimum time")
         objective = Objective(planar=problem.objective.planar, revolutions=problem.objective.revolutions)
         related = context.about(replace(problem, objective=objective))
         search.minimum_time = Search(related, search.run, good_enough=context.bvp.duration or 0.0)
-    return search.minimum_time
-
-
-def _quickest(search: Search) -> Iterate | None:
-    least_time = _least_time_search(search)
-    if not least_time.round:
-        search.run(least_time)
-    return least_time.incumbents.judged[0].iterate if least_time.incumbents.has_transfer else None
-
-
-def _start_from(explorer: Explorer, quickest: Iterate) -> None:
-    context, schedule = explorer.context, explorer.schedule
-    if quickest.regularization.is_averaged:
-        if found := lengthen(context, quickest, schedule.coarse_averaged):
-            explorer.adopt(narrow_to(context, found, schedule.averaged.regularization)[0])
-        return
-    arrival = Longitude.PARAMETER if context.bvp.free_arrival else Longitude.PHASE
-    if found := lengthen(context, quickest, Formulation(schedule.coarse, arrival=arrival)):
-        explorer.adopt(found)
+        search.run(search.minimum_time)
+    incumbents = search.minimum_time.incumbents
+    return incumbents.judged[0].iterate if incumbents.has_transfer else None
 
 
 def from_minimum_time(search: Search) -> Stop | None:
@@ -58,17 +39,13 @@ def from_minimum_time(search: Search) -> Stop | None:
     context, explorer, duration = search.context, search.explorer, search.context.bvp.duration
     if duration is None or search.round > 1 or not explorer.has_nothing:
         return None
-    related = _least_time_search(search).context
-    if related.can_average and not context.is_short and context.applies(Heuristic.AVERAGED_MINIMUM_TIME):
-        for averaged in Explorer(related).averaged.solutions(1)[:1]:
-            if averaged.objective < duration:
-                _start_from(explorer, averaged)
-    if explorer.has_nothing:
-        if (quickest := _quickest(search)) is None:
-            return Stop.NO_START_CONVERGED
-        if quickest.objective > duration:
-            return Stop.DURATION_TOO_SHORT
-        _start_from(explorer, quickest)
+    if (quickest := _quickest(search)) is None:
+        return Stop.NO_START_CONVERGED
+    if quickest.objective > duration:
+        return Stop.DURATION_TOO_SHORT
+    arrival = Longitude.PARAMETER if context.bvp.free_arrival else Longitude.PHASE
+    if found := lengthen(context, quickest, Formulation(explorer.schedule.coarse, arrival=arrival)):
+        explorer.adopt(found)
     return Stop.HOMOTOPY_STALLED if explorer.has_nothing else of_exploring(explorer, math.inf)
 
 

@@ -18,13 +18,8 @@ from trajopt.search.state import Search
 
 
 def refine_candidates(search: Search) -> Stop | None:
-    incumbents, candidates, flights = (
-        search.incumbents,
-        search.explorer.archive.candidates,
-        search.context.budget.flights,
-    )
-    before = incumbents.cost
-    incumbents.refine_best(candidates)
+    incumbents, before, flights = search.incumbents, search.incumbents.cost, search.context.budget.flights
+    incumbents.refine_best(search.explorer.archive.candidates)
     return of_refining(incumbents, before) if search.context.budget.flights > flights else None
 
 
@@ -32,10 +27,8 @@ def restore_feasibility(search: Search) -> Stop | None:
     """Look for any exact transfer near the solutions that stayed smoothed, if they promise to beat the best."""
     context, incumbents, options = search.context, search.incumbents, search.context.options.restoration
     before, flights = incumbents.cost, context.budget.flights
-    waiting, search.restored = (
-        sorted(incumbents.smoothed[search.restored :], key=by_objective),
-        len(incumbents.smoothed),
-    )
+    waiting = sorted(incumbents.smoothed[search.restored :], key=by_objective)
+    search.restored = len(incumbents.smoothed)
 
     def promises(smoothed: Iterate) -> bool:
         return smoothed.objective < (1 - options.least_gain) * incumbents.cost
@@ -47,9 +40,6 @@ def restore_feasibility(search: Search) -> Stop | None:
             incumbents.enter(None if found.regularization.is_smoothed else found)
         if promises(smoothed):
             incumbents.enter(transfer_near(context, smoothed))
-    near_miss = incumbents.best and not incumbents.has_transfer and incumbents.best.boundary_error < options.near_miss
-    if near_miss and context.applies(Heuristic.NEAR_MISS_RESTORATION):
-        incumbents.enter(transfer_near(context, incumbents.judged[0].iterate))
     return of_refining(incumbents, before) if context.budget.flights > flights else None
 
 

@@ -62,8 +62,7 @@ def from_weaker_engine(search: Search) -> Stop | None:
     context, explorer, incumbents = search.context, search.explorer, search.incumbents
     if context.bvp.fuel or context.span > context.options.spans.arc or (search.round > 1 and incumbents.has_transfer):
         return None
-    doubtful = context.outpulls_gravity and explorer.multistart.mostly_fails
-    if explorer.archive.candidates and not (doubtful and context.applies(Heuristic.DOUBTED_SWARM)):
+    if explorer.archive.candidates:
         return None
     objective_before, cost_before = explorer.archive.least_objective, incumbents.cost
     weak, clear = _up_to_last_level(context)
