@@ -56,3 +56,8 @@ def test_a_heuristic_is_counted_when_it_acts_and_can_be_switched_off(problems):
     assert usual.heuristics[restarts.key] >= 1
     assert restarts.key not in without.heuristics
     assert without.flights < usual.flights
+
+
+def test_the_manual_gives_the_gain_of_every_heuristic(problems):
+    page = (problems.parent / "docs" / "heuristics.md").read_text(encoding="utf-8")
+    assert [heuristic.key for heuristic in Heuristic if f"`{heuristic.key}`" not in page] == []
