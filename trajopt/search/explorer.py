@@ -33,6 +33,7 @@ class Explorer:
         self.under_surface: list[Iterate] = []
         self._restarted_from = math.inf
         self._dearer_counts = self._passed_over = 0
+        self._best_averaged: Iterate | None = None
 
     @property
     def has_nothing(self) -> bool:
@@ -82,6 +83,12 @@ class Explorer:
         if self.context.span < self.context.options.spans.many:
             self.restart_from_best()
 
+    def try_other_phase(self, lead: float) -> None:
+        """Where an averaged solution led to no transfer, scan again from `lead` rad further on."""
+        if self._best_averaged and self.context.applies(Heuristic.OTHER_ARRIVAL_PHASE):
+            found = self.schedule.osculating(self._best_averaged, lead)
+            self._scan_first_curve(iterate for iterate in found if not self.archive.is_known(iterate))
+
     def restart_from_best(self) -> None:
         """Shoot from perturbations of the best candidate, and again if one of them leads to a better."""
         context, options, formulation = self.context, self.context.options.restarts, self.direct_formulation
@@ -122,6 +129,8 @@ class Explorer:
             elif not self._is_promising(iterate):
                 self._passed_over += 1
             elif averaged:
+                if self._best_averaged is None or iterate.objective < self._best_averaged.objective:
+                    self._best_averaged = iterate
                 self._scan_first_curve(chain(self.schedule.osculating(iterate), self._from_local_swarm(iterate)))
             else:
                 self.archive.scan_from(iterate)

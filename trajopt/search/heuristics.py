@@ -15,6 +15,7 @@ class Heuristic(enum.Enum):
     SECOND_ROUND_FOR_SHORT_ARCS = "under two revolutions, starts agree on one family though there are several"
     # Starts
     AVERAGED_SECOND_OPINION = "over few revolutions the averaged model finds families that a direct swarm misses"
+    OTHER_ARRIVAL_PHASE = "an averaged solution may end in a shadow, where no exact one does"
     LOCAL_SWARM = "where one revolution changes the orbit much, mean costates only show where to look"
     BANDED_SWARM = "left alone, a swarm gathers at one span"
     SPAN_CUTOFF = "a quicker transfer than one in hand cannot be much longer"

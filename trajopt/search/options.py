@@ -122,6 +122,7 @@ class Starts:
     averaged: Correction = Correction(80, 0.5, 14)
     finishing: Correction = Correction(60, 0.2, 20)
     span_cutoff: tuple[float, float] = (1.3, pi)  # a factor on the best span, and a margin
+    other_phase: float = 2.4  # times the effort: the golden angle, so that no phase repeats
     # A solution is scanned if it costs under this multiple of the best. An averaged one's cost is known to a share,
     # and to some radians' worth.
     promising: float = 1.5

@@ -54,21 +54,24 @@ class Schedule:
             self.smooth, options.scan_error, options.scan_nodes_with_zones if zones else options.scan_nodes
         )
 
-    def osculating(self, averaged: Iterate) -> Iterator[Iterate]:
-        """Solutions near an averaged one, each in the finest model that converges."""
+    def osculating(self, averaged: Iterate, lead: float = 0.0) -> Iterator[Iterate]:
+        """Solutions near an averaged one, each in the finest model that converges.
+
+        Their last longitudes lie about the averaged one, plus `lead`.
+        """
         context = self.context
         stiff = stiffen(context, averaged, context.options.penalty.averaged_share) if self.penalised else averaged
-        yield from self._near(stiff)
+        yield from self._near(stiff, lead)
         if stiff is not averaged and context.applies(Heuristic.GENTLE_PENALTY):
-            yield from self._near(averaged)
+            yield from self._near(averaged, lead)
 
-    def _near(self, averaged: Iterate) -> Iterator[Iterate]:
+    def _near(self, averaged: Iterate, lead: float) -> Iterator[Iterate]:
         options = self.context.options.averaged
         between = replace(self.smooth, throttle_width=options.throttle_factor * self.smooth.throttle_width)
         share, radians = options.allowance
         for shift in options.shifts:
             unknowns = averaged.unknowns.copy()
-            unknowns[FINAL_LONGITUDE] += shift
+            unknowns[FINAL_LONGITUDE] += lead + shift
             for regularization in dict.fromkeys((self.fine, self.smooth, between, self.coarse)):
                 found = self._solve(regularization.with_penalty_of(averaged.regularization), unknowns, averaged.span)
                 # A smoother throttle costs more.

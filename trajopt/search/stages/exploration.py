@@ -29,6 +29,8 @@ def averaged_model(search: Search, explorer: Explorer | None = None) -> Stop | N
         return None
     before = explorer.archive.least_objective
     explorer.explore_averaged(search.effort)
+    if search.round > 1 and not context.is_short and not search.incumbents.has_transfer:
+        explorer.try_other_phase(context.options.starts.other_phase * search.effort)
     return of_exploring(explorer, before)
 
 
