@@ -91,12 +91,12 @@ def test_a_worker_that_dies_is_replaced(study, cnes, thrusts):
 
 def test_a_case_that_always_kills_its_worker_is_a_failure(monkeypatch):
     monkeypatch.setattr(workers, "solve_case", os._exit)
-    crew = workers.LocalProcesses(2)
+    executor = workers.LocalProcesses(2)
     try:
-        crew.submit(7, 1)
-        assert crew.next_answer() == (7, workers.WORKER_DIED)
+        executor.submit(7, 1)
+        assert executor.next_answer() == (7, workers.WORKER_DIED)
     finally:
-        crew.close()
+        executor.close()
 
 
 def test_cases_that_follow_a_dead_worker_are_solved_again(study, cnes, thrusts, tmp_path, solves, monkeypatch):

@@ -75,11 +75,11 @@ def run_plan(
     report(f"{len(answers)} of {total} cases done")
 
     left = total - len(answers)
-    with closing(_workers(min(count, left), scheduler if left else None, report)) as crew:
+    with closing(_workers(min(count, left), scheduler if left else None, report)) as executor:
         if journal:
             journal.begin()
         table = journal and LiveTable(journal.folder / TABLE, plan, report)
-        for index, answer in _solve_the_rest(plan, answers, crew):
+        for index, answer in _solve_the_rest(plan, answers, executor):
             case = cases[index] = case_of(plan, index, answer)
             if journal and answer.final:
                 journal.record(index, answer)
@@ -128,7 +128,7 @@ def _workers(count: int, scheduler: str | None, report: Callable[[str], None]) -
     return LocalProcesses(count) if count > 1 else ThisProcess()
 
 
-def _solve_the_rest(plan: Plan, answers: dict[int, Answer], crew: Workers) -> Iterator[tuple[int, Answer]]:
+def _solve_the_rest(plan: Plan, answers: dict[int, Answer], executor: Workers) -> Iterator[tuple[int, Answer]]:
     """Add each missing answer to `answers`, and yield it."""
     installed = version("trajopt-indirect")
     followers: defaultdict[int | None, list[int]] = defaultdict(list)
@@ -141,12 +141,12 @@ def _solve_the_rest(plan: Plan, answers: dict[int, Answer], crew: Workers) -> It
         for index in followers.pop(neighbour, ()):
             problem = plan.problems[index]
             assert isinstance(problem, Problem)  # the others have their answer from the start
-            crew.submit(index, Task(problem, guess, installed))
+            executor.submit(index, Task(problem, guess, installed))
 
     for neighbour in (None, *answers):
         release(neighbour)
     while len(answers) < len(plan.problems):
-        index, answer = crew.next_answer()
+        index, answer = executor.next_answer()
         if (neighbour := plan.neighbour(index)) is not None and not answers[neighbour].final:
             answer = replace(answer, final=False)  # it may start otherwise once that neighbour is solved
         answers[index] = answer
