@@ -70,6 +70,8 @@ class Explorer:
         count = self.multistart.count_at(effort)
         if not bvp.free_arrival:
             count += min(options.rendezvous_an_effort * effort, round((most - least) / math.tau))
+        if effort > 1 and context.span < context.options.spans.few and context.applies(Heuristic.EXTRA_STARTS):
+            count += options.extra_an_effort * effort
         self.adopt(*self.multistart.solutions(self.direct_formulation, (least, most), effort, count))
         doubtful = not bvp.free_arrival and (effort > 1 or self.has_nothing or not bvp.fuel)
         if doubtful and context.applies(Heuristic.ORBIT_BEFORE_RENDEZVOUS):  # the scan then finds each meeting

@@ -23,7 +23,7 @@ class Spans:
 
     arc: float = 2 * tau  # under this, averaging means nothing, and one pass is a large part of the flight
     handful: float = 4 * tau  # under this, valleys are narrow and flights cheap
-    few: float = 40.0  # under this a flight costs less than handing it to a thread
+    few: float = 40.0  # under this a flight costs less than handing it to a thread, so starts are cheap
     direct: float = 12 * tau  # under this a direct swarm is quicker than an averaged one
     many_passes: float = 32 * tau  # past this, no single eclipse upsets Newton's method
     many: float = 40 * tau  # past this, phases no longer split the extremals into families
@@ -114,6 +114,7 @@ class Starts:
     count: int = 4  # from each swarm, and for each unit of effort:
     count_an_effort: int = 2
     rendezvous_an_effort: int = 3  # at most, with one for each revolution in the range
+    extra_an_effort: int = 6
     to_orbit: int = 6
     first_batch: int = 3  # if these agree the others are dropped; one more where flights are long or averaged
     most_dropped_count: int = 7  # a round that asks for more is looking for rare families

@@ -114,6 +114,10 @@ def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
     iterate = impose_transversality(context, iterate)
     if iterate.regularization.damping:
         iterate = remove_damping(context, iterate)
+        stuck = any(iterate.formulation.longitude(side) == Longitude.FIXED for side in context.bvp.free_sides)
+        short_enough = iterate.span < context.options.spans.very_many
+        if stuck and short_enough and context.applies(Heuristic.TRANSVERSALITY_AFTER_DAMPING):
+            iterate = impose_transversality(context, iterate)
     return _polished_or_fixed(context, iterate, first)
 
 
