@@ -11,7 +11,6 @@ from dataclasses import asdict
 
 import joblib
 
-from benchmarks.campaign.swarm_value import swarm_against_random_starts
 from benchmarks.campaign.trial import Trial, run_trial
 
 AGREEMENT = 5e-4
@@ -46,12 +45,8 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--sample", type=int, default=40, help="how many draws are also solved with seeds 1 and 2")
     parser.add_argument("--time-limit", type=float, default=300.0, help="seconds for each solve, on one thread")
-    parser.add_argument("--swarm", action="store_true", help="instead, set the swarm's starts against random ones")
     options = parser.parse_args()
     numbers = range(options.first, options.first + options.count)
-    if options.swarm:
-        print(swarm_against_random_starts(numbers))
-        return
 
     trials = _run((number, 0, options.time_limit, None) for number in numbers)
     sample = trials[: options.sample]

@@ -71,3 +71,7 @@ def swarm_against_random_starts(numbers: Iterable[int]) -> str:
         each_s = seconds / max(solved, 1)
         lines.append(f"| {name} | {solved / starts:.0%} | {reached} of {len(pairs)} | {best} | {each_s:.3f} s |")
     return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    print(swarm_against_random_starts(range(40)))
