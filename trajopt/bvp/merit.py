@@ -7,12 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from trajopt.bvp.conditions import Condition, Equations
-from trajopt.bvp.problem import BoundaryValueProblem
+from trajopt.bvp.shooting import SingleShooting
 from trajopt.symbolic import layout
 
 
-def outputs_of(bvp: BoundaryValueProblem, departures: np.ndarray, arrivals: np.ndarray) -> np.ndarray:
-    """A row for each flight, laid out as `Iterate.outputs`, from the rows that the two boundary kernels wrote."""
+def outputs_of(shooting: SingleShooting, departures: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """A row for each flight, laid out as `Iterate.outputs`, from its departure kernel's row and its last point."""
+    bvp = shooting.bvp
+    arrivals = shooting.propagator.evaluate(shooting.arrival.address("lanes"), ends, layout.ARRIVAL_ROWS)
     outputs = np.hstack([arrivals, departures[:, layout.DEPARTURE_SLOPE :]])
     if bvp.duration:
         outputs[:, layout.ARRIVAL_TIME] = outputs[:, layout.ARRIVAL_TIME] / bvp.duration - 1

@@ -45,22 +45,36 @@ def _reflect(position: np.ndarray, _bounds: object) -> np.ndarray:
 class _IndexRing(Topology):  # type: ignore[misc]
     """Neighbours by index, and random weights from a generator of its own, where pyswarms' use NumPy's global one."""
 
-    def __init__(self, size: int, neighbours: int, rng: np.random.Generator) -> None:
+    def __init__(self, size: int, neighbours: int, elite: int, rng: np.random.Generator) -> None:
         # The base class's constructor would set up logging again.
-        self.static, self._rng = True, rng
-        self.neighbor_idx = (np.arange(size)[:, None] + np.arange(-neighbours, neighbours + 1)) % size
-        self._row_starts = np.arange(0, self.neighbor_idx.size, 2 * neighbours + 1)
+        self.static, self._size, self._elite, self._rng = True, size, elite, rng
+        self.connect(neighbours)
+
+    def connect(self, neighbours: int) -> None:
+        self._is_whole = 2 * neighbours + 1 >= self._size  # then the table would grow with the square of the size
+        offsets = np.arange(0) if self._is_whole else np.arange(-neighbours, neighbours + 1)
+        self.neighbor_idx = (np.arange(self._size)[:, None] + offsets) % self._size
 
     def compute_gbest(self, swarm: Swarm) -> tuple[np.ndarray, float]:
-        ring = self.neighbor_idx
-        leaders = ring.take(self._row_starts + swarm.pbest_cost.take(ring).argmin(axis=1))
-        return swarm.pbest_pos.take(leaders, axis=0), float(swarm.pbest_cost.min())
+        ring, costs = self.neighbor_idx, swarm.pbest_cost
+        leaders = costs.argmin() if self._is_whole else ring[np.arange(self._size), costs.take(ring).argmin(axis=1)]
+        return swarm.pbest_pos.take(leaders, axis=0), float(costs.min())
+
+    def _principal_axes(self, swarm: Swarm) -> np.ndarray:
+        """As rows: the eigenvectors of the elite's covariance. Forming that matrix would lose the thin ones."""
+        elite = swarm.pbest_pos[np.argsort(swarm.pbest_cost, kind="stable")[: self._elite]]
+        return np.asarray(np.linalg.svd(elite - elite.mean(axis=0), full_matrices=False)[2])
 
     def compute_velocity(self, swarm: Swarm) -> np.ndarray:
         options, weights = swarm.options, self._rng.random((2, *swarm.position.shape))
-        cognitive = options["c1"] * weights[0] * (swarm.pbest_pos - swarm.position)
-        social = options["c2"] * weights[1] * (swarm.best_pos - swarm.position)
-        velocity = options["w"] * swarm.velocity + cognitive + social
+        own, social = swarm.pbest_pos - swarm.position, swarm.best_pos - swarm.position
+        cognitive_weights, social_weights = options["c1"] * weights[0], options["c2"] * weights[1]
+        velocity = options["w"] * swarm.velocity
+        if self._elite > swarm.dimensions:  # fewer points do not span the space
+            axes = self._principal_axes(swarm)
+            velocity = velocity + (cognitive_weights * (own @ axes.T) + social_weights * (social @ axes.T)) @ axes
+        else:
+            velocity = velocity + cognitive_weights * own + social_weights * social
         return np.asarray(np.minimum(np.maximum(velocity, -_TOP_SPEED), _TOP_SPEED))
 
     def compute_position(self, swarm: Swarm) -> np.ndarray:
@@ -71,6 +85,9 @@ class ParticleSwarm:
     """Each particle follows the best of its `neighbours` on either side in a ring; few keep many basins alive.
 
     `merit` takes every particle's position at once, as rows, and returns the values to minimise.
+
+    Random weights drawn axis by axis throw a particle out of any thin valley that is tilted to the axes. With an
+    `elite_share`, they are drawn along the principal axes of that share of the personal bests, which lie along it.
     """
 
     def __init__(
@@ -80,8 +97,10 @@ class ParticleSwarm:
         dimensions: int,
         neighbours: int,
         rng: np.random.Generator,
+        *,
+        elite_share: float = 0.0,
     ) -> None:
-        self._merit, self._topology = merit, _IndexRing(size, neighbours, rng)
+        self._merit, self._topology = merit, _IndexRing(size, neighbours, round(elite_share * size), rng)
         position = rng.random((size, dimensions))
         velocity = rng.uniform(-_FIRST_SPEED, _FIRST_SPEED, (size, dimensions))
         self._swarm = Swarm(position=position, velocity=velocity, options=_CONSTRICTION)
@@ -94,6 +113,14 @@ class ParticleSwarm:
     @property
     def best_merits(self) -> np.ndarray:
         return np.asarray(self._swarm.pbest_cost)
+
+    def connect(self, neighbours: int) -> None:
+        """Change the ring. The wider it is, the sooner the swarm gathers in one basin."""
+        self._topology.connect(neighbours)
+
+    def change_merit(self, merit: Callable[[np.ndarray], np.ndarray]) -> None:
+        """Go on with another merit, by which the personal bests are valued again."""
+        self._swarm.pbest_cost, self._merit = merit(self._swarm.pbest_pos), merit
 
     def run(self, generations: int) -> None:
         swarm, topology = self._swarm, self._topology

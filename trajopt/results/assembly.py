@@ -57,6 +57,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         notes=findings.notes,
         others=tuple(other for other in map(_alternative, findings.others) if other.time_of_flight_s < longest_s),
         history=findings.history,
+        swarm_merits=findings.swarm_merits,
         seed=seed,
         method=method,
         version=_version(),

@@ -92,6 +92,7 @@ class StoredSolution:
     notes: tuple[str, ...]
     others: tuple[Alternative, ...]
     history: tuple[StageRecord, ...] = ()
+    swarm_merits: tuple[float, ...] = ()
     seed: int
     method: str
     version: str

@@ -58,6 +58,7 @@ def summary_text(solution: StoredSolution) -> str:
         "problem": problem_to_table(solution.problem),
         "custom": {"description": custom.describe(), "has_target": custom.has_target} if custom else None,
         "flight": solution._record,
+        **({"swarm_merits": solution.swarm_merits} if solution.swarm_merits else {}),
     }
     return json.dumps(summary, indent=2, allow_nan=False) + "\n"
 
@@ -83,6 +84,11 @@ class Entries:
         if not abs(value) < 1e300:
             raise ValueError(f"{self._prefix}{key} is not finite")
         return float(value)
+
+    def numbers(self, key: str) -> tuple[float, ...]:
+        if not all(type(value) in (int, float) and abs(value) < 1e300 for value in self.take(key, list)):
+            raise ValueError(f"{self._prefix}{key} is not a list of finite numbers")
+        return tuple(map(float, self.values[key]))
 
     def choice(self, key: str, choices: tuple[str, ...]) -> Any:
         if self.take(key, str) not in choices:
@@ -135,6 +141,7 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
         "notes": summary.texts("notes"),
         "others": tuple(_alternative(Entries(other, "others")) for other in summary.take("others", list)),
         "history": tuple(map(_stage, summary.take("history", list) if "history" in summary.values else ())),
+        "swarm_merits": summary.numbers("swarm_merits") if "swarm_merits" in summary.values else (),
         "seed": summary.take("seed", int),
         "method": summary.take("method", str),
         "version": summary.take("version", str),

@@ -6,8 +6,6 @@ import math
 from dataclasses import replace
 
 from trajopt.bvp.extremal import Extremal
-from trajopt.bvp.formulation import Formulation
-from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.verdict import judge
 from trajopt.errors import InputError
 from trajopt.search.budget import OutOfTimeError
@@ -16,7 +14,7 @@ from trajopt.search.explorer import Explorer
 from trajopt.search.findings import Findings
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.smoothing import narrow_to
-from trajopt.search.initial.swarm import SearchBox
+from trajopt.search.initial.pure_swarm import PureSwarm
 
 
 def _record(context: Context, name: str, stop: Stop, best: Extremal | None) -> None:
@@ -28,32 +26,27 @@ def _record(context: Context, name: str, stop: Stop, best: Extremal | None) -> N
 
 def swarm_alone(context: Context) -> Findings:
     """The indirect heuristic method: a swarm on the exact model, with every necessary condition in its merit."""
-    from trajopt.numerics.swarm import ParticleSwarm  # late: it is slow to import
-
-    bvp, options, settings = context.bvp, context.options.pure_swarm, context.bvp.model.problem.solver
-    box = SearchBox(context, Formulation(Regularization(options.tolerance)), bvp.estimate.span_range, complete=True)
-    swarm, generations, stop = None, settings.generations or options.generations, Stop.GENERATIONS_SPENT
+    swarm = PureSwarm(context)
     try:
-        size = settings.swarm_size or options.size
-        swarm = ParticleSwarm(box.merits, size, box.dimensions, options.neighbours, context.rng)
-        for done in range(0, generations, options.report_every):
-            context.history.report(f"swarm generation {done} of {generations}, error {swarm.best_merits.min():.2g}")
-            swarm.run(min(options.report_every, generations - done))
+        stop = swarm.run()
     except OutOfTimeError:
         stop = Stop.TIME_LIMIT
         context.budget.allow(math.inf)
-    if swarm is None:
+    if not swarm.best_merits:
         return Findings(best=None, failure="the time limit was spent before the swarm flew; raise solver.time_limit")
-    unknowns = box.unknowns(swarm.best_positions[[swarm.best_merits.argmin()]])[0]
-    if (iterate := context.shooting(Formulation(Regularization())).evaluate(unknowns)) is None:
+    if (best := swarm.verdict()) is None:
         return Findings(best=None, failure="no particle of the swarm completed its flight")
-    _record(context, "swarm alone", stop, best := judge(iterate))
+    _record(context, "swarm alone", stop, best)
     failure = (
         f"the swarm alone reached a boundary error of {best.boundary_error:.2g}, over the tolerance of "
-        f"{bvp.tolerance:g}, when {stop.value}; the default method polishes it by shooting"
+        f"{context.bvp.tolerance:g}, when {stop.value}; the default method polishes it by shooting"
     )
-    notes = (f"{stop.value}, so another run may differ",) if stop == Stop.TIME_LIMIT else ()
-    return Findings(best=best, failure=failure if best.status == "failed" else None, notes=notes)
+    return Findings(
+        best=best,
+        failure=failure if best.status == "failed" else None,
+        notes=(f"{stop.value}, so another run may differ",) if stop == Stop.TIME_LIMIT else (),
+        swarm_merits=tuple(swarm.best_merits),
+    )
 
 
 def averaged_estimate(context: Context) -> Findings:

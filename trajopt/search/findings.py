@@ -17,5 +17,6 @@ class Findings:
     failure: str | None = None
     notes: tuple[str, ...] = ()
     history: tuple[StageRecord, ...] = ()
+    swarm_merits: tuple[float, ...] = ()  # the pure swarm's best in each generation
     minimum_time_s: float | None = None
     propellant_needed_kg: float | None = None

@@ -39,6 +39,7 @@ class Stop(enum.Enum):
     CONFIRMED = "further starts confirmed the best transfer"
     ROUNDS_SPENT = "its rounds were spent"
     GOOD_ENOUGH = "it found a transfer within the duration"
+    CONDITIONS_MET = "its best particle met every condition"
     GENERATIONS_SPENT = "its generations were spent"
     TIME_LIMIT = "the time limit was spent"
 

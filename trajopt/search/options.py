@@ -100,13 +100,19 @@ class PureSwarm:
     """The paper's method, which has no shooting to finish its work."""
 
     size: int = 96
-    generations: int = 600
+    generations: int = 1500  # at most
+    elite_share: float = 1 / 3  # of the personal bests, whose principal axes the random weights are drawn along
+    # A ring keeps several basins alive for so many generations, or this share of them if fewer. Then all follow one.
     neighbours: int = 3
-    tolerance: float = 1e-8
-    pace: float = 6.0  # steps a radian,
+    ring_generations: int = 180
+    ring_share: float = 0.3
+    # The next tolerance takes over at this multiple of a flight's error, while the swarm is still wider than that.
+    tolerances: tuple[float, ...] = (1e-8, 1e-10, 1e-12)
+    error_margin: float = 30.0
+    pace: float = 6.0  # steps a radian at the first tolerance,
     spare_steps: float = 600.0  # and so many more over the flight
     mass_costate_range: float = 3.0  # in delta-vs
-    report_every: int = 25
+    report_every: int = 25  # generations; the best particle is judged as often
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 from trajopt.results.arcs import shadow_touches
 from trajopt.results.figures import style
+from trajopt.results.figures.convergence import plot_convergence
 from trajopt.results.figures.curves import curves_of
 from trajopt.results.figures.history import Span, plot_eclipse_durations, plot_history, plot_switching
 from trajopt.results.figures.path import Plane, plot_path
@@ -45,6 +46,8 @@ def images_of(solution: Solution) -> Iterator[tuple[str, bytes]]:
         sheets |= {"path.png": _path, "steering.png": _steering, "switching.png": _switching}
     if solution.eclipses or shadow_touches(solution.arcs, solution.problem):
         sheets["eclipses.png"] = _eclipses
+    if solution.swarm_merits:
+        sheets["swarm.png"] = _swarm
     for name, draw in sheets.items():
         image = io.BytesIO()
         figure = draw(solution)
@@ -91,6 +94,12 @@ def _switching(solution: Solution) -> Figure:
 def _eclipses(solution: Solution) -> Figure:
     figure, panels = _sheet(solution, "Eclipse durations", 1, 2.8, [None])
     plot_eclipse_durations(solution, panels[0, 0]).grid(color="#e6e6e6")
+    return _finished(figure)
+
+
+def _swarm(solution: Solution) -> Figure:
+    figure, panels = _sheet(solution, "Convergence of the swarm", 1, 2.8, [None])
+    plot_convergence(solution, panels[0, 0]).grid(color="#e6e6e6")
     return _finished(figure)
 
 

@@ -21,6 +21,7 @@ _FIGURE_SECTIONS = {
     "Eclipses": "eclipses.png",
     "Switching function": "switching.png",
     "Costates": "costates.png",
+    "Convergence": "swarm.png",
 }
 
 

@@ -37,32 +37,25 @@ def fixed_arrival_longitude(bvp: BoundaryValueProblem) -> float | None:
 class SearchBox:
     """Particles in the unit box as unknowns.
 
-    With `complete`, the merit holds every necessary condition. Otherwise it leaves to shooting what that meets
-    easily: the mass costate, and the longitudes of the exact model.
+    The merit leaves to shooting what that meets easily: the mass costate, and the longitudes of the exact model.
     """
 
     def __init__(
-        self, context: Context, formulation: Formulation, span_range: tuple[float, float], *, complete: bool = False
+        self, context: Context, formulation: Formulation, span_range: tuple[float, float], *, pace: float | None = None
     ) -> None:
-        self.context, self.complete, self.span_range = context, complete, span_range
+        self.context, self.span_range = context, span_range
         self.bvp, self.options, regularization = context.bvp, context.options.swarm, formulation.regularization
         bvp, averaged = self.bvp, regularization.is_averaged
         stiff = averaged or regularization.zone_width or regularization.penalty_width
-        pace = self.options.smoothed_pace if stiff else self.options.pace
-        if complete:
-            pace = context.options.pure_swarm.pace + context.options.pure_swarm.spare_steps / span_range[1]
+        pace = pace or (self.options.smoothed_pace if stiff else self.options.pace)
         self.shooting = SingleShooting(bvp, formulation, steps_per_radian=pace)
 
         phased = not (bvp.free_arrival or averaged or formulation.arrival == Longitude.PARAMETER)
         counted = averaged and bvp.revolutions is not None
         self._final_longitude = fixed_arrival_longitude(bvp) if phased or counted else None
-        stationary = Longitude.FREE if complete or (averaged and not counted) else Longitude.FIXED
-        judged = replace(
-            formulation,
-            departure=Longitude.FREE if complete and bvp.free_departure else Longitude.FIXED,
-            arrival=Longitude.PHASE if phased else stationary,
-        )
-        self._conditions = [pair for pair in imposed(bvp, judged) if complete or pair[0].name != "mass_costate"]
+        stationary = Longitude.FREE if averaged and not counted else Longitude.FIXED
+        judged = replace(formulation, departure=Longitude.FIXED, arrival=Longitude.PHASE if phased else stationary)
+        self._conditions = [pair for pair in imposed(bvp, judged) if pair[0].name != "mass_costate"]
 
         ranges = self._ranges(averaged=averaged)
         self._slots, (self._low, self._high) = list(ranges), np.array(list(ranges.values())).T
@@ -79,8 +72,6 @@ class SearchBox:
         else:
             either_sign = bvp.fuel or model.arrival.shape.moving
             ranges[ENERGY_SLOT] = options.energy_range if either_sign else options.least_time_energy_range
-        if self.complete:
-            ranges[MASS_SLOT] = (0.0, self.context.options.pure_swarm.mass_costate_range * bvp.estimate.delta_v * reach)
         if bvp.free_departure and not averaged:
             ranges[PHASE_SLOT] = (0.0, math.tau)
         return ranges | {FINAL_LONGITUDE: self.span_range}
@@ -102,18 +93,27 @@ class SearchBox:
         apse, eccentricity = np.angle(shape), np.fmin(np.abs(shape), self.options.most_eccentricity)
         return np.asarray(apse + eccentric_to_true(points[:, L] - apse, eccentricity))
 
-    def _decoded(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The unknowns of each particle, and what the departure kernel makes of them."""
-        bvp, count = self.bvp, len(self.bvp.model.departure.shape.constraints)
+    def _in_ranges(self, positions: np.ndarray) -> np.ndarray:
         unknowns = np.zeros((len(positions), FIRST_TOUCH))
         unknowns[:, self._slots] = self._low + positions * (self._high - self._low)
-        if not self.complete:  # lam_m falls to zero at about the rate that delta-v is gained
+        return unknowns
+
+    def _placed(self, positions: np.ndarray) -> np.ndarray:
+        """The unknowns of each particle, but with its span in place of the final longitude."""
+        bvp, count = self.bvp, len(self.bvp.model.departure.shape.constraints)
+        unknowns = self._in_ranges(positions)
+        if MASS_SLOT not in self._slots:  # lam_m falls to zero at about the rate that delta-v is gained
             primer = 1 if bvp.fuel else np.linalg.norm(unknowns[:, :count], axis=1)
             unknowns[:, MASS_SLOT] = bvp.estimate.delta_v * primer
         if not bvp.fuel:
             unknowns[:, bvp.costate_slots] /= np.linalg.norm(unknowns[:, bvp.costate_slots], axis=1, keepdims=True)
         if PHASE_SLOT in self._slots:
             unknowns[:, PHASE_SLOT] = self._even_in_eccentric_anomaly(self._departures(unknowns))
+        return unknowns
+
+    def _decoded(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The unknowns of each particle, and what the departure kernel makes of them."""
+        unknowns = self._placed(positions)
         departures = self._departures(unknowns)
         first, final = departures[:, L], departures[:, L] + unknowns[:, FINAL_LONGITUDE]
         if (fixed := self._final_longitude) is not None:
@@ -140,15 +140,17 @@ class SearchBox:
         self.context.budget.count(len(points))
         return ends, outcomes
 
+    def _misses(self, departures: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        outputs = outputs_of(self.shooting, departures, ends)
+        return merits(outputs, self._conditions, self.options.transversality_weight)
+
     def merits(self, positions: np.ndarray) -> np.ndarray:
         self.context.budget.check_clock()
         departures = self._decoded(positions)[1]
         points = np.ascontiguousarray(departures[:, :POINT_ROWS])
         ends, outcomes = self._fly(points)
-        arrivals = self.shooting.propagator.evaluate(self.shooting.arrival.address("lanes"), ends, layout.ARRIVAL_ROWS)
-        weight = 1.0 if self.complete else self.options.transversality_weight
         with np.errstate(all="ignore"):
-            found = merits(outputs_of(self.bvp, departures, arrivals), self._conditions, weight)
+            found = self._misses(departures, ends)
             flown = (ends[:, layout.CLOCK] - points[:, L]) / (points[:, GIVEN] - points[:, L])
         arrived = (outcomes == Outcome.ARRIVED) & (found < LOST)
         return np.asarray(np.where(arrived, found, LOST + np.fmin(1 - flown, 1.0)))
