@@ -34,6 +34,20 @@ def test_the_bottom_of_a_bowl_is_found_and_the_seed_alone_decides_the_digits():
     assert best_of_a_bowl(0).tolist() == best_of_a_bowl(0).tolist() != best_of_a_bowl(1).tolist()
 
 
+def test_principal_axes_take_a_swarm_down_a_thin_tilted_valley():
+    rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 5)))[0]
+
+    def least(elite_share):
+        def merit(x):
+            return np.linalg.norm((x - 0.4) @ rotation * np.logspace(0, 4, 5), axis=1)
+
+        swarm = ParticleSwarm(merit, 48, 5, 24, np.random.default_rng(0), elite_share=elite_share)
+        swarm.run(400)
+        return swarm.best_merits.min()
+
+    assert least(1 / 3) < 1e-6 < 1e-2 < least(0.0)
+
+
 def test_a_swarm_leaves_logging_files_and_the_global_generator_alone(tmp_path):
     subprocess.run([sys.executable, "-c", SCRIPT], cwd=tmp_path, check=True)
     assert not list(tmp_path.iterdir())
