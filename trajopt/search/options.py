@@ -76,6 +76,19 @@ class Corrector:
 
 @dataclass(frozen=True)
 class Swarm:
+    # The memetic swarm of the first round. The averaged model has few families, and gains nothing by it.
+    particles: int = 6
+    flights: int = 150  # no move begins once these are spent
+    batch: int = 2  # particles that move at once, whatever the threads, so that the answer does not depend on them
+    first_trials: int = 3  # places flown for a particle's first move, since many are lost,
+    later_trials: int = 1  # and for the others: choosing by the miss favours the widest basin
+    descent: Correction = Correction(60, 0.5, 16)  # the slow ones often lead to the best family
+    ranking_error: float = 0.06  # from here the cost is good enough to rank by
+    # A move is Gaussian. Its mean and its deviation are these shares of the way from the leader to the particle's best.
+    own_share: float = 0.3
+    spread: float = 0.4
+    span_spread: float = 0.2  # of the range, for least fuel
+    # The swarm that only flies.
     size: int = 48  # times the effort, as are the generations
     generations: int = 8
     most_generations: int = 28  # shooting does the rest far more quickly

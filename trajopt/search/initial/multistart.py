@@ -15,6 +15,7 @@ from trajopt.search.candidate import converged
 from trajopt.search.context import Context
 from trajopt.search.corrector import predicted_solution, rough_error
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.initial.memetic_swarm import MemeticSwarm
 from trajopt.search.initial.restarts import perturbed
 from trajopt.search.initial.swarm import SearchBox, swarm_starts
 from trajopt.search.sameness import is_same
@@ -41,17 +42,20 @@ class Multistart:
         return self.options.count + self.options.count_an_effort * effort
 
     def starts(self, formulation: Formulation, span_range: SpanRange, effort: int, count: int) -> list[np.ndarray]:
-        """One swarm's best places. Larger efforts use larger swarms."""
+        """One swarm's best places. The first direct swarm is memetic, unless the user sizes it; the others only fly."""
         context, options, regularization = self.context, self.context.options.swarm, formulation.regularization
         settings, has_edges = context.bvp.model.problem.solver, context.bvp.has_zones or regularization.penalty_width
         rough = formulation.regularized(
             tolerance=min(options.tolerance_factor * regularization.tolerance, options.loosest_tolerance),
             nodes=regularization.nodes // (1 if has_edges else 2),
         )
+        box = SearchBox(context, rough, span_range)
+        if effort == 1 and not (regularization.is_averaged or settings.swarm_size or settings.generations):
+            return MemeticSwarm(box).starts()[:count]
         size = settings.swarm_size or options.size * effort
         generations = settings.generations or min(options.generations * effort, options.most_generations)
         bands = options.bands if effort > 1 and context.applies(Heuristic.BANDED_SWARM) else 1
-        return swarm_starts(SearchBox(context, rough, span_range), size, generations, count, bands)
+        return swarm_starts(box, size, generations, count, bands)
 
     def shoot_from(self, formulation: Formulation, start: np.ndarray) -> Iterate | None:
         context, options = self.context, self.options

@@ -10,6 +10,7 @@ import numpy as np
 from trajopt.bvp.conditions import imposed
 from trajopt.bvp.estimate import free_element_ranges
 from trajopt.bvp.formulation import Formulation, Longitude
+from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.bvp.merit import merits, outputs_of
 from trajopt.bvp.problem import BoundaryValueProblem
@@ -81,6 +82,16 @@ class SearchBox:
         near = [index for index, slot in enumerate(self._slots) if slot < PHASE_SLOT]
         centre, reach = unknowns[self._slots][near], share / 2 * (self._high - self._low)[near]
         self._low[near], self._high[near] = centre - reach, centre + reach
+
+    def costate_position(self, iterate: Iterate) -> np.ndarray:
+        """Where an iterate lies along the axes before the phase and the span. It may be outside the box."""
+        slots = [slot for slot in self._slots if slot < PHASE_SLOT]
+        low, width = self._low[: len(slots)], (self._high - self._low)[: len(slots)]
+        return np.asarray((iterate.unknowns[slots] - low) / np.where(width > 0, width, np.inf))
+
+    def span_position(self, iterate: Iterate) -> float:
+        """The nearest place to an iterate along the last axis."""
+        return float(np.interp(iterate.span, self.span_range, (0.0, 1.0)))
 
     def _departures(self, unknowns: np.ndarray) -> np.ndarray:
         return self.shooting.propagator.evaluate(
