@@ -1,77 +1,156 @@
-"""What the swarm earns: shooting from its starts, against shooting from random ones for the same processor time."""
+"""What the swarm earns: the first round's starts, against random starts from the same box for as many flights.
+
+Flights are those of the search's budget: a particle's is one, and so is a flight of shooting with all its tangents.
+A run succeeds if it leads to within 0.5% of the best cost of any run on its draw. A draw is hard if any run on it
+fails, whichever side that run is on.
+"""
 
 from __future__ import annotations
 
+import argparse
+import math
+import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import joblib
 import numpy as np
+from scipy.stats import binomtest
 
 from benchmarks.campaign.draws import draw
+from trajopt.bvp.formulation import Formulation
+from trajopt.bvp.iterate import Iterate
 from trajopt.problem.file import problem_from_table
-from trajopt.problem.model import SolverSettings
+from trajopt.problem.model import Objective, Problem, SolverSettings
+from trajopt.search.archive import Archive
+from trajopt.search.candidate import converged
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.initial.swarm import SearchBox
 
-
-@dataclass
-class _Tally:
-    starts: int = 0
-    seconds: float = 0.0
-    costs: tuple[float, ...] = ()
+MARGIN = 5e-3
+SIDES = ("The swarm", "Chance, for as many flights", "Chance, for as much time")
 
 
-def _compare(number: int) -> tuple[_Tally, _Tally]:
-    """The first round of the search on a draw's minimum-time problem, then random starts for as long."""
-    context = Context.of(replace(problem_from_table(draw(number).table), solver=SolverSettings(threads=1)))
-    explorer = Explorer(context)
-    formulation = explorer.schedule.coarse_averaged if context.can_average else explorer.direct_formulation
+@dataclass(frozen=True)
+class Run:
+    flights: int
+    seconds: float
+    cost: float
+
+
+Runs = list[tuple[Run, ...]]  # of one draw: for each seed, one for each of `SIDES`
+
+
+class _Referee(Archive):
+    """What each solution leads to. All runs on a draw share one, so a curve has one cost whoever finds it."""
+
+    def _leads_to(self, iterate: Iterate) -> float:
+        if iterate.regularization.is_averaged:
+            return math.inf if iterate.dips_under(1.0) else iterate.objective
+        if iterate.dips_under(self.context.options.penalty.under_surface):
+            return math.inf
+        if not self.context.bvp.free_arrival:
+            return iterate.objective
+        if iterate.objective > self.context.options.starts.promising * self.least_objective:
+            return iterate.objective  # the search would not scan it either
+        self.scan_from(iterate)
+        return self._outcomes[-1]
+
+    def cost(self, iterates: Sequence[Iterate | None]) -> float:
+        return min(map(self._leads_to, converged(iterates)), default=math.inf)
+
+
+def _is_direct(context: Context) -> bool:
+    return context.is_short or not context.can_average
+
+
+def _first_formulation(explorer: Explorer) -> Formulation:
+    return explorer.direct_formulation if _is_direct(explorer.context) else explorer.schedule.coarse_averaged
+
+
+def _from_swarm(problem: Problem, seed: int) -> tuple[int, float, list[Iterate]]:
+    """The flights and seconds spent, and the solutions."""
+    explorer = Explorer(context := Context.of(problem, seed))
+    multistart, formulation, began = explorer.multistart, _first_formulation(explorer), time.process_time()
+    found = multistart.solutions(formulation, context.bvp.estimate.span_range, 1, multistart.count_at(1))
+    return context.budget.flights, time.process_time() - began, found
+
+
+def _paired(problem: Problem, seed: int, referee: _Referee) -> tuple[Run, ...]:
+    flights, seconds, found = _from_swarm(problem, seed)
+    explorer = Explorer(context := Context.of(problem, seed))
+    formulation, began = _first_formulation(explorer), time.process_time()
     box = SearchBox(context, formulation, context.bvp.estimate.span_range)
+    tries: list[tuple[int, float, Iterate | None]] = []
+    while not tries or tries[-1][0] < flights or tries[-1][1] < seconds:
+        start = box.unknowns(context.rng.random((1, box.dimensions)))[0]
+        iterate = explorer.multistart.shoot_from(formulation, start)
+        tries.append((context.budget.flights, time.process_time() - began, iterate))
+    # Chance may finish the start that takes it past the limit.
+    lasts = (
+        next(index for index, item in enumerate(tries) if item[0] >= flights),
+        next(index for index, item in enumerate(tries) if item[1] >= seconds),
+    )
+    chance = [Run(*tries[last][:2], referee.cost([item[2] for item in tries[: last + 1]])) for last in lasts]
+    return Run(flights, seconds, referee.cost(found)), *chance
 
-    def tally(starts: Iterator[np.ndarray], budget_s: float) -> _Tally:
-        found, began = _Tally(), time.process_time()
-        for start in starts:
-            iterate = explorer.multistart.shoot_from(formulation, start)
-            found.costs += (iterate.objective,) if iterate and iterate.is_converged else ()
-            found.starts, found.seconds = found.starts + 1, time.process_time() - began
-            if found.seconds > budget_s:
-                break
-        return found
 
-    def from_swarm() -> Iterator[np.ndarray]:
-        yield from explorer.multistart.starts(formulation, context.bvp.estimate.span_range, effort=1, count=6)
-
-    def at_random() -> Iterator[np.ndarray]:
-        while True:
-            yield box.unknowns(context.rng.random((1, box.dimensions)))[0]
-
+def runs_of(number: int, seeds: int, *, averaged: bool = False) -> Runs:
+    """Empty if the draw's search begins in the other model, or if it has no least time to stretch."""
+    drawn = draw(number)
+    problem = replace(problem_from_table(drawn.table), solver=SolverSettings(threads=1))
     with np.errstate(all="ignore"):
-        next(from_swarm(), None)  # warms the kernels and imports
-        swarm = tally(from_swarm(), np.inf)
-        return swarm, tally(at_random(), swarm.seconds)
+        if not (averaged or _is_direct(Context.of(problem))):
+            return []
+        if drawn.stretch is not None:
+            if not (found := _from_swarm(problem, seeds)[2]):
+                return []
+            duration_s = drawn.stretch * found[0].objective * found[0].bvp.model.units.time_s
+            problem = replace(problem, objective=Objective(minimize="fuel", duration_s=duration_s))
+        if _is_direct(context := Context.of(problem)) == averaged:
+            return []
+        _from_swarm(problem, seeds)  # so that no timed run compiles or imports
+        referee = _Referee(Explorer(context).schedule)
+        return [_paired(problem, seed, referee) for seed in range(seeds)]
 
 
-def swarm_against_random_starts(numbers: Iterable[int]) -> str:
-    pairs = joblib.Parallel(n_jobs=-1, batch_size=1)(joblib.delayed(_compare)(number) for number in numbers)
+def table(draws: Sequence[Runs]) -> str:
+    """Of the hard draws. The sign test is over draws, since the runs on one are not independent."""
+    numbers = np.array([[[(run.cost, run.flights, run.seconds) for run in seed] for seed in runs] for runs in draws])
+    costs = numbers[..., 0]
+    best = costs.min(axis=(1, 2), keepdims=True)
+    reached, solved = costs < (1 + MARGIN) * best, np.isfinite(best.ravel())
+    hard = solved & ~reached[..., :2].all(axis=(1, 2))  # the third side rests on the clock, so it has no say
     lines = [
-        "| Starts from | Starts that converge | Draws solved | Draws with the best cost, to 1% | Time a solution |"
+        f"{len(draws)} draws, {solved.sum()} solved by some run, {hard.sum()} hard",
+        "",
+        "| Starts from | Runs at the best cost | Draws where the swarm does better, worse | Sign test | Flights | Time |",
+        "|---|---|---|---|---|---|",
     ]
-    lines.append("|---|---|---|---|---|")
-    for side, name in enumerate(("The swarm", "Chance")):
-        tallies = [pair[side] for pair in pairs]
-        solved, starts = sum(len(item.costs) for item in tallies), sum(item.starts for item in tallies)
-        best = sum(
-            bool(pair[side].costs) and min(pair[side].costs) < 1.01 * min(pair[0].costs + pair[1].costs)
-            for pair in pairs
-        )
-        reached, seconds = sum(bool(item.costs) for item in tallies), sum(item.seconds for item in tallies)
-        each_s = seconds / max(solved, 1)
-        lines.append(f"| {name} | {solved / starts:.0%} | {reached} of {len(pairs)} | {best} | {each_s:.3f} s |")
+    wins = reached[hard].sum(axis=1)
+    for side, name in enumerate(SIDES if hard.any() else ()):
+        better, worse = int(np.sum(wins[:, 0] > wins[:, side])), int(np.sum(wins[:, 0] < wins[:, side]))
+        test = f"{better}, {worse} | p = {binomtest(better, better + worse).pvalue:.2g}" if better + worse else " | "
+        own, (flights, seconds) = reached[hard, :, side], numbers[hard, :, side, 1:].mean(axis=(0, 1))
+        share = f"{own.sum()} of {own.size}, {own.mean():.0%}"
+        lines.append(f"| {name} | {share} | {test} | {flights:.0f} | {1e3 * seconds:.0f} ms |")
     return "\n".join(lines)
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.campaign.swarm_value", description=__doc__)
+    parser.add_argument("--first", type=int, default=2000, help="the number of the first draw")
+    parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--seeds", type=int, default=4, help="how many")
+    parser.add_argument("--averaged", action="store_true", help="the draws whose search begins in the averaged model")
+    options, draws = parser.parse_args(), []
+    for number in range(options.first, options.first + options.count):
+        if runs := runs_of(number, options.seeds, averaged=options.averaged):
+            draws.append(runs)
+            print(number, [[round(run.cost, 6) for run in seed] for seed in runs], file=sys.stderr, flush=True)
+    print(table(draws) if draws else "no draw begins in that model")
+
+
 if __name__ == "__main__":
-    print(swarm_against_random_starts(range(40)))
+    main()
