@@ -15,7 +15,7 @@ def test_each_stage_has_its_flights_costs_and_reason(solved):
     solution = solved("cnes-10n")
     first, *_, last = solution.history
     assert (first.name, first.round, first.stopped, first.best_cost) == ("swarm", 1, "better_candidate", None)
-    assert first.flights > 48 * 9  # the swarm's own, and then shooting's
+    assert first.flights > Options().swarm.flights  # the swarm's own, and then shooting's
     assert first.smoothed_cost == pytest.approx(solution.time_of_flight_s, rel=0.02)
     assert (last.name, last.stopped) == ("end", "confirmed")
     assert last.best_cost == pytest.approx(solution.time_of_flight_s, rel=1e-12)
