@@ -125,7 +125,7 @@ def table(draws: Sequence[Runs]) -> str:
     lines = [
         f"{len(draws)} draws, {solved.sum()} solved by some run, {hard.sum()} hard",
         "",
-        "| Starts from | Runs at the best cost | Draws where the swarm does better, worse | Sign test | Flights | Time |",
+        "| Starts from | Runs at the best cost | Draws that the swarm wins, loses | Sign test | Flights | Time |",
         "|---|---|---|---|---|---|",
     ]
     wins = reached[hard].sum(axis=1)
@@ -141,7 +141,7 @@ def table(draws: Sequence[Runs]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.campaign.swarm_value", description=__doc__)
     parser.add_argument("--first", type=int, default=2000, help="the number of the first draw")
-    parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--count", type=int, default=270)
     parser.add_argument("--seeds", type=int, default=4, help="how many")
     parser.add_argument("--averaged", action="store_true", help="the draws whose search begins in the averaged model")
     options, draws = parser.parse_args(), []
