@@ -130,6 +130,11 @@ def _damping(iterate: Iterate, _: Trajectory) -> float | None:
     return regularization.damping if iterate.bvp.has_zones and not regularization.is_averaged else None
 
 
+def _switching_law(iterate: Iterate, _: Trajectory) -> float | None:
+    regularization = iterate.regularization
+    return None if regularization.cutoff is None and regularization.proximal is None else 1.0
+
+
 def _depth_under_surface(iterate: Iterate, path: Trajectory) -> float:
     return max(0.0, 1 - path.lowest_radius / iterate.bvp.model["radius"]) if path.outcome == Outcome.ARRIVED else 1.0
 
@@ -229,8 +234,8 @@ CONDITIONS = (
     ),
     Condition(
         "switching_law",
-        "the engine stops at a set point, not where the switching function says",
-        residual=lambda iterate, _: None if iterate.regularization.cutoff is None else 1.0,
+        "the engine starts or stops at set points, not quite where the switching function says",
+        residual=_switching_law,
     ),
     Condition("surface", "the flight passes under the surface", True, residual=_depth_under_surface),
     Condition("angular_momentum", "the flight loses all its angular momentum", True, residual=_rectilinear),

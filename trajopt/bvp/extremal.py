@@ -14,7 +14,7 @@ from trajopt.bvp.regularization import Regularization
 from trajopt.problem.model import Problem
 from trajopt.propagation.model import Model
 from trajopt.propagation.prepare import prepare
-from trajopt.propagation.propagator import Contacts, Propagator, Touch, point_at
+from trajopt.propagation.propagator import Contacts, ProximalTerm, Touch, point_at
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic.layout import GIVEN, LAM_MASS, LAM_P, L
 
@@ -34,9 +34,7 @@ def whole_flight(
     model: Model, regularization: Regularization, first_point: np.ndarray, contacts: Contacts
 ) -> Trajectory:
     """It goes on under the surface, so that the depth can be reported."""
-    variant = regularization.variant(fuel=model.minimises_fuel)
-    propagator = Propagator(model, variant, regularization.tolerance, floor=_DEEPEST, nodes=regularization.nodes)
-    return Trajectory(propagator, first_point, contacts)
+    return Trajectory(regularization.propagator(model, floor=_DEEPEST), first_point, contacts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +76,7 @@ class Extremal:
 
     def flight_record(self) -> dict[str, Any]:
         """Plain numbers from which `rebuild` gives the same flight."""
+        proximal = self.regularization.proximal
         return {
             "elements": self.first_point[: L + 1].tolist(),
             "costates": self.first_point[LAM_P : LAM_MASS + 1].tolist(),
@@ -89,13 +88,20 @@ class Extremal:
             "departure_zone": self.contacts.departure_zone,
             "arrival_zone": self.contacts.arrival_zone,
             "guard": {name: self.model[name] for name in _GUARD} if self.model.structure.guarded else None,
-        }
+        } | ({"proximal": {"switches": list(proximal.switches), "weight": proximal.weight}} if proximal else {})
 
 
 def _within(value: Any, least: float, most: float, name: str) -> float:
     if not least <= float(value) <= most:
         raise ValueError(f"{name} is out of range")
     return float(value)
+
+
+def _proximal_term(stated: dict[str, Any]) -> ProximalTerm:
+    switches = np.array(stated["switches"], float).reshape(-1, 2).ravel()
+    if not (len(switches) and np.isfinite(switches).all() and np.all(np.diff(switches) > 0)):
+        raise ValueError("the reference switches do not rise")
+    return ProximalTerm(tuple(switches.tolist()), _within(stated["weight"], 0, 1e12, "the proximal weight"))
 
 
 def rebuild(
@@ -115,6 +121,7 @@ def rebuild(
         **{name: _within(stated[name], 0, 10, name) for name in ("throttle_width", "zone_width", "damping")},
         penalty_width=_within(stated.get("guard_width", 0.0), 0, 1e6, "guard_width"),
         cutoff=None if stated.get("cutoff") is None else float(stated["cutoff"]),
+        proximal=_proximal_term(record["proximal"]) if "proximal" in record else None,
     )
     guard = record["guard"] or {"guard_radius": 0.0, "energy_scale": model["energy_scale"]}
     model = regularization.applied_to(model).with_parameters(

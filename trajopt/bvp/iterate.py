@@ -135,10 +135,7 @@ class Iterate:
 
     def dips_under(self, radii: float) -> bool:
         """A rough test for smoothed models, several times quicker than `lowest`."""
-        propagator, regularization = self.shooting.propagator, self.regularization
-        floored = Propagator(
-            propagator.model, propagator.variant, regularization.tolerance, floor=radii, nodes=regularization.nodes
-        )
+        floored = self.regularization.propagator(self.shooting.propagator.model, floor=radii)
         self.bvp.meter.count(1)
         return bool(floored.fly_many(self.first_point[None])[1][0] == Outcome.UNDER_SURFACE)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from trajopt.propagation.model import Model
-from trajopt.propagation.propagator import FINEST_TOLERANCE
+from trajopt.propagation.propagator import FINEST_TOLERANCE, Propagator, ProximalTerm
 from trajopt.symbolic.structure import Variant
 
 
@@ -22,6 +22,7 @@ class Regularization:
     penalty_width: float = 0.0  # the depth over which a running cost turns a flight back from the surface; 0 is none
     penalty_height: float = 0.0  # where that cost begins, in radii over the surface
     cutoff: float | None = None  # a longitude at which the engine stops whatever the switching function says
+    proximal: ProximalTerm | None = None  # holds the switches of a sharp throttle
 
     @property
     def is_averaged(self) -> bool:
@@ -29,7 +30,7 @@ class Regularization:
 
     @property
     def is_smoothed(self) -> bool:
-        """If not, its flights are real transfers: damping and the penalty change the steering, but not the physics."""
+        """If not, its flights are real transfers: the other terms change the control, but not the physics."""
         return bool(self.throttle_width or self.zone_width or self.nodes)
 
     def with_penalty_of(self, other: Regularization) -> Regularization:
@@ -48,3 +49,8 @@ class Regularization:
     def variant(self, *, fuel: bool) -> Variant:
         throttle: Any = "full" if not fuel else "soft" if self.throttle_width else "switched"
         return Variant(throttle=throttle, soft_zones=self.zone_width > 0, averaged=self.is_averaged)
+
+    def propagator(self, model: Model, **limits: float) -> Propagator:
+        """For a model that this has been `applied_to`."""
+        variant = self.variant(fuel=model.minimises_fuel)
+        return Propagator(model, variant, self.tolerance, nodes=self.nodes, proximal=self.proximal, **limits)

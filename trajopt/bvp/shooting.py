@@ -14,7 +14,7 @@ from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.bvp.variables import VARIABLES
 from trajopt.numerics.system import Correction
 from trajopt.propagation import kernels
-from trajopt.propagation.propagator import NO_CONTACTS, Contacts, Propagator, Touch, address_of, touch_rows
+from trajopt.propagation.propagator import NO_CONTACTS, Contacts, Touch, address_of, touch_rows
 from trajopt.symbolic import layout
 
 _FLOOR = 0.4  # radii: iterates may pass a little under the surface on their way, though an answer may not
@@ -47,9 +47,7 @@ class SingleShooting:
         ]
         model = regularization.applied_to(bvp.model).with_parameters(departure_hold=holds[0], arrival_hold=holds[1])
         variant, tolerance = regularization.variant(fuel=bvp.fuel), regularization.tolerance
-        self.propagator = Propagator(
-            model, variant, tolerance, floor=_FLOOR, nodes=regularization.nodes, steps_per_radian=steps_per_radian
-        )
+        self.propagator = regularization.propagator(model, floor=_FLOOR, steps_per_radian=steps_per_radian)
         self.departure = kernels.boundary(model.structure, variant, shapes[0], "initial")
         self.arrival = kernels.boundary(model.structure, variant, shapes[1], "target")
         # Solving for less than the integration's own error would gain nothing.

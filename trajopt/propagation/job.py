@@ -75,11 +75,11 @@ _ADDRESSES = (
         "tables",
     ),
     *("events_lanes", "coast_lanes", "step_control", "sources", "results", "outcomes", "touches", "log"),
-    "queue",
+    *("queue", "references"),
 )
 _COUNTS = (
     *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),
-    *("soft_events", "swept_clock"),
+    *("soft_events", "swept_clock", "reference_count"),
     *("closed_coasts", "max_steps", "departure_zone", "arrival_zone", "touch_count", "next_touch"),
     *("log_level", "log_capacity", "log_count", "next_flight", "stale", "dense_ready", "steps_taken"),
 )
@@ -95,6 +95,7 @@ JOB = np.dtype(
         *((name, "i8", (len(CONIC_NAMES),)) for name in ("coast_one", "coast_all")),
         *((name, "i8") for name in (*_ADDRESSES, *_COUNTS)),
         *((name, "f8") for name in ("tolerance", "max_step", "floor", "horizon", "arrival_blind_from", "nudge")),
+        ("proximal_weight", "f8"),
     ],
     align=True,
 )

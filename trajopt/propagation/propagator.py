@@ -49,6 +49,17 @@ NO_CONTACTS = Contacts()
 
 
 @dataclass(frozen=True)
+class ProximalTerm:
+    """A cost on moving each switch from its reference: `weight` per radian is added to the switching function's slope.
+
+    `switches` are clocks that rise, with a start and a stop for each burn.
+    """
+
+    switches: tuple[float, ...]
+    weight: float
+
+
+@dataclass(frozen=True)
 class Flight:
     """Each row of `end` holds a value and then its tangents."""
 
@@ -115,6 +126,7 @@ class Propagator:
         floor: float = 1.0,
         nodes: int = 0,
         steps_per_radian: float = 2000.0,
+        proximal: ProximalTerm | None = None,
     ) -> None:
         model = model.with_parameters(nodes=nodes) if nodes else model
         self.model, self.variant = model, variant
@@ -131,6 +143,11 @@ class Propagator:
         self._settings["floor"] = floor * model["radius"]
         self._settings["swept_clock"] = model["swept_clock"] and not nodes
         self._settings["max_steps"] = 50 + steps_per_radian if nodes else math.tau * steps_per_radian
+        if proximal:
+            self._references = np.array(proximal.switches, float)
+            self._settings["references"] = address_of(self._references)
+            self._settings["reference_count"] = len(self._references)
+            self._settings["proximal_weight"] = proximal.weight
         self._settings_bytes = self._settings.view(np.uint8).reshape(2, -1)
 
     def _workspace(self, *, tangents: bool) -> _Workspace:

@@ -71,6 +71,12 @@ def settle(context: Context, iterate: Iterate, radius: float, flights: int | Non
     return iterate
 
 
+def working_tolerance(context: Context) -> float:
+    """Of a step, on the way to the last solve. A small change of orbit must be flown more finely in proportion."""
+    options = context.options.refinement
+    return min(options.working_error, options.working_share * context.bvp.estimate.delta_v) / context.bvp.error_growth()
+
+
 def polish(context: Context, iterate: Iterate) -> Iterate:
     """The same solution at the finest integration tolerance."""
     options, bvp = context.options.refinement, context.bvp

@@ -264,7 +264,8 @@ class Scan:
 
 @dataclass(frozen=True)
 class Refinement:
-    working_error: float = 2e-7  # of a whole flight, until the last solve
+    working_error: float = 2e-7  # of a whole flight, until the last solve,
+    working_share: float = 5e-6  # or this share of the delta-v, if that is less
     gap_error: float = 1e-4
     lost_error: float = 1e-3
     entry: Correction = Correction(30, 0.1, 8)
@@ -297,6 +298,23 @@ class Refinement:
     penalty_margin: float = 0.012
     widening: tuple[float, float, float] = (0.002, 2.0, 0.02)  # with no extremal yet: a floor, a factor, and its limit
     extremal_premium: float = 3e-4  # an extremal is preferred to a feasible transfer that is cheaper by less
+
+
+@dataclass(frozen=True)
+class Proximal:
+    """Switches held by a proximal term. A step's size is the first weight over its own."""
+
+    count: int = 2  # smoothed solutions a round
+    mismatch: float = 0.3  # of a rounded burn's first harmonic
+    first_holds: tuple[float, ...] = (1.0, 10.0, 0.03)  # in the switching function, over a burn's length; tried in turn
+    entry: Correction = Correction(60, 0.1, 15)
+    steps: AdaptiveStep = AdaptiveStep(first=4.0, least=0.01, most=1e9, most_tries=50, growth=4.0, after_failure=0.25)
+    correction: Correction = Correction(24, 0.1, 6)
+    rise: float = 1e-7  # noise
+    release_gain: float = 1e-4  # after a step that gains less, shooting is tried with no switch held
+    release: Correction = Correction(16, 0.1, 4)
+    patience: int = 6  # it ends when so many steps, not all of them taken,
+    least_gain: float = 1e-5  # gain less than this
 
 
 @dataclass(frozen=True)
@@ -398,6 +416,8 @@ class Thrust:
     ratio: float = 2**0.5  # of one thrust to the last; a family folds within about this
     levels: tuple[int, ...] = (2, 4, 6, 8)  # how far down to start, tried in turn
     effort: int = 2
+    duty: float = 0.3  # for least fuel, the weaker engine runs for about this share of the flight,
+    least_levels: int = 3  # if that is so many levels down
     carried: int = 4
     tolerance: float = 1e-9  # such flights magnify each step's error a thousandfold
     steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.002, most_tries=60)
@@ -468,6 +488,7 @@ class Options:
     smoothing: Smoothing = Smoothing()
     scan: Scan = Scan()
     refinement: Refinement = Refinement()
+    proximal: Proximal = Proximal()
     ends: Ends = Ends()
     touches: Touches = Touches()
     penalty: Penalty = Penalty()

@@ -23,7 +23,7 @@ from trajopt.search.options import Options
 from trajopt.search.stages.coast import coast
 from trajopt.search.stages.exploration import averaged_model, direct_swarm, long_direct_swarm
 from trajopt.search.stages.minimum_time import from_minimum_time, quickest_then_coast
-from trajopt.search.stages.refinement import refine_candidates, restore_feasibility, salvage
+from trajopt.search.stages.refinement import optimise_switches, refine_candidates, restore_feasibility, salvage
 from trajopt.search.stages.surface import above_surface
 from trajopt.search.stages.warm_start import from_guess
 from trajopt.search.stages.weaker_engine import from_weaker_engine
@@ -46,10 +46,11 @@ ROUND: Stages = {
     "averaged model": averaged_model,
     "swarm on an open orbit": long_direct_swarm,
     # Where those found none: from an easier problem, by a homotopy.
-    "duration homotopy": from_minimum_time,
     "thrust homotopy": from_weaker_engine,
+    "duration homotopy": from_minimum_time,
     # The best candidates become extremals of the exact model, and are judged.
     "refinement": refine_candidates,
+    "switching-time optimisation": optimise_switches,
     # Where that fails: a transfer that is only feasible.
     "exterior penalty": above_surface,
     "feasibility restoration": restore_feasibility,

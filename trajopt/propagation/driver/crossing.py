@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from trajopt.jit.memory import compiled, doubles
-from trajopt.propagation.driver.events import awaits_touch
+from trajopt.propagation.driver.events import awaits_touch, observe_events
 from trajopt.propagation.driver.primitives import Job, copy_where, run
+from trajopt.propagation.driver.proximal import proximal_term
 from trajopt.propagation.job import (
     LOG_INSIDE,
     LOG_MARK,
@@ -38,6 +39,7 @@ from trajopt.symbolic.layout import (
 
 _BEFORE, _ENTRY, _EXIT, _SWITCH, _TOUCH = (int(Mark[name]) for name in ("BEFORE", "ENTRY", "EXIT", "SWITCH", "TOUCH"))
 _LOG_FULL = int(Outcome.LOG_FULL)
+_RESTORATIONS = 3  # each is exact but for the normal thrust's share in the rate of L
 
 
 @compiled
@@ -72,7 +74,7 @@ def _follow_event(job: Job, row: int) -> None:
     for lane in range(1, LANES):
         job.shift[lane] = job.events_probed[row, lane]
     if row % 2 == 0:
-        rate = job.events_probed[row + 1, 0]
+        rate = job.events_probed[row + 1, 0] + (0.0 if row else proximal_term(job, job.point[CLOCK, 0])[1])
     else:
         copy_where(job.probe, job.point, job.ones, THROTTLE + 1)
         for slot in range(INTEGRATED):
@@ -104,7 +106,7 @@ def cross(job: Job, lane: int, event: int) -> None:
     final, was_on = y[GIVEN, lane], y[THROTTLE, lane] > 0.0
     leaving = job.inside[lane] & bit != 0
     touching = event > 0 and not leaving and awaits_touch(job, event, y[CLOCK, lane])
-    run(job, job.events_one, y, job.events_probed, lane)
+    observe_events(job, y, lane)
     slope, wants_thrust = job.events_probed[2 * event + 1, lane], not job.switched or job.events_probed[0, lane] > 0.0
     if job.with_tangents:
         _follow_event(job, 2 * event + (1 if touching else 0))
@@ -126,6 +128,8 @@ def cross(job: Job, lane: int, event: int) -> None:
         run(job, job.jump, y, y, lane)
         xi, slope = y[GIVEN, lane], y[SLOPE, lane]
     y[GIVEN, lane], y[THROTTLE, lane] = final, 1.0 if is_on else 0.0
+    for _ in range(_RESTORATIONS if event == 0 and job.reference_count else 0):
+        run(job, job.restore, y, y, lane)  # the switch is held in longitude, so lam_L jumps, and H does not
     run(job, job.anchor, y, y, lane)
 
     if job.log_level:

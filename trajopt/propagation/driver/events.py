@@ -6,19 +6,33 @@ import math
 
 from trajopt.jit.memory import compiled, doubles, inlined
 from trajopt.propagation.driver.coast import coast_to
-from trajopt.propagation.driver.primitives import Job, run
+from trajopt.propagation.driver.primitives import Block, Job, run
+from trajopt.propagation.driver.proximal import next_reference, proximal_term
 from trajopt.propagation.driver.stepper import interpolate
 from trajopt.propagation.job import TOUCH_LONGITUDE, TOUCH_WIDTH, TOUCH_WINDOW, TOUCH_ZONE
-from trajopt.symbolic.layout import THROTTLE
+from trajopt.symbolic.layout import CLOCK, THROTTLE
+
+Sample = tuple[float, float, float]  # a clock, and an event function's value and slope there
 
 NO_EVENT = -1
 _ROUNDING = 1e-13  # a dip shallower than this is no crossing
 _CLOSE = 1e-10  # after a Newton step this short, the error is below rounding
+_SHORTEST_PIECE = 1e-9  # rad; over less, the proximal term changes by little more than its rounding
 
 
 @compiled
 def is_closed_coast(job: Job, lane: int) -> bool:
     return bool(job.closed_coasts != 0 and job.point[THROTTLE, lane] == 0.0)
+
+
+@compiled
+def observe_events(job: Job, point: Block, lane: int) -> None:
+    """Set the lane of `events_probed` to the event functions at a point, with the proximal term."""
+    run(job, job.events_one, point, job.events_probed, lane)
+    if job.reference_count:
+        value, slope = proximal_term(job, point[CLOCK, lane])
+        job.events_probed[0, lane] += value
+        job.events_probed[1, lane] += slope
 
 
 @compiled
@@ -28,7 +42,8 @@ def probe(job: Job, lane: int, clock: float) -> None:
         coast_to(job, lane, clock, 0)
     else:
         interpolate(job, lane, clock)
-    run(job, job.events_one, job.probe, job.events_probed, lane)
+    job.probe[CLOCK, lane] = clock
+    observe_events(job, job.probe, lane)
 
 
 @compiled
@@ -79,15 +94,15 @@ def stays_clear(span: float, value: float, slope: float, end_value: float, end_s
 
 
 @compiled
-def _crossing(job: Job, lane: int, row: int, sign: float, start: float, stop: float) -> float:
+def _crossing(job: Job, lane: int, row: int, sign: float, first: Sample, last: Sample) -> float:
     """The first clock at which sign times the event function turns negative, or infinity."""
-    low, value, slope = start, max(sign * job.events[row, lane], 0.0), sign * job.events[row + 1, lane]
-    high, end_value, end_slope = stop, sign * job.events_ahead[row, lane], sign * job.events_ahead[row + 1, lane]
-    if stays_clear(stop - start, value, slope, end_value, end_slope):
+    low, value, slope = first[0], max(sign * first[1], 0.0), sign * first[2]
+    high, end_value, end_slope = last[0], sign * last[1], sign * last[2]
+    if stays_clear(high - low, value, slope, end_value, end_slope):
         return math.inf
     for _ in range(12):
         span = high - low
-        if end_value < (0.0 if high == stop and end_slope < 0.0 else -_ROUNDING):
+        if end_value < (0.0 if high == last[0] and end_slope < 0.0 else -_ROUNDING):
             return _root(job, lane, row, sign, low, high, low + _parabola_root(span, value, slope, end_value))
         place = _cubic_dip(value, slope * span, end_value, end_slope * span)
         if place < 0.0:
@@ -102,6 +117,26 @@ def _crossing(job: Job, lane: int, row: int, sign: float, start: float, stop: fl
         else:
             high, end_value, end_slope = middle, there, slope_there
     return math.inf
+
+
+@compiled
+def _first_crossing(job: Job, lane: int, row: int, sign: float, start: float, stop: float) -> float:
+    """Within the span. The proximal term bends at each reference switch, so it is searched from one to the next."""
+    first = (start, job.events[row, lane], job.events[row + 1, lane])
+    last = (stop, job.events_ahead[row, lane], job.events_ahead[row + 1, lane])
+    is_held = row == 0 and job.reference_count > 0
+    if is_held:
+        (value, slope), (end_value, end_slope) = proximal_term(job, start), proximal_term(job, stop)
+        first, last = (start, first[1] + value, first[2] + slope), (stop, last[1] + end_value, last[2] + end_slope)
+    while True:
+        bend, reached = next_reference(job, first[0] + _SHORTEST_PIECE) if is_held else math.inf, last
+        if bend < stop - _SHORTEST_PIECE:
+            probe(job, lane, bend)
+            reached = (bend, job.events_probed[0, lane], job.events_probed[1, lane])
+        clock = _crossing(job, lane, row, sign, first, reached)
+        if clock < math.inf or reached[0] == stop:
+            return clock
+        first = reached
 
 
 @compiled
@@ -149,7 +184,7 @@ def first_event(job: Job, lane: int, start: float, stop: float) -> tuple[int, fl
         if event > 0 and not inside and awaits_touch(job, event, stop):
             clock = _minimum(job, lane, row, start, stop)
         else:
-            clock = _crossing(job, lane, row, -1.0 if inside else 1.0, start, stop)
+            clock = _first_crossing(job, lane, row, -1.0 if inside else 1.0, start, stop)
             if event == job.arrival_zone + 1 and event > 0 and not inside and clock > job.arrival_blind_from:
                 clock = math.inf
         if clock < earliest:

@@ -17,6 +17,7 @@ from trajopt.propagation.driver.crossing import cross, write_log
 from trajopt.propagation.driver.events import NO_EVENT, first_event, is_closed_coast, stays_clear
 from trajopt.propagation.driver.neighbours import spread
 from trajopt.propagation.driver.primitives import Job, copy_where, run, take_number
+from trajopt.propagation.driver.proximal import proximal_term
 from trajopt.propagation.driver.stepper import rates
 from trajopt.propagation.job import LOG_STEPS, TOUCH_LONGITUDE, TOUCH_WIDTH, TOUCH_WINDOW, Mark, Outcome
 from trajopt.symbolic.layout import CLOCK, GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
@@ -58,7 +59,7 @@ def launch(job: Job, lane: int) -> None:
                 job.blind[lane] = 1 << event
             elif job.events[2 * event, lane] < 0.0 and not job.soft_events >> event & 1:
                 job.inside[lane] |= 1 << event
-        if job.inside[lane] or (job.switched and not job.events[0, lane] > 0.0):
+        if job.inside[lane] or (job.switched and not job.events[0, lane] + proximal_term(job, y[L, lane])[0] > 0.0):
             y[THROTTLE, lane] = 0.0
     if not job.nodes:
         run(job, job.anchor, y, y, lane)
@@ -172,7 +173,7 @@ def _place_samples(job: Job, lane: int, clock: float) -> None:
 @inlined
 def _passes_clear(job: Job, lane: int, sample: int, span: float) -> bool:
     """Take the sample's event values as the lane's, if it is plain that the stride to it holds no event."""
-    clear = job.blind[lane] == 0 and job.next_touch == job.touch_count
+    clear = job.blind[lane] == 0 and job.next_touch == job.touch_count and job.reference_count == 0
     for event in range(job.first_event, job.event_count):
         row, sign = 2 * event, 1.0 if event else -1.0
         value, ahead = sign * job.events[row, lane], sign * job.events_sampled[row, sample]

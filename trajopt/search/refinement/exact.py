@@ -14,21 +14,17 @@ from trajopt.search.active_set.surface import clear_of_surface
 from trajopt.search.active_set.touches import enter_with_touches, remove_damping
 from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
-from trajopt.search.corrector import converge, polish
+from trajopt.search.corrector import converge, polish, working_tolerance
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.smoothing import narrow_to
 
 Keep = Callable[[Iterate], None]  # is given the first true transfer, in case the time runs out
 
 
-def _working_tolerance(context: Context) -> float:
-    return context.options.refinement.working_error / context.bvp.error_growth()
-
-
 def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     """The exact model's solution near a smoothed one: as it is, then with the corners and touches that it hints at."""
     options, touches, widths = context.options.refinement, context.options.touches, smoothed.regularization
-    sharp = Regularization(_working_tolerance(context), damping=touches.damping * context.bvp.has_zones)
+    sharp = Regularization(working_tolerance(context), damping=touches.damping * context.bvp.has_zones)
     plain = smoothed.formulation.with_free_ends_fixed(context.bvp)
     plain = cornered = replace(plain, regularization=sharp.with_penalty_of(widths))
     if found := converge(context, plain, smoothed.unknowns, options.entry):
@@ -66,7 +62,7 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
         widths, fixed = iterate.regularization, iterate.formulation.with_free_ends_fixed(context.bvp)
         narrower = replace(
             widths,
-            tolerance=_working_tolerance(context),
+            tolerance=working_tolerance(context),
             throttle_width=widths.throttle_width / options.throttle_divisor,
             zone_width=max(widths.zone_width / options.zone_divisor, min(widths.zone_width, options.least_zone_width)),
         )
@@ -89,7 +85,7 @@ def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None
     """The best that a candidate leads to. Its regularization tells how far it got."""
     options, formulation = context.options.refinement, candidate.formulation.with_free_ends_fixed(context.bvp)
     if not formulation.regularization.is_smoothed:
-        formulation = formulation.regularized(tolerance=_working_tolerance(context))
+        formulation = formulation.regularized(tolerance=working_tolerance(context))
     iterate = context.shooting(formulation).solve(candidate.unknowns, context.options.corrector.near)
     in_gap = formulation.regularization.damping and (iterate is None or iterate.error > options.gap_error)
     if in_gap and context.applies(Heuristic.SMOOTH_OVER_GAP):

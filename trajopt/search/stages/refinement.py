@@ -12,6 +12,7 @@ from trajopt.search.corrector import polish
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
 from trajopt.search.refinement.exact import make_extremal
+from trajopt.search.refinement.proximal import release_switches, with_held_switches
 from trajopt.search.refinement.restoration import past_folds, transfer_near
 from trajopt.search.stages.outcomes import of_refining
 from trajopt.search.state import Search
@@ -21,6 +22,20 @@ def refine_candidates(search: Search) -> Stop | None:
     incumbents, before, flights = search.incumbents, search.incumbents.cost, search.context.budget.flights
     incumbents.refine_best(search.explorer.archive.candidates)
     return of_refining(incumbents, before) if search.context.budget.flights > flights else None
+
+
+def optimise_switches(search: Search) -> Stop | None:
+    """Make transfers of the solutions whose throttle stayed smoothed, if they promise to beat the best."""
+    context, incumbents, options = search.context, search.incumbents, search.context.options
+    before, flights = incumbents.cost, context.budget.flights
+    waiting = [item for item in incumbents.smoothed[search.restored :] if item.regularization.throttle_width]
+    for smoothed in sorted(waiting, key=by_objective)[: options.proximal.count]:
+        if smoothed.objective < (1 - options.refinement.extremal_premium) * incumbents.cost:
+            context.history.report("optimising the switches")
+            if held := with_held_switches(context, smoothed):
+                incumbents.unfinished.append(held)
+                incumbents.enter(make_extremal(context, release_switches(context, held), incumbents.unfinished.append))
+    return of_refining(incumbents, before) if context.budget.flights > flights else None
 
 
 def restore_feasibility(search: Search) -> Stop | None:

@@ -5,6 +5,7 @@ Where the thrust rivals gravity, nearly every particle of a swarm escapes or los
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from trajopt.search.candidate import Candidate, by_objective
@@ -58,9 +59,25 @@ def _up_to_last_level(context: Context) -> tuple[Explorer, Explorer]:
     return weak, clear
 
 
+def _for_short_burns(search: Search) -> Stop | None:
+    """Least fuel, from an engine so weak that it runs for a good share of the flight."""
+    context, explorer, options = search.context, search.explorer, search.context.options.thrust
+    levels = round(math.log(options.duty / context.bvp.estimate.duty, options.ratio))
+    if levels < options.least_levels or not (explorer.has_nothing or explorer.multistart.mostly_fails):
+        return None
+    weak, before = _weaker(context, levels), explorer.archive.least_objective
+    if weak.context.is_short or not weak.context.can_average:
+        weak.explore_directly(search.effort)
+    if weak.context.can_average and not (weak.context.is_short and weak.archive.candidates):
+        weak.explore_averaged(search.effort)
+    return of_exploring(explorer, before) if _carry(weak, explorer) else Stop.HOMOTOPY_STALLED
+
+
 def from_weaker_engine(search: Search) -> Stop | None:
+    if search.context.bvp.fuel:
+        return _for_short_burns(search)
     context, explorer, incumbents = search.context, search.explorer, search.incumbents
-    if context.bvp.fuel or context.span > context.options.spans.arc or (search.round > 1 and incumbents.has_transfer):
+    if context.span > context.options.spans.arc or (search.round > 1 and incumbents.has_transfer):
         return None
     if explorer.archive.candidates:
         return None
