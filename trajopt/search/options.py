@@ -418,6 +418,9 @@ class Thrust:
     effort: int = 2
     duty: float = 0.3  # for least fuel, the weaker engine runs for about this share of the flight,
     least_levels: int = 3  # if that is so many levels down
+    hold: float = float(__import__("os").environ.get("HOLD",0.3))  # as `Proximal.first_holds`
+    descents: int = int(__import__('os').environ.get('DS',4))
+    shrinking_steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.01, most=1.0, most_tries=60)  # in its logarithm
     carried: int = 4
     tolerance: float = 1e-9  # such flights magnify each step's error a thousandfold
     steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.002, most_tries=60)

@@ -11,6 +11,7 @@ R. T. Rockafellar, Monotone operators and the proximal point algorithm, SIAM J. 
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +31,7 @@ def _cost(iterate: Iterate) -> float:
     return iterate.shooting.extrapolated(iterate).objective
 
 
-def _typical_burn(switches: tuple[float, ...]) -> float:
+def typical_burn(switches: tuple[float, ...]) -> float:
     lengths = np.diff(switches)[::2]
     return min(float(lengths @ lengths / lengths.sum()), 1.0)
 
@@ -48,14 +49,14 @@ def with_held_switches(context: Context, smoothed: Iterate) -> Iterate | None:
     options, sharp = context.options.proximal, _sharp(context, smoothed)
     switches = rounded(smoothed, options.mismatch)
     for hold in options.first_holds if switches else ():
-        held = sharp.regularized(proximal=ProximalTerm(switches, hold / _typical_burn(switches)))
+        held = sharp.regularized(proximal=ProximalTerm(switches, hold / typical_burn(switches)))
         found = context.shooting(held).solve(smoothed.unknowns, options.entry)
         if found and found.is_converged and found.has_stated_revolutions:
             return found
     return None
 
 
-def release_switches(context: Context, start: Iterate) -> Iterate:
+def release_switches(context: Context, start: Iterate, most_tries: float = math.inf) -> Iterate:
     """Go downhill from a transfer with held switches: to one with none held, or else as far as it pays."""
     options, costs = context.options.proximal, [_cost(start)]
     assert start.regularization.proximal is not None
@@ -74,8 +75,8 @@ def release_switches(context: Context, start: Iterate) -> Iterate:
         if found and gains[-1] < options.release_gain and (free := no_dearer(found, None)):
             return Step(free, size, is_last=True)
         is_stuck = any(item.solution is None for item in branch.steps[-options.patience :])
-        if __import__("os").environ.get("D"): print("      ",size,found and (len(found.regularization.proximal.switches),costs[-1]*context.bvp.model.units.speed_km_s),context.budget.flights)
+        if __import__("os").environ.get("D")=="2": print("      ",size,found and (len(found.regularization.proximal.switches),costs[-1]*context.bvp.model.units.speed_km_s),context.budget.flights)
         return Step(found, size, is_last=is_stuck and len(gains) == options.patience and gains[0] < options.least_gain)
 
-    branch = Branch(start, step, options.steps)
+    branch = Branch(start, step, replace(options.steps, most_tries=min(most_tries, options.steps.most_tries)))
     return branch.follow()
