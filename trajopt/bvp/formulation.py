@@ -48,5 +48,6 @@ class Formulation:
         return self.with_end("departure", Longitude.FIXED).with_end("arrival", Longitude.FIXED)
 
     def with_free_ends_fixed(self, bvp: BoundaryValueProblem) -> Formulation:
-        """Both longitudes fixed, but for a phase that the target demands."""
-        return self.with_fixed_ends.with_end("arrival", Longitude.FIXED if bvp.free_arrival else Longitude.PHASE)
+        """Both longitudes fixed, but for a phase that the target demands, or one that the thrust can hardly move."""
+        free = Longitude.FIXED if bvp.steers_phase else Longitude.PARAMETER
+        return self.with_fixed_ends.with_end("arrival", free if bvp.free_arrival else Longitude.PHASE)

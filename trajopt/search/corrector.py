@@ -37,6 +37,11 @@ def _change_of_orbit(context: Context) -> float:
     return min(1.0, context.options.corrector.roughness_a_delta_v * context.bvp.estimate.delta_v)
 
 
+def error_scale(context: Context) -> float:
+    """A factor on the errors allowed, lest a small change of orbit be lost among them."""
+    return min(1.0, context.bvp.estimate.delta_v / context.options.corrector.small_delta_v)
+
+
 def roughness(context: Context) -> float:
     """From 0 to 1, how rough the solutions may be that are only ranked."""
     if context.outpulls_gravity or not context.applies(Heuristic.LOOSE_TOLERANCES):
@@ -72,9 +77,8 @@ def settle(context: Context, iterate: Iterate, radius: float, flights: int | Non
 
 
 def working_tolerance(context: Context) -> float:
-    """Of a step, on the way to the last solve. A small change of orbit must be flown more finely in proportion."""
-    options = context.options.refinement
-    return min(options.working_error, options.working_share * context.bvp.estimate.delta_v) / context.bvp.error_growth()
+    """Of a step, on the way to the last solve."""
+    return context.options.refinement.working_error * error_scale(context) / context.bvp.error_growth()
 
 
 def polish(context: Context, iterate: Iterate) -> Iterate:

@@ -61,6 +61,7 @@ class Corrector:
     near: Correction = Correction(30, 0.1, 10)  # from a solution of almost the same equations
     far: Correction = Correction(30, 0.5, 10)
     short_flight_patience: int = 3  # a factor on flights and patience
+    small_delta_v: float = 0.04  # under this, the errors allowed shrink with it
     # How rough the search may be, from 0 to 1, grows with the delta-v and falls with the square of the span.
     roughness_a_delta_v: float = 3.0
     full_roughness_span: float = 30.0
@@ -264,8 +265,7 @@ class Scan:
 
 @dataclass(frozen=True)
 class Refinement:
-    working_error: float = 2e-7  # of a whole flight, until the last solve,
-    working_share: float = 5e-6  # or this share of the delta-v, if that is less
+    working_error: float = 2e-7  # of a whole flight, until the last solve
     gap_error: float = 1e-4
     lost_error: float = 1e-3
     entry: Correction = Correction(30, 0.1, 8)
@@ -418,8 +418,8 @@ class Thrust:
     effort: int = 2
     duty: float = 0.3  # for least fuel, the weaker engine runs for about this share of the flight,
     least_levels: int = 3  # if that is so many levels down
-    hold: float = float(__import__("os").environ.get("HOLD",0.3))  # as `Proximal.first_holds`
-    descents: int = int(__import__('os').environ.get('DS',4))
+    hold: float = 1.0  # as `Proximal.first_holds`
+    descents: int = 4
     shrinking_steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.01, most=1.0, most_tries=60)  # in its logarithm
     carried: int = 4
     tolerance: float = 1e-9  # such flights magnify each step's error a thousandfold

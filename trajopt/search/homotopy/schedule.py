@@ -13,7 +13,7 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.bvp.regularization import Regularization
 from trajopt.search.context import Context
-from trajopt.search.corrector import converge, roughness, settle
+from trajopt.search.corrector import converge, error_scale, roughness, settle
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.penalty import stiffen
 from trajopt.search.homotopy.smoothing import narrow_to
@@ -27,6 +27,7 @@ class Schedule:
         bvp, options, penalty = context.bvp, context.options.smoothing, context.options.penalty
         zones, width = bvp.has_zones, options.throttle_width * math.sqrt(bvp.estimate.duty) * bvp.fuel
         growth = bvp.error_growth() / max(1.0, context.options.corrector.rough_tolerance_factor * roughness(context))
+        growth /= error_scale(context)
         self.coarse = Regularization(
             options.error / growth,
             width,
@@ -45,7 +46,7 @@ class Schedule:
 
         def averaged(regularization: Regularization, tolerance: float, nodes: int) -> Formulation:
             arrival = Longitude.FREE if bvp.revolutions is None else Longitude.FIXED
-            return Formulation(replace(regularization, tolerance=tolerance, nodes=nodes), arrival=arrival)
+            return Formulation(replace(regularization, tolerance=tolerance * error_scale(context), nodes=nodes), arrival=arrival)
 
         self.coarse_averaged = averaged(
             self.coarse, options.averaged_tolerance, options.nodes_with_zones if zones else options.nodes

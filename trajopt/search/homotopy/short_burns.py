@@ -38,7 +38,6 @@ def strengthen(context: Context, start: Iterate) -> Iterate | None:
         held = last.formulation.regularized(proximal=ProximalTerm(switches, options.hold / typical_burn(switches)))
         found = context.about(bvp).shooting(held).solve(unknowns, context.options.proximal.correction)
         is_sound = found is not None and found.is_converged and found.has_stated_revolutions
-        if __import__("os").environ.get("D"): print("   thrust",size,left,found and (found.error,len(switches),found.objective*context.bvp.model.units.speed_km_s),context.budget.flights)
         if found and is_sound and bvp is not strong:
             found = release_switches(context.about(bvp), found, options.descents)
         return Step(found if is_sound else None, min(size, left), is_last=is_sound and bvp is strong)

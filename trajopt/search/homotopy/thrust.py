@@ -57,11 +57,6 @@ class ThrustHomotopy:
             BoundaryValueProblem(strong.model.with_parameters(thrust=thrust), rough, strong.meter)
         )
 
-    def _formulation_at(self, share: float) -> Formulation:
-        """A smoothed throttle widens as the engine weakens, so that it gives the same thrust where it is nearly shut."""
-        weakening = (self.context.bvp.model["thrust"] / self.weak.model["thrust"]) ** (1 - share)
-        return self.formulation.regularized(throttle_width=self.formulation.regularization.throttle_width * weakening**0.5)
-
     def _start(self, candidate: Candidate, formulation: Formulation) -> Iterate | None:
         unknowns = candidate.unknowns[:FIRST_TOUCH].copy()
         unknowns[ENERGY_SLOT] *= self.weak.model["energy_scale"] / self.context.bvp.model["energy_scale"]
@@ -69,11 +64,11 @@ class ThrustHomotopy:
 
     def extremal_from(self, candidate: Candidate) -> Iterate | None:
         """The full thrust's solution on the family of one of the weak engine's, or near where that family ends."""
-        if (start := self._start(candidate, self._formulation_at(0.0))) is None:
+        if (start := self._start(candidate, self.formulation)) is None:
             return None
 
         def shooting_at(share: float) -> Shooting:
-            return self._context_at(share).shooting(self._formulation_at(share))
+            return self._context_at(share).shooting(self.formulation)
 
         last = follow_parameter(self.context, start, shooting_at, self.options.steps)[0]
         return converge(self.context, self.formulation, last.unknowns, self.options.arrival)

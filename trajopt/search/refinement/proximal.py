@@ -75,7 +75,6 @@ def release_switches(context: Context, start: Iterate, most_tries: float = math.
         if found and gains[-1] < options.release_gain and (free := no_dearer(found, None)):
             return Step(free, size, is_last=True)
         is_stuck = any(item.solution is None for item in branch.steps[-options.patience :])
-        if __import__("os").environ.get("D")=="2": print("      ",size,found and (len(found.regularization.proximal.switches),costs[-1]*context.bvp.model.units.speed_km_s),context.budget.flights)
         return Step(found, size, is_last=is_stuck and len(gains) == options.patience and gains[0] < options.least_gain)
 
     branch = Branch(start, step, replace(options.steps, most_tries=min(most_tries, options.steps.most_tries)))
