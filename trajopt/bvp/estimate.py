@@ -54,6 +54,7 @@ class Estimate:
     periapsis: float  # the lower of the two orbits', in the body's radii
     sway: float  # the most that normal thrust changes the rate of L, as a share of it
     strength: float  # the thrust as a share of gravity at the higher apoapsis
+    c3: tuple[float, float]  # twice the energy, at departure and on arrival
 
 
 def free_element_ranges(model: Model) -> list[tuple[float, float]]:
@@ -91,10 +92,13 @@ def _nearest_on_target(propagator: Propagator, first: np.ndarray) -> np.ndarray:
     return block[:, 0]
 
 
+def _c3(point: np.ndarray) -> float:
+    return float((point[F] ** 2 + point[G] ** 2 - 1) / point[P])
+
+
 def _speed(point: np.ndarray) -> float:
     """The circular speed of the same energy; for an open orbit, less the speed at infinity."""
-    inverse_a = (1 - point[F] ** 2 - point[G] ** 2) / point[P]
-    return math.copysign(math.sqrt(abs(inverse_a)), inverse_a)
+    return math.copysign(math.sqrt(abs(_c3(point))), -_c3(point))
 
 
 def _pole(point: np.ndarray) -> np.ndarray:
@@ -188,5 +192,6 @@ def estimate(model: Model) -> Estimate:
         periapsis=min(point[P] / (1 + math.hypot(point[F], point[G])) for point in (first, last)) / model["radius"],
         sway=thrust * _sway(first, last),
         strength=thrust * max(_apoapsis(first), _apoapsis(last)) ** 2,
+        c3=(_c3(first), _c3(last)),
         horizon=_HORIZON_FACTOR * (model.duration or longest),
     )

@@ -82,6 +82,11 @@ class Model:
             parameters[PARAMETER[name]] = value
         return replace(self, parameters=parameters)
 
+    def with_target(self, arrival: End) -> Model:
+        """For a homotopy: `problem` still states the old target."""
+        wanted = {f"target_{index}": value for index, value in enumerate(arrival.wanted)}
+        return replace(self.with_parameters(**wanted), arrival=arrival)
+
     def with_tables(self, tables: Mapping[str, Table], horizon: float) -> Model:
         values: dict[str, float] = {}
         start = 0

@@ -73,6 +73,10 @@ class Context:
         return self.bvp.estimate.closed and self.span > self.options.spans.arc
 
     @property
+    def has_short_burns(self) -> bool:
+        return self.bvp.fuel and self.bvp.estimate.duty < self.options.short_burns.most_duty
+
+    @property
     def outpulls_gravity(self) -> bool:
         """Such an engine can all but stop the craft, and a flight then magnifies each step's error."""
         return self.bvp.estimate.strength > 1 and self.bvp.estimate.closed

@@ -85,6 +85,14 @@ class Explorer:
         if self.context.span < self.context.options.spans.many:
             self.restart_from_best()
 
+    def explore(self, effort: int) -> None:
+        """For a related problem: in the model that suits its span, and in the other if that gives no candidate."""
+        ways = [self.explore_directly, *[self.explore_averaged] * self.context.can_average]
+        for way in ways if self.context.is_short else reversed(ways):
+            way(effort)
+            if self.archive.candidates:
+                return
+
     def try_other_phase(self, lead: float) -> None:
         """Where an averaged solution led to no transfer, scan again from `lead` rad further on."""
         if self._best_averaged and self.context.applies(Heuristic.OTHER_ARRIVAL_PHASE):

@@ -416,11 +416,6 @@ class Thrust:
     ratio: float = 2**0.5  # of one thrust to the last; a family folds within about this
     levels: tuple[int, ...] = (2, 4, 6, 8)  # how far down to start, tried in turn
     effort: int = 2
-    duty: float = 0.3  # for least fuel, the weaker engine runs for about this share of the flight,
-    least_levels: int = 3  # if that is so many levels down
-    hold: float = 1.0  # as `Proximal.first_holds`
-    descents: int = 4
-    shrinking_steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.01, most=1.0, most_tries=60)  # in its logarithm
     carried: int = 4
     tolerance: float = 1e-9  # such flights magnify each step's error a thousandfold
     steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.002, most_tries=60)
@@ -429,6 +424,31 @@ class Thrust:
     feasible: Correction = Correction(80, 0.05, 25)
     descent: DescentOptions = DescentOptions()
     restoring: Correction = Correction(12, 0.5, 6)  # its radius is a share of the step
+
+
+@dataclass(frozen=True)
+class ShortBurns:
+    """The homotopy in thrust for least fuel. A duty is the share of the flight spent thrusting."""
+
+    most_duty: float = 0.1  # burns are short under this
+    duties: tuple[float, ...] = (0.3, 0.2, 0.45)  # of the weaker engine, in each round
+    most_tried: int = 5
+    carried: int = 2
+    hold: float = 1.0  # as `Proximal.first_holds`
+    descents: int = 4  # proximal steps at each thrust
+    steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.01, most=1.0, most_tries=60)  # in the thrust's logarithm
+
+
+@dataclass(frozen=True)
+class Escape:
+    """The homotopy from a bound orbit."""
+
+    strength: float = 0.02  # the thrust over gravity there, small enough for averaging,
+    least_rise: float = 0.7  # unless its energy would then be under this share of the initial one
+    least_c3: float = -1e-3  # the estimate's error on a parabola
+    carried: int = 2
+    steps: AdaptiveStep = AdaptiveStep(first=0.1, least=0.001, most_tries=100)
+    arrival: Correction = Correction(60, 0.3, 20)  # from wherever the homotopy stopped
 
 
 @dataclass(frozen=True)
@@ -497,6 +517,8 @@ class Options:
     penalty: Penalty = Penalty()
     restoration: Restoration = Restoration()
     thrust: Thrust = Thrust()
+    short_burns: ShortBurns = ShortBurns()
+    escape: Escape = Escape()
     minimum_time: MinimumTime = MinimumTime()
     coast: Coast = Coast()
     guess: Guess = Guess()

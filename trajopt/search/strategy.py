@@ -21,9 +21,11 @@ from trajopt.search.findings import Findings
 from trajopt.search.history import Progress, Stop
 from trajopt.search.options import Options
 from trajopt.search.stages.coast import coast
+from trajopt.search.stages.escape import from_bound_orbit
 from trajopt.search.stages.exploration import averaged_model, direct_swarm, long_direct_swarm
 from trajopt.search.stages.minimum_time import from_minimum_time, quickest_then_coast
 from trajopt.search.stages.refinement import optimise_switches, refine_candidates, restore_feasibility, salvage
+from trajopt.search.stages.short_burns import from_long_burns
 from trajopt.search.stages.surface import above_surface
 from trajopt.search.stages.warm_start import from_guess
 from trajopt.search.stages.weaker_engine import from_weaker_engine
@@ -44,10 +46,12 @@ ROUND: Stages = {
     # Candidates in a smoothed model, each a local minimum over the revolutions and phases.
     "swarm": direct_swarm,
     "averaged model": averaged_model,
+    "energy homotopy": from_bound_orbit,
     "swarm on an open orbit": long_direct_swarm,
     # Where those found none: from an easier problem, by a homotopy.
-    "thrust homotopy": from_weaker_engine,
+    "short burns": from_long_burns,
     "duration homotopy": from_minimum_time,
+    "thrust homotopy": from_weaker_engine,
     # The best candidates become extremals of the exact model, and are judged.
     "refinement": refine_candidates,
     "switching-time optimisation": optimise_switches,

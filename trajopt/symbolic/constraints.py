@@ -19,6 +19,7 @@ def _miss(kind: str, wanted: sympy.Expr) -> sympy.Expr:
     misses = {
         "p": sympy.log(p / wanted),
         "a": (1 - f**2 - g**2) * wanted / p - 1,
+        "c3": (f**2 + g**2 - 1) / p - wanted,
         "f": f - wanted,
         "g": g - wanted,
         "h": h - wanted,

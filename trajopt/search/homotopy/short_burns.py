@@ -24,7 +24,7 @@ def _shrunk(switches: tuple[float, ...], factor: float) -> tuple[float, ...]:
 
 def strengthen(context: Context, start: Iterate) -> Iterate | None:
     """The context's transfer with held switches, from a weaker engine's with a sharp throttle."""
-    options, strong = context.options.thrust, context.bvp
+    options, strong = context.options.short_burns, context.bvp
 
     def step(last: Iterate, size: float) -> Step[Iterate]:
         thrust = last.bvp.model["thrust"]
@@ -42,5 +42,5 @@ def strengthen(context: Context, start: Iterate) -> Iterate | None:
             found = release_switches(context.about(bvp), found, options.descents)
         return Step(found if is_sound else None, min(size, left), is_last=is_sound and bvp is strong)
 
-    last = Branch(release_switches(context.about(start.bvp), start, options.descents), step, options.shrinking_steps).follow()
+    last = Branch(release_switches(context.about(start.bvp), start, options.descents), step, options.steps).follow()
     return last if last.bvp is strong else None

@@ -8,7 +8,6 @@ import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate, Shooting
-from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.bvp.regularization import Regularization
 from trajopt.numerics.natural_parameter import SecantPredictor, natural_continuation
@@ -18,7 +17,8 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.homotopy.parameter import follow_parameter
 from trajopt.search.homotopy.penalty import clearance
-from trajopt.symbolic.layout import ARRIVAL_COST, ENERGY_SLOT
+from trajopt.search.homotopy.target import unknowns_for
+from trajopt.symbolic.layout import ARRIVAL_COST
 
 
 def descend(context: Context, start: Iterate) -> Iterate:
@@ -58,8 +58,7 @@ class ThrustHomotopy:
         )
 
     def _start(self, candidate: Candidate, formulation: Formulation) -> Iterate | None:
-        unknowns = candidate.unknowns[:FIRST_TOUCH].copy()
-        unknowns[ENERGY_SLOT] *= self.weak.model["energy_scale"] / self.context.bvp.model["energy_scale"]
+        unknowns = unknowns_for(self.context.bvp, self.weak, candidate)
         return converge(self._context_at(0.0), formulation, unknowns, self.context.options.corrector.far)
 
     def extremal_from(self, candidate: Candidate) -> Iterate | None:

@@ -37,6 +37,8 @@ def averaged_model(search: Search, explorer: Explorer | None = None) -> Stop | N
 def long_direct_swarm(search: Search, explorer: Explorer | None = None) -> Stop | None:
     """For a long flight that cannot be averaged."""
     context, explorer = search.context, explorer or search.explorer
-    if context.is_short or context.can_average or not explorer.has_nothing:
+    # A narrow ellipse is also reached by pumping the eccentricity, which the energy homotopy does not try.
+    is_needed = explorer.has_nothing or (search.round == 1 and context.bvp.estimate.c3[1] < context.options.escape.least_c3)
+    if context.is_short or context.can_average or not is_needed:
         return None
     return _directly(search, explorer)

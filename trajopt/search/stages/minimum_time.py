@@ -37,7 +37,7 @@ def _quickest(search: Search) -> Iterate | None:
 def from_minimum_time(search: Search) -> Stop | None:
     """Where the swarms found nothing, start from the quickest transfer, or learn that it takes too long."""
     context, explorer, duration = search.context, search.explorer, search.context.bvp.duration
-    if duration is None or search.round > 1 or not explorer.has_nothing:
+    if duration is None or search.round > 1 or not explorer.has_nothing or search.incumbents.has_transfer:
         return None
     if (quickest := _quickest(search)) is None:
         return Stop.NO_START_CONVERGED

@@ -5,7 +5,6 @@ Where the thrust rivals gravity, nearly every particle of a swarm escapes or los
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 from trajopt.search.candidate import Candidate, by_objective
@@ -20,7 +19,7 @@ from trajopt.search.stages.outcomes import of_exploring, of_refining
 from trajopt.search.state import Search
 
 
-def _weaker(context: Context, levels: int) -> Explorer:
+def weaker(context: Context, levels: float) -> Explorer:
     problem = context.bvp.model.problem
     thrust_n = problem.spacecraft.thrust_n * context.options.thrust.ratio**-levels
     return Explorer(context.about(replace(problem, spacecraft=replace(problem.spacecraft, thrust_n=thrust_n))))
@@ -45,7 +44,7 @@ def _up_to_last_level(context: Context) -> tuple[Explorer, Explorer]:
     """
     options = context.options.thrust
     for levels in options.levels:
-        weak = _weaker(context, levels)
+        weak = weaker(context, levels)
         weak.explore_directly(options.effort)
         if weak.context.bvp.estimate.closed and not weak.archive.candidates:
             weak.explore_averaged(1)
@@ -53,31 +52,15 @@ def _up_to_last_level(context: Context) -> tuple[Explorer, Explorer]:
             break
     clear = weak
     for below in reversed(range(1, levels)):
-        strong = _weaker(context, below)
+        strong = weaker(context, below)
         _carry(weak, strong)
         weak, clear = weak if strong.has_nothing else strong, strong if strong.archive.candidates else clear
     return weak, clear
 
 
-def _for_short_burns(search: Search) -> Stop | None:
-    """Least fuel, from an engine so weak that it runs for a good share of the flight."""
-    context, explorer, options = search.context, search.explorer, search.context.options.thrust
-    levels = round(math.log(options.duty / context.bvp.estimate.duty, options.ratio))
-    if levels < options.least_levels or not (explorer.has_nothing or explorer.multistart.mostly_fails):
-        return None
-    weak, before = _weaker(context, levels), explorer.archive.least_objective
-    if weak.context.is_short or not weak.context.can_average:
-        weak.explore_directly(search.effort)
-    if weak.context.can_average and not (weak.context.is_short and weak.archive.candidates):
-        weak.explore_averaged(search.effort)
-    return of_exploring(explorer, before) if _carry(weak, explorer) else Stop.HOMOTOPY_STALLED
-
-
 def from_weaker_engine(search: Search) -> Stop | None:
-    if search.context.bvp.fuel:
-        return _for_short_burns(search)
     context, explorer, incumbents = search.context, search.explorer, search.incumbents
-    if context.span > context.options.spans.arc or (search.round > 1 and incumbents.has_transfer):
+    if context.bvp.fuel or context.span > context.options.spans.arc or (search.round > 1 and incumbents.has_transfer):
         return None
     if explorer.archive.candidates:
         return None

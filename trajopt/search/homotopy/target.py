@@ -1,0 +1,56 @@
+"""The homotopy in the target: its constraints stay, and their values move."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation
+from trajopt.bvp.iterate import Iterate, Shooting
+from trajopt.bvp.kernel.plan import FIRST_TOUCH
+from trajopt.bvp.problem import BoundaryValueProblem
+from trajopt.search.candidate import Candidate
+from trajopt.search.context import Context
+from trajopt.search.corrector import converge
+from trajopt.search.homotopy.parameter import follow_parameter
+from trajopt.symbolic.layout import ENERGY_SLOT
+
+
+def unknowns_for(bvp: BoundaryValueProblem, other: BoundaryValueProblem, solution: Iterate | Candidate) -> np.ndarray:
+    """The unknowns of a solution of `other`, in the scales of `bvp`."""
+    unknowns = solution.unknowns[:FIRST_TOUCH].copy()
+    unknowns[ENERGY_SLOT] *= other.model["energy_scale"] / bvp.model["energy_scale"]
+    return unknowns
+
+
+def _reached(iterate: Iterate) -> np.ndarray:
+    """The values of the target's constraints that the flight ends on."""
+    end = iterate.bvp.model.arrival
+    values = [
+        wanted * math.exp(miss) if kind == "p" else wanted / (1 + miss) if kind == "a" else wanted + miss
+        for kind, wanted, miss in zip(end.shape.constraints, end.wanted, iterate.outputs.tolist(), strict=False)
+    ]
+    return np.array(values)
+
+
+def to_target(context: Context, formulation: Formulation, unknowns: np.ndarray) -> Iterate | None:
+    """The context's solution, from an extremal that ends elsewhere with about the right transversality."""
+    bvp, options = context.bvp, context.options.escape
+    if (first := context.shooting(formulation).evaluate(unknowns)) is None:
+        return None
+    reached = _reached(first)
+    wanted = np.array(bvp.model.arrival.wanted[: len(reached)])
+
+    def context_at(share: float) -> Context:
+        values = reached + share * (wanted - reached)
+        end = replace(bvp.model.arrival, wanted=(*values.tolist(), *bvp.model.arrival.wanted[len(values) :]))
+        return context.about(BoundaryValueProblem(bvp.model.with_target(end), bvp.estimate, bvp.meter))
+
+    def shooting_at(share: float) -> Shooting:
+        return context_at(share).shooting(formulation)
+
+    start = converge(context_at(0.0), formulation, unknowns)
+    last = follow_parameter(context, start, shooting_at, options.steps)[0] if start else first
+    return converge(context, formulation, last.unknowns, options.arrival)

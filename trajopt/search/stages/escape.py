@@ -1,0 +1,74 @@
+"""The stage for targets at, past or near escape: from a bound orbit, by homotopies in the energy and in the target.
+
+The last radian of such a flight takes a large part of its time, and a little more never ends. So hardly any particle
+of a swarm stops near the target, and the averaged model, which could say where to look, does not hold there.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from trajopt.bvp.estimate import estimate
+from trajopt.bvp.formulation import Formulation, Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.problem import BoundaryValueProblem
+from trajopt.bvp.regularization import Regularization
+from trajopt.search.candidate import Candidate, by_objective
+from trajopt.search.context import Context
+from trajopt.search.explorer import Explorer
+from trajopt.search.history import Stop
+from trajopt.search.homotopy.target import to_target, unknowns_for
+from trajopt.search.stages.outcomes import of_exploring
+from trajopt.search.state import Search
+from trajopt.symbolic.layout import SLOW_SLOTS
+from trajopt.symbolic.structure import EndShape
+
+_OF_PLANE = ("h", "k", "i", "raan")
+
+
+def _stated(context: Context) -> dict[str, float]:
+    end = context.bvp.model.arrival
+    return dict(zip(end.shape.constraints, end.wanted, strict=False))
+
+
+def _target_c3(context: Context) -> float:
+    """Where the size is free, the parabola's: there the gradients of the energy and of e are parallel."""
+    return context.bvp.estimate.c3[1] if _stated(context).keys() & {"a", "p"} else 0.0
+
+
+def _in_target_plane(context: Context, **size: float) -> Context:
+    """The problem of reaching an orbit of this size and any shape."""
+    wanted = size | {kind: value for kind, value in _stated(context).items() if kind in _OF_PLANE}
+    values = (*wanted.values(), *[0.0] * (SLOW_SLOTS + 1 - len(wanted)))
+    end = replace(context.bvp.model.arrival, shape=EndShape(constraints=tuple(wanted), phase=None), wanted=values)
+    model = context.bvp.model.with_target(end)
+    return context.about(BoundaryValueProblem(model, replace(estimate(model), closed=True), context.budget))
+
+
+def _carried(context: Context, bound: Context, candidate: Candidate, regularization: Regularization) -> Iterate | None:
+    formulation = Formulation(regularization, arrival=Longitude.PARAMETER)
+    unbound = _in_target_plane(context, c3=_target_c3(context))
+    escaped = to_target(unbound, formulation, unknowns_for(unbound.bvp, bound.bvp, candidate))
+    return escaped and to_target(context, formulation, unknowns_for(context.bvp, unbound.bvp, escaped))
+
+
+def from_bound_orbit(search: Search) -> Stop | None:
+    context, explorer, options = search.context, search.explorer, search.context.options.escape
+    bvp, first_c3 = context.bvp, context.bvp.estimate.c3[0]
+    is_needed = not explorer.archive.candidates or (search.round == 1 and not bvp.estimate.closed)
+    if not is_needed or bvp.model.arrival.shape.moving or "equation" in _stated(context) or bvp.revolutions is not None:
+        return None
+    bound_c3 = max(-math.sqrt(bvp.model["thrust"] / options.strength), options.least_rise * first_c3)
+    if not first_c3 < bound_c3 < _target_c3(context) or (bvp.estimate.closed and bvp.estimate.c3[1] < bound_c3):
+        return None
+
+    before, bound = explorer.archive.least_objective, Explorer(_in_target_plane(context, a=-1 / bound_c3))
+    bound.explore(search.effort)
+    for candidate in sorted(bound.archive.candidates, key=by_objective)[: options.carried]:
+        models = dict.fromkeys((candidate.formulation.regularization, explorer.schedule.coarse))
+        if found := next(filter(None, (_carried(context, bound.context, candidate, model) for model in models)), None):
+            explorer.adopt(found)
+            if found.span > context.options.spans.many:
+                break
+    return of_exploring(explorer, before) if explorer.archive.candidates else Stop.HOMOTOPY_STALLED
