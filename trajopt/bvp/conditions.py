@@ -17,6 +17,7 @@ from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel import plan
 from trajopt.bvp.problem import BoundaryValueProblem, Side
+from trajopt.bvp.switching import switching_violation
 from trajopt.propagation.job import Outcome
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic import layout
@@ -130,9 +131,10 @@ def _damping(iterate: Iterate, _: Trajectory) -> float | None:
     return regularization.damping if iterate.bvp.has_zones and not regularization.is_averaged else None
 
 
-def _switching_law(iterate: Iterate, _: Trajectory) -> float | None:
-    regularization = iterate.regularization
-    return None if regularization.cutoff is None and regularization.proximal is None else 1.0
+def _switching_law(iterate: Iterate, path: Trajectory) -> float | None:
+    if iterate.regularization.cutoff is not None:
+        return 1.0
+    return switching_violation(path) if iterate.regularization.proximal else None
 
 
 def _depth_under_surface(iterate: Iterate, path: Trajectory) -> float:

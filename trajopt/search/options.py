@@ -315,6 +315,9 @@ class Proximal:
     release: Correction = Correction(16, 0.1, 4)
     patience: int = 6  # it ends when so many steps, not all of them taken,
     least_gain: float = 1e-5  # gain less than this
+    # The last digits: it ends when so many steps do not halve the switching law's residual.
+    resting_steps: AdaptiveStep = AdaptiveStep(first=1.0, least=1e-3, most=1e9, most_tries=150, growth=2.0, after_failure=0.3)
+    resting_patience: int = 14
 
 
 @dataclass(frozen=True)
@@ -431,9 +434,10 @@ class ShortBurns:
     """The homotopy in thrust for least fuel. A duty is the share of the flight spent thrusting."""
 
     most_duty: float = 0.1  # burns are short under this
-    duties: tuple[float, ...] = (0.3, 0.2, 0.45)  # of the weaker engine, in each round
+    duties: tuple[float, ...] = (0.3, 0.5, 0.2)  # of the weaker engine; each round starts with the next
     most_tried: int = 5
-    carried: int = 2
+    carried: int = 3
+    other_span: float = 1.0  # candidates nearer than this lead to the same transfer
     hold: float = 1.0  # as `Proximal.first_holds`
     descents: int = 4  # proximal steps at each thrust
     steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.01, most=1.0, most_tries=60)  # in the thrust's logarithm

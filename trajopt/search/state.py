@@ -34,6 +34,11 @@ class Search:
         """The explorer under the exterior penalty."""
         return Explorer(self.context, penalised=True)
 
+    @property
+    def rests_on_homotopy(self) -> bool:
+        """Whether the burns are too short for the swarms, and a weaker engine has led to a transfer."""
+        return self.context.has_short_burns and self.explorer.has_nothing and self.incumbents.has_minimum
+
     def begin_round(self, effort: int) -> None:
         self.round, self.effort, self.cost_before_round = self.round + 1, effort, self.incumbents.cost
 

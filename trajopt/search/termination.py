@@ -39,4 +39,4 @@ def _is_confirmed(search: Search) -> bool:
     if is_first:
         return one_family and search.explorer.confirmations >= context.options.rounds.confirmations
     gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
-    return incumbents.has_extremal and not gained
+    return incumbents.has_minimum and not gained

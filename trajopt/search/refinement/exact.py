@@ -17,6 +17,7 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge, polish, working_tolerance
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.smoothing import narrow_to
+from trajopt.search.refinement.proximal import bring_to_rest
 
 Keep = Callable[[Iterate], None]  # is given the first true transfer, in case the time runs out
 
@@ -114,7 +115,7 @@ def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
         short_enough = iterate.span < context.options.spans.very_many
         if stuck and short_enough and context.applies(Heuristic.TRANSVERSALITY_AFTER_DAMPING):
             iterate = impose_transversality(context, iterate)
-    return _polished_or_fixed(context, iterate, first)
+    return bring_to_rest(context, _polished_or_fixed(context, iterate, first))
 
 
 def _polished_under_penalty(context: Context, iterate: Iterate) -> Iterate:

@@ -11,7 +11,8 @@ from trajopt.bvp.verdict import judge
 from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.heuristics import Heuristic
-from trajopt.search.refinement.exact import refine
+from trajopt.search.refinement.exact import make_extremal, refine
+from trajopt.search.refinement.proximal import release_switches
 from trajopt.search.sameness import is_same
 
 
@@ -47,6 +48,11 @@ class Incumbents:
         return self.best is not None and self.best.status == "optimal"
 
     @property
+    def has_minimum(self) -> bool:
+        """An extremal, or a transfer whose switches went downhill for as long as that paid."""
+        return self.has_extremal or (self.has_transfer and self.judged[0].iterate.regularization.proximal is not None)
+
+    @property
     def cost(self) -> float:
         """The best transfer's; infinite if there is none."""
         return self.judged[0].extremal.cost if self.has_transfer else math.inf
@@ -62,6 +68,13 @@ class Incumbents:
             self.smoothed.append(iterate)
         elif iterate:
             self.judged = sorted([*self.judged, Judged(verdict or judge(iterate), iterate)], key=self._rank)
+
+    def enter_held(self, held: Iterate) -> None:
+        """Enter what a transfer with held switches leads to, if it may beat the best."""
+        self.unfinished.append(held)
+        released = release_switches(self.context, held)
+        if released.objective < self.cost * (1 + self.options.extremal_premium * (not self.has_extremal)):
+            self.enter(make_extremal(self.context, released, self.unfinished.append))
 
     def others(self) -> tuple[Extremal, ...]:
         """The distinct extremals met beside the best."""

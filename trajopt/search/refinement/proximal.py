@@ -13,12 +13,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import TypeGuard
 
 import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.regularization import Regularization
+from trajopt.bvp.switching import switching_violation
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.propagation.propagator import ProximalTerm
 from trajopt.search.context import Context
@@ -51,9 +53,13 @@ def with_held_switches(context: Context, smoothed: Iterate) -> Iterate | None:
     for hold in options.first_holds if switches else ():
         held = sharp.regularized(proximal=ProximalTerm(switches, hold / typical_burn(switches)))
         found = context.shooting(held).solve(smoothed.unknowns, options.entry)
-        if found and found.is_converged and found.has_stated_revolutions:
+        if found and _is_sound(found, found.shooting.acceptable):
             return found
     return None
+
+
+def _is_sound(found: Iterate | None, most_error: float) -> TypeGuard[Iterate]:
+    return found is not None and found.error <= most_error and found.has_stated_revolutions
 
 
 def release_switches(context: Context, start: Iterate, most_tries: float = math.inf) -> Iterate:
@@ -65,8 +71,7 @@ def release_switches(context: Context, start: Iterate, most_tries: float = math.
     def no_dearer(last: Iterate, proximal: ProximalTerm | None) -> Iterate | None:
         shooting = context.shooting(last.formulation.regularized(proximal=proximal))
         found = shooting.solve(last.unknowns, options.correction if proximal else options.release)
-        is_sound = found and found.is_converged and found.has_stated_revolutions
-        return found if found and is_sound and _cost(found) < costs[-1] * (1 + options.rise) else None
+        return found if _is_sound(found, shooting.goal) and _cost(found) < costs[-1] * (1 + options.rise) else None
 
     def step(last: Iterate, size: float) -> Step[Iterate]:
         found = no_dearer(last, ProximalTerm(switches_of(last), first_weight / size))
@@ -79,3 +84,28 @@ def release_switches(context: Context, start: Iterate, most_tries: float = math.
 
     branch = Branch(start, step, replace(options.steps, most_tries=min(most_tries, options.steps.most_tries)))
     return branch.follow()
+
+
+def bring_to_rest(context: Context, start: Iterate) -> Iterate:
+    """The last digits of a transfer with held switches, which its cost is too flat to show: until they obey the law."""
+    options, tolerance, proximal = context.options.proximal, context.bvp.tolerance, start.regularization.proximal
+    if proximal is None or start.regularization.damping or start.regularization.penalty_width:
+        return start
+    best, violations = start, [switching_violation(start.trajectory())]
+
+    def step(last: Iterate, size: float) -> Step[Iterate]:
+        nonlocal best
+        held = last.formulation.regularized(proximal=ProximalTerm(switches_of(last), proximal.weight / size))
+        goal = tolerance / context.options.refinement.last_goal_divisor
+        found = context.shooting(held).solve(last.unknowns, options.correction, goal)
+        if not (_is_sound(found, tolerance) and _cost(found) < _cost(last) * (1 + options.rise)):
+            found = None
+        violations.append(min(violations[-1], switching_violation(found.trajectory()) if found else math.inf))
+        best = found if found and violations[-1] < violations[-2] else best
+        is_stuck = violations[-1] > violations[-options.resting_patience :][0] / 2
+        is_last = violations[-1] < tolerance or (is_stuck and len(violations) > options.resting_patience)
+        if __import__("os").environ.get("D"): print("      rest",size,bool(found),violations[-1],_cost(last),context.budget.flights)
+        return Step(found, size, is_last=is_last)
+
+    Branch(start, step, options.resting_steps).follow()
+    return best

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.switching import sampled_clocks
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import CLOCK, TIME
 
@@ -51,8 +52,7 @@ class _Throttle:
 
     def __init__(self, smoothed: Iterate) -> None:
         path = smoothed.trajectory()
-        nodes = np.unique(path.nodes[:, CLOCK])
-        self.clocks = np.interp(np.linspace(0, len(nodes) - 1, (len(nodes) - 1) * _SAMPLES_A_STEP + 1), np.arange(len(nodes)), nodes)
+        self.clocks = sampled_clocks(np.unique(path.nodes[:, CLOCK]), _SAMPLES_A_STEP)
         points = path.at_clocks(self.clocks)
         seen = path.propagator.observe(points)
         between = (seen[1:] + seen[:-1]) / 2

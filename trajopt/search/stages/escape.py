@@ -57,10 +57,12 @@ def from_bound_orbit(search: Search) -> Stop | None:
     context, explorer, options = search.context, search.explorer, search.context.options.escape
     bvp, first_c3 = context.bvp, context.bvp.estimate.c3[0]
     is_needed = not explorer.archive.candidates or (search.round == 1 and not bvp.estimate.closed)
-    if not is_needed or bvp.model.arrival.shape.moving or "equation" in _stated(context) or bvp.revolutions is not None:
+    if not is_needed or context.has_short_burns or bvp.model.arrival.shape.moving or "equation" in _stated(context) or bvp.revolutions is not None:
         return None
-    bound_c3 = max(-math.sqrt(bvp.model["thrust"] / options.strength), options.least_rise * first_c3)
-    if not first_c3 < bound_c3 < _target_c3(context) or (bvp.estimate.closed and bvp.estimate.c3[1] < bound_c3):
+    bound_c3 = -math.sqrt(bvp.model["thrust"] / options.strength)
+    if bvp.estimate.closed and not first_c3 < bound_c3 < bvp.estimate.c3[1]:
+        return None
+    if not first_c3 < (bound_c3 := max(bound_c3, options.least_rise * first_c3)) < _target_c3(context):
         return None
 
     before, bound = explorer.archive.least_objective, Explorer(_in_target_plane(context, a=-1 / bound_c3))

@@ -16,12 +16,13 @@ def _directly(search: Search, explorer: Explorer) -> Stop:
 
 
 def direct_swarm(search: Search, explorer: Explorer | None = None) -> Stop | None:
-    return _directly(search, explorer or search.explorer) if search.context.is_short else None
+    is_needed = search.context.is_short and not search.rests_on_homotopy
+    return _directly(search, explorer or search.explorer) if is_needed else None
 
 
 def averaged_model(search: Search, explorer: Explorer | None = None) -> Stop | None:
     context, explorer = search.context, explorer or search.explorer
-    if not context.can_average:
+    if not context.can_average or search.rests_on_homotopy:
         return None
     # Over few revolutions an averaged flight costs more than a direct one.
     doubtful = explorer.has_nothing or search.round == 2
@@ -39,6 +40,6 @@ def long_direct_swarm(search: Search, explorer: Explorer | None = None) -> Stop 
     context, explorer = search.context, explorer or search.explorer
     # A narrow ellipse is also reached by pumping the eccentricity, which the energy homotopy does not try.
     is_needed = explorer.has_nothing or (search.round == 1 and context.bvp.estimate.c3[1] < context.options.escape.least_c3)
-    if context.is_short or context.can_average or not is_needed:
+    if context.is_short or context.can_average or search.rests_on_homotopy or not is_needed:
         return None
     return _directly(search, explorer)

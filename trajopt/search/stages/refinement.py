@@ -12,7 +12,7 @@ from trajopt.search.corrector import polish
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
 from trajopt.search.refinement.exact import make_extremal
-from trajopt.search.refinement.proximal import release_switches, with_held_switches
+from trajopt.search.refinement.proximal import with_held_switches
 from trajopt.search.refinement.restoration import past_folds, transfer_near
 from trajopt.search.stages.outcomes import of_refining
 from trajopt.search.state import Search
@@ -33,8 +33,7 @@ def optimise_switches(search: Search) -> Stop | None:
         if smoothed.objective < (1 - options.refinement.extremal_premium) * incumbents.cost:
             context.history.report("optimising the switches")
             if held := with_held_switches(context, smoothed):
-                incumbents.unfinished.append(held)
-                incumbents.enter(make_extremal(context, release_switches(context, held), incumbents.unfinished.append))
+                incumbents.enter_held(held)
     return of_refining(incumbents, before) if context.budget.flights > flights else None
 
 

@@ -6,16 +6,38 @@ With short burns, nearly every particle of a swarm either never thrusts or never
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from itertools import islice
 
+import numpy as np
+
+from trajopt.bvp.iterate import Iterate
+from trajopt.search.context import Context
 from trajopt.search.candidate import by_objective
 from trajopt.search.corrector import converge
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.short_burns import strengthen
-from trajopt.search.refinement.exact import make_extremal
-from trajopt.search.refinement.proximal import release_switches, with_held_switches
+from trajopt.search.refinement.proximal import with_held_switches
 from trajopt.search.stages.outcomes import of_refining
 from trajopt.search.stages.weaker_engine import weaker
 from trajopt.search.state import Search
+
+
+def _strengthened(context: Context, duty: float, effort: int) -> Iterator[Iterate]:
+    """Transfers with held switches, from a weaker engine's best candidates."""
+    options = context.options.short_burns
+    weak = weaker(context, math.log(duty / context.bvp.estimate.duty, context.options.thrust.ratio))
+    weak.explore(effort)
+    context.history.report("shortening the burns")
+    spans: list[float] = []
+    for candidate in sorted(weak.archive.candidates, key=by_objective)[: options.most_tried]:
+        if any(abs(candidate.span - span) < options.other_span for span in spans):
+            continue
+        smoothed = converge(weak.context, candidate.formulation.with_free_ends_fixed(context.bvp), candidate.unknowns)
+        held = smoothed and with_held_switches(weak.context, smoothed)
+        if strong := held and strengthen(context, held):
+            spans.append(candidate.span)
+            yield strong
 
 
 def from_long_burns(search: Search) -> Stop | None:
@@ -23,18 +45,10 @@ def from_long_burns(search: Search) -> Stop | None:
     if not context.has_short_burns:
         return None
     before = incumbents.cost
-    duty = options.duties[(search.round - 1) % len(options.duties)]
-    weak = weaker(context, math.log(duty / context.bvp.estimate.duty, context.options.thrust.ratio))
-    weak.explore(search.effort)
-    context.history.report("shortening the burns")
-    carried = 0
-    for candidate in sorted(weak.archive.candidates, key=by_objective)[: options.most_tried]:
-        formulation = candidate.formulation.with_free_ends_fixed(context.bvp)
-        smoothed = converge(weak.context, formulation, candidate.unknowns)
-        held = smoothed and with_held_switches(weak.context, smoothed)
-        if strong := held and strengthen(context, held):
-            incumbents.unfinished.append(strong)
-            incumbents.enter(make_extremal(context, release_switches(context, strong), incumbents.unfinished.append))
-            if (carried := carried + 1) == options.carried:
-                break
-    return of_refining(incumbents, before) if carried else Stop.HOMOTOPY_STALLED
+    for duty in np.roll(options.duties, 1 - search.round).tolist():
+        strong = None
+        for strong in islice(_strengthened(context, duty, search.effort), options.carried):
+            incumbents.enter_held(strong)
+        if strong and incumbents.has_transfer:
+            return of_refining(incumbents, before)
+    return Stop.HOMOTOPY_STALLED

@@ -53,7 +53,7 @@ def above_surface(search: Search) -> Stop | None:
     low = plain.under_surface + [item.iterate for item in incumbents.judged if "surface" in item.extremal.unmet]
     low = sorted((iterate for iterate in low if iterate.objective < to_beat), key=by_objective)
     low_and_unsolved = not plain.archive.candidates and context.bvp.estimate.periapsis <= options.low_periapsis
-    if not (low or low_and_unsolved):
+    if not (low or (low_and_unsolved and not search.rests_on_homotopy)):
         return None
     context.history.report("keeping the flight above the surface")
     penalised = search.penalised

@@ -1,0 +1,45 @@
+"""How far a flight whose switches are held is from the switching law."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trajopt.propagation.trajectory import Trajectory
+from trajopt.symbolic.layout import CLOCK, SWITCHING
+
+_SAMPLES_A_STEP = 4
+_INSIDE = 1e-12  # of a step: the switching function jumps at a zone's edge
+_PARABOLAS, _NARROWING = 3, 8.0
+
+
+def sampled_clocks(nodes: np.ndarray, samples_a_step: int) -> np.ndarray:
+    """The clocks of the nodes, and more between each two."""
+    places = np.linspace(0, len(nodes) - 1, (len(nodes) - 1) * samples_a_step + 1)
+    return np.asarray(np.interp(places, np.arange(len(nodes)), nodes))
+
+
+def switching_violation(path: Trajectory) -> float:
+    """The most by which the switching function is negative on a burn, or positive on a coast outside the zones."""
+
+    def switching(clocks: np.ndarray) -> np.ndarray:
+        return np.asarray(path.propagator.observe(path.at_clocks(clocks.ravel()))[:, SWITCHING]).reshape(clocks.shape)
+
+    legs = [leg for leg in path.legs if not leg.zones and path.nodes[leg.last, CLOCK] > path.nodes[leg.first, CLOCK]]
+    grids = [sampled_clocks(path.nodes[leg.first : leg.last + 1, CLOCK], _SAMPLES_A_STEP) for leg in legs]
+    counts = [len(grid) for grid in grids]
+    signs = np.repeat([-1.0 if leg.thrusting else 1.0 for leg in legs], counts)
+    first, last = (np.repeat([grid[end] for grid in grids], counts) for end in (0, -1))
+    first, last = first + _INSIDE * (1 + abs(first)), last - _INSIDE * (1 + abs(last))
+    clocks = np.concatenate(grids).clip(first, last)
+    values = signs * switching(clocks)
+
+    # A peak between the samples is found by successive parabolas.
+    peaks = np.flatnonzero((values >= np.roll(values, 1)) & (values >= np.roll(values, -1)))
+    centres, reach, worst = clocks[peaks], np.gradient(clocks)[peaks].clip(_INSIDE), values.max()
+    for _ in range(_PARABOLAS):
+        triples = (centres + np.outer([-1, 0, 1], reach)).clip(first[peaks], last[peaks])
+        before, middle, after = signs[peaks] * switching(triples)
+        bend = before - 2 * middle + after
+        shift = np.divide(before - after, 2 * bend, out=np.zeros_like(bend), where=bend < 0).clip(-1, 1)
+        centres, reach, worst = centres + shift * reach, reach / _NARROWING, max(worst, middle.max())
+    return max(0.0, float(worst))
