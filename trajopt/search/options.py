@@ -307,7 +307,7 @@ class Proximal:
     count: int = 2  # smoothed solutions a round
     mismatch: float = 0.3  # of a rounded burn's first harmonic
     first_holds: tuple[float, ...] = (1.0, 10.0, 0.03)  # in the switching function, over a burn's length; tried in turn
-    entry: Correction = Correction(60, 0.1, 15)
+    entry: Correction = Correction(160, 0.1, 40)
     steps: AdaptiveStep = AdaptiveStep(first=4.0, least=0.01, most=1e9, most_tries=50, growth=4.0, after_failure=0.25)
     correction: Correction = Correction(24, 0.1, 6)
     rise: float = 1e-7  # noise

@@ -32,11 +32,13 @@ def _is_confirmed(search: Search) -> bool:
     context, incumbents, spans = search.context, search.incumbents, search.context.options.spans
     is_first = search.round == 1
     one_family = incumbents.has_extremal and search.explorer.has_one_family
+    gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
+    if search.rests_on_homotopy:
+        return not gained
     if not context.is_short:
         return not is_first or one_family or context.span > spans.many
     if context.span < spans.arc and context.bvp.free_arrival and context.applies(Heuristic.SECOND_ROUND_FOR_SHORT_ARCS):
         return one_family and not is_first
     if is_first:
         return one_family and search.explorer.confirmations >= context.options.rounds.confirmations
-    gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
     return incumbents.has_minimum and not gained
