@@ -54,6 +54,14 @@ class Explorer:
         spans = sorted(item.span for item in self.archive.candidates)
         return bool(np.all(np.diff(spans) > self.context.options.restarts.same_count))
 
+    def excess_over_estimate(self, cost: float) -> float:
+        """By what share a cost exceeds the averaged optimum, if that is more than averaging explains; or else 0."""
+        context, averaged = self.context, self._best_averaged
+        if averaged is None or context.is_short or not context.bvp.free_arrival:
+            return 0.0
+        (share, radians), excess = context.options.rounds.doubt, cost / averaged.objective - 1
+        return excess if excess > share + radians / averaged.span else 0.0
+
     @property
     def direct_formulation(self) -> Formulation:
         bvp = self.context.bvp

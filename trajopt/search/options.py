@@ -53,6 +53,8 @@ class Rounds:
     spare_steps: float = 1e6  # while the search has taken under this many integration steps: a few seconds
     confirmations: int = 3  # starts that must lead to the best for one round to be enough
     least_gain: float = 3e-4  # a round that gains less has confirmed the best
+    # A transfer dearer than the averaged optimum by a share, and some radians' worth, is in doubt.
+    doubt: tuple[float, float] = (0.01, 3.0)
     overtime: float = 0.25  # of the time limit, to finish a candidate if the limit finds no transfer in hand
 
 
@@ -178,6 +180,7 @@ class Averaged:
     most_swarms: int = 8  # they fly until the best cost has been met `Rounds.confirmations` times,
     agreement: float = 1e-3  # to this,
     late_agreement: float = 1e-2  # or from that many swarms on, to this
+    fruitless_swarms: int = 3  # or until so many have found nothing
     margin: float = 0.03  # dearer solutions are dropped
     carried: int = 4  # and as many again that cost the same as the best to `agreement`
     close_runner_up: float = 0.01
@@ -191,6 +194,22 @@ class Averaged:
     # `--method averaged` narrows the widths once more.
     estimate_tolerance: float = 1e-10
     estimate_nodes: int = 384
+
+
+@dataclass(frozen=True)
+class Eccentric:
+    """The least-fuel family that leaves a nearly circular orbit by way of ellipses."""
+
+    most_eccentricity: float = 0.2
+    most_duty: float = 0.9
+    sizes: tuple[float, ...] = (0.15, 0.35, 0.6)  # of the costates of shape, as shares of all
+    turns: tuple[float, ...] = (0.0, pi)
+    scales: tuple[float, float, int] = (0.3, 1.5, 400)  # on all the costates: the least, the most, and how many to try
+    least_gain: float = 1e-3
+    # While the switching function varies by under so many widths, the throttle is narrowed and the kicks repeated.
+    flat_widths: float = 3.0
+    divisor: float = 3.0
+    narrowings: int = 4
 
 
 @dataclass(frozen=True)
@@ -316,7 +335,9 @@ class Proximal:
     patience: int = 6  # it ends when so many steps, not all of them taken,
     least_gain: float = 1e-5  # gain less than this
     # The last digits: it ends when so many steps do not halve the switching law's residual.
-    resting_steps: AdaptiveStep = AdaptiveStep(first=1.0, least=1e-3, most=1e9, most_tries=150, growth=2.0, after_failure=0.3)
+    resting_steps: AdaptiveStep = AdaptiveStep(
+        first=1.0, least=1e-3, most=1e9, most_tries=150, growth=2.0, after_failure=0.3
+    )
     resting_patience: int = 14
 
 
@@ -512,6 +533,7 @@ class Options:
     starts: Starts = Starts()
     restarts: Restarts = Restarts()
     averaged: Averaged = Averaged()
+    eccentric: Eccentric = Eccentric()
     smoothing: Smoothing = Smoothing()
     scan: Scan = Scan()
     refinement: Refinement = Refinement()

@@ -33,6 +33,8 @@ def _is_confirmed(search: Search) -> bool:
     is_first = search.round == 1
     one_family = incumbents.has_extremal and search.explorer.has_one_family
     gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
+    if search.explorer.excess_over_estimate(incumbents.cost):
+        return False
     if search.rests_on_homotopy:
         return not gained
     if not context.is_short:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from trajopt.search.corrector import converge, error_scale, roughness, settle
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.penalty import stiffen
 from trajopt.search.homotopy.smoothing import narrow_to
+from trajopt.search.homotopy.target import on_side_of
 
 
 class Schedule:
@@ -46,7 +48,9 @@ class Schedule:
 
         def averaged(regularization: Regularization, tolerance: float, nodes: int) -> Formulation:
             arrival = Longitude.FREE if bvp.revolutions is None else Longitude.FIXED
-            return Formulation(replace(regularization, tolerance=tolerance * error_scale(context), nodes=nodes), arrival=arrival)
+            return Formulation(
+                replace(regularization, tolerance=tolerance * error_scale(context), nodes=nodes), arrival=arrival
+            )
 
         self.coarse_averaged = averaged(
             self.coarse, options.averaged_tolerance, options.nodes_with_zones if zones else options.nodes
@@ -66,19 +70,28 @@ class Schedule:
         if stiff is not averaged and context.applies(Heuristic.GENTLE_PENALTY):
             yield from self._near(averaged, lead)
 
+    @staticmethod
+    def _no_wider(model: Regularization, iterate: Iterate) -> Regularization:
+        """A family that was found at a narrower throttle may not exist at the model's."""
+        return replace(model, throttle_width=min(model.throttle_width, iterate.regularization.throttle_width))
+
     def _near(self, averaged: Iterate, lead: float) -> Iterator[Iterate]:
         options = self.context.options.averaged
-        between = replace(self.smooth, throttle_width=options.throttle_factor * self.smooth.throttle_width)
+        fine, smooth = (self._no_wider(model, averaged) for model in (self.fine, self.smooth))
+        between = replace(smooth, throttle_width=options.throttle_factor * smooth.throttle_width)
         share, radians = options.allowance
-        for shift in options.shifts:
+        models = dict.fromkeys((fine, smooth, between, self.coarse))
+        narrow = [model for model in models if model.throttle_width == smooth.throttle_width]
+        # A wider throttle comes last, for its solution may be of another family.
+        for group, shift in product((narrow, [model for model in models if model not in narrow]), options.shifts):
             unknowns = averaged.unknowns.copy()
             unknowns[FINAL_LONGITUDE] += lead + shift
-            for regularization in dict.fromkeys((self.fine, self.smooth, between, self.coarse)):
+            for regularization in group:
                 found = self._solve(regularization.with_penalty_of(averaged.regularization), unknowns, averaged.span)
                 # A smoother throttle costs more.
-                allowance = share + radians / averaged.span + regularization.throttle_width - self.smooth.throttle_width
+                allowance = share + radians / averaged.span + regularization.throttle_width - smooth.throttle_width
                 if found and found.objective < averaged.objective * (1 + allowance):
-                    yield found
+                    yield on_side_of(self.context, averaged, found)
                     break
 
     def _solve(self, regularization: Regularization, unknowns: np.ndarray, span: float) -> Iterate | None:
@@ -92,8 +105,8 @@ class Schedule:
 
     def refined(self, iterate: Iterate, *, sharp_zones: bool = True) -> Iterate:
         """The solution in the fine model, or as near to that as it can be carried."""
-        context, smooth = self.context, self.smooth.with_penalty_of(iterate.regularization)
-        fine = self.fine.with_penalty_of(smooth) if sharp_zones else smooth
+        context, smooth = self.context, self._no_wider(self.smooth, iterate).with_penalty_of(iterate.regularization)
+        fine = self._no_wider(self.fine, iterate).with_penalty_of(smooth) if sharp_zones else smooth
         if iterate.regularization.zone_width >= smooth.zone_width and iterate.regularization != smooth:
             iterate = narrow_to(context, iterate, smooth)[0]
         if iterate.regularization != fine and iterate.regularization.throttle_width == fine.throttle_width:

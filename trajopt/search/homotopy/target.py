@@ -11,11 +11,14 @@ from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate, Shooting
 from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.bvp.problem import BoundaryValueProblem
-from trajopt.search.candidate import Candidate
+from trajopt.propagation.model import Model
+from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
+from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.parameter import follow_parameter
-from trajopt.symbolic.layout import ENERGY_SLOT
+from trajopt.symbolic.layout import ENERGY_SLOT, SLOW_SLOTS, F, G, H, K
+from trajopt.symbolic.structure import EndShape
 
 
 def unknowns_for(bvp: BoundaryValueProblem, other: BoundaryValueProblem, solution: Iterate | Candidate) -> np.ndarray:
@@ -23,6 +26,14 @@ def unknowns_for(bvp: BoundaryValueProblem, other: BoundaryValueProblem, solutio
     unknowns = solution.unknowns[:FIRST_TOUCH].copy()
     unknowns[ENERGY_SLOT] *= other.model["energy_scale"] / bvp.model["energy_scale"]
     return unknowns
+
+
+def with_constraints(model: Model, wanted: dict[str, float]) -> Model:
+    """The model with another target, which is at rest and has no phase."""
+    values = (*wanted.values(), *[0.0] * (SLOW_SLOTS + 1 - len(wanted)))
+    return model.with_target(
+        replace(model.arrival, shape=EndShape(constraints=tuple(wanted), phase=None), wanted=values)
+    )
 
 
 def _reached(iterate: Iterate) -> np.ndarray:
@@ -54,3 +65,20 @@ def to_target(context: Context, formulation: Formulation, unknowns: np.ndarray) 
     start = converge(context_at(0.0), formulation, unknowns)
     last = follow_parameter(context, start, shooting_at, options.steps)[0] if start else first
     return converge(context, formulation, last.unknowns, options.arrival)
+
+
+def on_side_of(context: Context, guide: Iterate, found: Iterate) -> Iterate:
+    """The solution whose free apse and node point as those of `guide` do, if `found` has them the other way.
+
+    It is first solved to the very orbit that `guide`, a solution of a smoother model, ends on.
+    """
+    bvp, last = context.bvp, guide.last_point
+    pairs = [rows for kind, rows in (("e", [F, G]), ("i", [H, K])) if kind in bvp.model.arrival.shape.constraints]
+    is_flipped = bvp.free_arrival and any(last[rows] @ found.last_point[rows] < 0 for rows in pairs)
+    if not (is_flipped and context.applies(Heuristic.PINNED_ARRIVAL)):
+        return found
+    model = with_constraints(bvp.model, dict(zip("pfghk", last.tolist(), strict=False)))
+    pinned, correction = BoundaryValueProblem(model, bvp.estimate, bvp.meter), context.options.averaged.osculating
+    held = converge(context.about(pinned), found.formulation, found.unknowns, correction)
+    released = held and converge(context, found.formulation, held.unknowns, correction)
+    return min(found, released or found, key=by_objective)

@@ -9,6 +9,7 @@ from trajopt.search.candidate import by_objective, least_objective
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.homotopy.smoothing import narrow_to
+from trajopt.search.initial.eccentric import eccentric_family, starts_nearly_circular
 from trajopt.search.initial.multistart import Multistart
 from trajopt.search.initial.restarts import bearing_slots
 from trajopt.search.sameness import is_same
@@ -27,7 +28,14 @@ class AveragedSearch:
         found = context.map(self._narrowed, new, averaged=True)
         if context.bvp.fuel and found and context.applies(Heuristic.RESTARTS_PAST_BIFURCATION):
             found += self._past_bifurcation(found[0])
+        if self._may_be_spiral(found) and context.applies(Heuristic.ECCENTRIC_FAMILY):
+            found += filter(None, [eccentric_family(self.multistart, min(found, key=by_objective))])
         return sorted(found, key=by_objective)
+
+    def _may_be_spiral(self, found: list[Iterate]) -> bool:
+        context = self.context
+        has_spare_time = context.bvp.fuel and context.bvp.estimate.duty < context.options.eccentric.most_duty
+        return bool(has_spare_time and found and starts_nearly_circular(context, found[0]))
 
     def _narrowed(self, iterate: Iterate) -> Iterate:
         return narrow_to(self.context, iterate, self.schedule.averaged.regularization)[0]
@@ -45,7 +53,9 @@ class AveragedSearch:
             found.sort(key=by_objective)
             near = options.agreement if flown < needed else options.late_agreement
             confirmed = len(found) >= needed and found[needed - 1].objective < found[0].objective * (1 + near)
-            if not found or (confirmed and (flown > 1 or not (bvp.fuel or bvp.has_free_element))):
+            if (not found and flown >= options.fruitless_swarms) or (
+                confirmed and (flown > 1 or not (bvp.fuel or bvp.has_free_element))
+            ):
                 break
         return found
 

@@ -18,6 +18,11 @@ from trajopt.symbolic.layout import PHASE_SLOT
 _IN_PLANE = ("f", "g", "e", "periapsis_longitude", "argp")
 
 
+def shape_slots(bvp: BoundaryValueProblem) -> list[int]:
+    """The slots of the costates of the eccentricity and the apse."""
+    return [slot for slot, kind in enumerate(bvp.model.departure.shape.constraints) if kind in _IN_PLANE]
+
+
 def bearing_slots(bvp: BoundaryValueProblem) -> list[list[int]]:
     """The slots of the costates of the shape, and of those of the plane."""
     kinds = bvp.model.departure.shape.constraints

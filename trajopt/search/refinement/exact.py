@@ -17,6 +17,7 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge, polish, working_tolerance
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.smoothing import narrow_to
+from trajopt.search.homotopy.target import on_side_of
 from trajopt.search.refinement.proximal import bring_to_rest
 
 Keep = Callable[[Iterate], None]  # is given the first true transfer, in case the time runs out
@@ -75,6 +76,7 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
     factor, radians, most = context.options.refinement.family
     for smoothed in branch:
         if found := _enter_exact(context, smoothed):
+            found = on_side_of(context, start, found)
             same_family = found.objective < smoothed.objective * min(most, factor + radians / smoothed.span)
             if same_family or not context.applies(Heuristic.FAMILY_CHECK):
                 return found

@@ -104,7 +104,6 @@ def bring_to_rest(context: Context, start: Iterate) -> Iterate:
         best = found if found and violations[-1] < violations[-2] else best
         is_stuck = violations[-1] > violations[-options.resting_patience :][0] / 2
         is_last = violations[-1] < tolerance or (is_stuck and len(violations) > options.resting_patience)
-        if __import__("os").environ.get("D"): print("      rest",size,bool(found),violations[-1],_cost(last),context.budget.flights)
         return Step(found, size, is_last=is_last)
 
     Branch(start, step, options.resting_steps).follow()

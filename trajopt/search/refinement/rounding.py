@@ -41,7 +41,9 @@ def switches_of(sharp: Iterate) -> tuple[float, ...]:
         if leg.thrusting:
             burns.append((start, stop))
         elif leg.zones:
-            before, after = (any(other.thrusting for other in path.legs[max(at, 0) : at + 1]) for at in (index - 1, index + 1))
+            before, after = (
+                any(other.thrusting for other in path.legs[max(at, 0) : at + 1]) for at in (index - 1, index + 1)
+            )
             middle = (start + stop) / 2
             burns.append((start if before else middle, stop if after else middle))
     return _as_references(burns, clocks[0], clocks[-1])
@@ -56,7 +58,10 @@ class _Throttle:
         points = path.at_clocks(self.clocks)
         seen = path.propagator.observe(points)
         between = (seen[1:] + seen[:-1]) / 2
-        self.switching, sunlit = between[:, layout.SWITCHING], between[:, layout.FIRST_ZONE :].min(axis=1, initial=1.0) > 0
+        self.switching, sunlit = (
+            between[:, layout.SWITCHING],
+            between[:, layout.FIRST_ZONE :].min(axis=1, initial=1.0) > 0,
+        )
         self.times = np.append(0.0, np.cumsum(np.diff(points[:, TIME]) * sunlit))
         opening = (1 + self.switching / np.hypot(self.switching, smoothed.regularization.throttle_width)) / 2
         self.burn_times = opening * np.diff(self.times)
@@ -71,7 +76,11 @@ class _Throttle:
 
         Where the one burn would turn the orbit's shape or plane otherwise, by over `mismatch`, there are several.
         """
-        clocks, times, weights = self.clocks[first : stop + 1], self.times[first : stop + 1], self.burn_times[first:stop]
+        clocks, times, weights = (
+            self.clocks[first : stop + 1],
+            self.times[first : stop + 1],
+            self.burn_times[first:stop],
+        )
         middles, total = (clocks[1:] + clocks[:-1]) / 2, weights.sum()
         if not total > 0:
             return []

@@ -18,11 +18,9 @@ from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.history import Stop
-from trajopt.search.homotopy.target import to_target, unknowns_for
+from trajopt.search.homotopy.target import to_target, unknowns_for, with_constraints
 from trajopt.search.stages.outcomes import of_exploring
 from trajopt.search.state import Search
-from trajopt.symbolic.layout import SLOW_SLOTS
-from trajopt.symbolic.structure import EndShape
 
 _OF_PLANE = ("h", "k", "i", "raan")
 
@@ -40,9 +38,7 @@ def _target_c3(context: Context) -> float:
 def _in_target_plane(context: Context, **size: float) -> Context:
     """The problem of reaching an orbit of this size and any shape."""
     wanted = size | {kind: value for kind, value in _stated(context).items() if kind in _OF_PLANE}
-    values = (*wanted.values(), *[0.0] * (SLOW_SLOTS + 1 - len(wanted)))
-    end = replace(context.bvp.model.arrival, shape=EndShape(constraints=tuple(wanted), phase=None), wanted=values)
-    model = context.bvp.model.with_target(end)
+    model = with_constraints(context.bvp.model, wanted)
     return context.about(BoundaryValueProblem(model, replace(estimate(model), closed=True), context.budget))
 
 
@@ -57,7 +53,13 @@ def from_bound_orbit(search: Search) -> Stop | None:
     context, explorer, options = search.context, search.explorer, search.context.options.escape
     bvp, first_c3 = context.bvp, context.bvp.estimate.c3[0]
     is_needed = not explorer.archive.candidates or (search.round == 1 and not bvp.estimate.closed)
-    if not is_needed or context.has_short_burns or bvp.model.arrival.shape.moving or "equation" in _stated(context) or bvp.revolutions is not None:
+    if (
+        not is_needed
+        or context.has_short_burns
+        or bvp.model.arrival.shape.moving
+        or "equation" in _stated(context)
+        or bvp.revolutions is not None
+    ):
         return None
     bound_c3 = -math.sqrt(bvp.model["thrust"] / options.strength)
     if bvp.estimate.closed and not first_c3 < bound_c3 < bvp.estimate.c3[1]:

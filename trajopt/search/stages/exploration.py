@@ -30,7 +30,8 @@ def averaged_model(search: Search, explorer: Explorer | None = None) -> Stop | N
         return None
     before = explorer.archive.least_objective
     explorer.explore_averaged(search.effort)
-    if search.round > 1 and not context.is_short and not search.incumbents.has_transfer:
+    in_doubt = not search.incumbents.has_transfer or explorer.excess_over_estimate(search.incumbents.cost)
+    if search.round > 1 and not context.is_short and in_doubt:
         explorer.try_other_phase(context.options.starts.other_phase * search.effort)
     return of_exploring(explorer, before)
 
@@ -39,7 +40,9 @@ def long_direct_swarm(search: Search, explorer: Explorer | None = None) -> Stop 
     """For a long flight that cannot be averaged."""
     context, explorer = search.context, explorer or search.explorer
     # A narrow ellipse is also reached by pumping the eccentricity, which the energy homotopy does not try.
-    is_needed = explorer.has_nothing or (search.round == 1 and context.bvp.estimate.c3[1] < context.options.escape.least_c3)
+    is_needed = explorer.has_nothing or (
+        search.round == 1 and context.bvp.estimate.c3[1] < context.options.escape.least_c3
+    )
     if context.is_short or context.can_average or search.rests_on_homotopy or not is_needed:
         return None
     return _directly(search, explorer)

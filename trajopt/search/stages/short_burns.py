@@ -12,8 +12,8 @@ from itertools import islice
 import numpy as np
 
 from trajopt.bvp.iterate import Iterate
-from trajopt.search.context import Context
 from trajopt.search.candidate import by_objective
+from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.short_burns import strengthen
