@@ -6,69 +6,72 @@ import argparse
 import json
 import statistics
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 import joblib
 
+from benchmarks.campaign.draws import FIRST_WIDE_DRAW
 from benchmarks.campaign.trial import Trial, run_trial
 
-AGREEMENT = 5e-4
+
+def _share(name: str, holds: Sequence[bool]) -> Iterator[str]:
+    if holds:
+        yield f"| {name} | {sum(holds)} of {len(holds)} ({sum(holds) / len(holds):.1%}) |"
 
 
-def _run(jobs: Iterable[tuple[int, int, float, float | None]]) -> list[Trial]:
-    trials = []
-    parallel = joblib.Parallel(n_jobs=-1, batch_size=1, return_as="generator_unordered")
-    for trial in parallel(joblib.delayed(run_trial)(*job) for job in jobs):
-        print(json.dumps(asdict(trial)), file=sys.stderr, flush=True)
-        trials.append(trial)
-    return sorted(trials, key=lambda trial: (trial.number, trial.seed))
+def _rates(trials: list[Trial]) -> Iterator[str]:
+    outcomes = [trial.outcome for trial in trials]
+    yield "| Measure | Result |\n|---|---|"
+    yield from _share("A valid transfer", [outcome.is_valid for outcome in outcomes])
+    optimal = [outcome.is_valid and outcome.status == "optimal" for outcome in outcomes if not outcome.meets_surface]
+    yield from _share("Optimal, of those that do not meet the surface", optimal)
+    solves = outcomes + [outcome for trial in trials for outcome in trial.other_seeds]
+    yield from _share("Reported as better than the replay finds", [not outcome.replayed for outcome in solves])
+    yield from _share("Every law holds to 0.05%", [not trial.breaches for trial in trials if trial.excesses])
+    yield from _share("Three seeds agree to 0.05%", [trial.seeds_agree for trial in trials if trial.other_seeds])
+    seconds = sorted(outcome.seconds for outcome in outcomes)
+    median, most = statistics.median(seconds), seconds[int(0.9 * len(seconds))]
+    yield f"| Time on one thread: the median, and nine in ten | {median:.1f} s and {most:.0f} s |\n"
 
 
-def _share(name: str, count: int, total: int) -> None:
-    print(f"| {name} | {count} of {total} ({count / total:.1%}) |")
-
-
-def _disagreeing(trials: list[Trial], repeats: list[Trial]) -> dict[int, list[float]]:
-    found = {}
-    for number in sorted({trial.number for trial in repeats}):
-        group = [trial for trial in (*trials, *repeats) if trial.number == number]
-        costs = [trial.cost for trial in group]
-        if not all(trial.is_valid for trial in group) or max(costs) > min(costs) * (1 + AGREEMENT):
-            found[number] = costs
-    return found
+def _shortfalls(trial: Trial) -> Iterator[str]:
+    outcome = trial.outcome
+    if not outcome.is_valid or outcome.status != "optimal":
+        yield f"{outcome.status} ({outcome.remark})"
+    if trial.other_seeds and not trial.seeds_agree:
+        yield f"the seeds' costs are {', '.join(f'{one.cost:.6g}' for one in (outcome, *trial.other_seeds))}"
+    yield from (f"{law} changes the cost by {excess:.2%}" for law, excess in trial.breaches.items())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.campaign", description=__doc__)
-    parser.add_argument("--first", type=int, default=0, help="the number of the first draw")
-    parser.add_argument("--count", type=int, default=200)
-    parser.add_argument("--sample", type=int, default=40, help="how many draws are also solved with seeds 1 and 2")
+    parser.add_argument("--first", type=int, default=FIRST_WIDE_DRAW, help="the number of the first draw")
+    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--sample", type=int, default=100, help="how many draws are also solved with seeds 1 and 2")
+    parser.add_argument("--laws", type=int, default=300, help="how many draws are held to the laws")
     parser.add_argument("--time-limit", type=float, default=300.0, help="seconds for each solve, on one thread")
+    parser.add_argument("--jobs", type=int, default=-1, help="how many draws are solved at once")
     options = parser.parse_args()
-    numbers = range(options.first, options.first + options.count)
 
-    trials = _run((number, 0, options.time_limit, None) for number in numbers)
-    sample = trials[: options.sample]
-    repeats = _run(
-        (trial.number, seed, options.time_limit, trial.minimum_time_s) for trial in sample for seed in (1, 2)
+    jobs = (
+        joblib.delayed(run_trial)(
+            options.first + index,
+            options.time_limit,
+            other_seeds=(1, 2) * (index < options.sample),
+            laws=index < options.laws,
+        )
+        for index in range(options.count)
     )
-    disagreeing, seconds = _disagreeing(trials, repeats), sorted(trial.seconds for trial in trials)
-    print("| Measure | Result |\n|---|---|")
-    _share("A valid transfer", sum(trial.is_valid for trial in trials), len(trials))
-    _share("Optimal", sum(trial.is_valid and trial.status == "optimal" for trial in trials), len(trials))
-    solves = trials + repeats
-    _share("Reported as better than the replay finds", sum(not trial.replayed for trial in solves), len(solves))
-    if sample:
-        _share("Three seeds agree to 0.05%", len(sample) - len(disagreeing), len(sample))
-    median, most = statistics.median(seconds), seconds[int(0.9 * len(seconds))]
-    print(f"| Time on one thread: the median, and nine in ten | {median:.1f} s and {most:.0f} s |\n")
-    for trial in solves:
-        if not trial.is_valid or (trial.seed == 0 and trial.status != "optimal"):
-            solve = f"{trial.number} with seed {trial.seed}, {trial.name}, least {trial.objective}"
-            print(f"- {solve}: {trial.status} ({trial.remark})")
-    for number, costs in disagreeing.items():
-        print(f"- {number}: the seeds' costs are {', '.join(f'{cost:.6g}' for cost in costs)}")
+    trials = []
+    for trial in joblib.Parallel(n_jobs=options.jobs, batch_size=1, return_as="generator_unordered")(jobs):
+        print(json.dumps(asdict(trial)), file=sys.stderr, flush=True)
+        trials.append(trial)
+    trials.sort(key=lambda trial: trial.number)
+    print(*_rates(trials), sep="\n")
+    for trial in trials:
+        if shortfalls := "; ".join(_shortfalls(trial)):
+            print(f"- {trial.number}, {trial.name}: {shortfalls}")
 
 
 if __name__ == "__main__":

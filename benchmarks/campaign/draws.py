@@ -12,6 +12,7 @@ import numpy as np
 EARTH_MU, EARTH_RADIUS_KM, EARTH_J2 = 398600.4418, 6378.137, 1.08263e-3
 LEAST_REVOLUTIONS, MOST_REVOLUTIONS = 0.3, 500.0
 MOST_PLANE_CHANGE_DEG = 60.0
+FIRST_WIDE_DRAW, SPECIAL_SHARE = 10_000, 0.2  # earlier draws stay as they are, since measurements name them
 KINDS = ("LEO", "GTO", "super-GTO", "MEO", "Molniya", "GEO")
 _FIXED_INCLINATION_DEG = {"GEO": 0.0, "Molniya": 63.4}
 _TARGET_KEYS = {  # which elements the target fixes, and how often
@@ -28,7 +29,7 @@ Table = dict[str, Any]
 
 @dataclass(frozen=True)
 class Draw:
-    """A minimum-time problem. With a `stretch`, the draw is the least fuel over that multiple of the minimum time."""
+    """A problem. With a `stretch`, the draw is the least fuel over that multiple of the minimum time."""
 
     table: Table
     stretch: float | None
@@ -139,7 +140,74 @@ def _about_sun(rng: np.random.Generator) -> Table:
     }
 
 
+def _between(rng: np.random.Generator, least: float, most: float) -> float:
+    """Evenly in the logarithm."""
+    return float(least * (most / least) ** rng.random())
+
+
+def _orbit(kind: str, inclination: float, rng: np.random.Generator) -> Table:
+    a, e = _size_and_shape(kind, rng)
+    angles = {key: rng.uniform(0, 360) for key in ("raan", "argp", "true_anomaly")}
+    return {"a": a, "e": e, "i": _FIXED_INCLINATION_DEG.get(kind, inclination)} | angles
+
+
+def _period_s(a_km: float) -> float:
+    return math.tau * math.sqrt(a_km**3 / EARTH_MU)
+
+
+def _table(name: str, initial: Table, target: Table, acceleration_km_s2: float, isp_s: float) -> Table:
+    craft = {"mass": "1000 kg", "thrust": f"{1e6 * acceleration_km_s2:.5g} N", "isp": f"{isp_s:.0f} s"}
+    orbits = {"initial": _with_units(initial), "target": _with_units(target)}
+    return {"name": name, "body": {"name": "earth"}, "spacecraft": craft, **orbits, "objective": {"minimize": "time"}}
+
+
+def _shadow(rng: np.random.Generator, share: float) -> Table:
+    model = str(rng.choice(["cylinder", "umbra", "penumbra"]))
+    return {"epoch": _epoch(rng), "shadow": {"model": model}} if rng.random() < share else {}
+
+
+def _spiral(rng: np.random.Generator) -> Draw:
+    """Least fuel between nearly circular orbits in nearly one plane."""
+    low, high = (_orbit(kind, rng.uniform(0, 60), rng) for kind in ("LEO", "MEO"))
+    high["i"] = low["i"] + rng.choice([0, rng.uniform(0, 10)])
+    initial, final = (low, high) if rng.random() < 0.75 else (high, low)
+    acceleration = _acceleration_km_s2([initial, final], _between(rng, 15, 150))
+    table = _table("A spiral", initial, {key: final[key] for key in "aei"}, acceleration, rng.uniform(1500, 3500))
+    return Draw(table | _shadow(rng, 0.3), rng.uniform(1.3, 4.0))
+
+
+def _escape(rng: np.random.Generator) -> Draw:
+    initial = _orbit(str(rng.choice(["LEO", "GTO", "MEO", "GEO"])), rng.uniform(0, 60), rng)
+    target = {"a": -EARTH_MU / _between(rng, 0.05, 4)} if rng.random() < 0.5 else {"e": 1 + _between(rng, 1e-3, 0.5)}
+    acceleration = EARTH_MU / initial["a"] ** 2 / (4 * math.tau * _between(rng, 2, 100))
+    table = _table("An escape", initial, target, acceleration, rng.uniform(1500, 3500))
+    return Draw(table | _shadow(rng, 0.3), rng.uniform(1.1, 2.0) if rng.random() < 0.25 else None)
+
+
+def _small_change(rng: np.random.Generator) -> Draw:
+    initial = _orbit(str(rng.choice(["LEO", "MEO", "GEO"])), rng.uniform(0, 100), rng) | {"e": 0.0}
+    final = initial | {"a": initial["a"] * (1 + rng.choice([-1, 1]) * _between(rng, 1e-3, 1e-2))}
+    acceleration = _acceleration_km_s2([initial, final], _between(rng, 1.5, 30))
+    table = _table("A small change", initial, {key: final[key] for key in "ae"}, acceleration, rng.uniform(1500, 3500))
+    return Draw(table | _shadow(rng, 0.8), rng.uniform(1.1, 3.0) if rng.random() < 0.4 else None)
+
+
+def _chemical(rng: np.random.Generator) -> Draw:
+    """Nearly impulsive burns, over a few turns."""
+    kinds = [str(rng.choice(["LEO", "GTO"])), str(rng.choice(["MEO", "GEO"]))]
+    initial = _orbit(kinds[0], rng.uniform(0, 30), rng) | {"argp": 0.0}
+    final = _orbit(kinds[1], initial["i"] + rng.uniform(0, 10), rng) | {"e": 0.0}
+    acceleration, isp_s = _between(rng, 4e-4, 1e-2), rng.uniform(290, 450)
+    table = _table(
+        f"{kinds[0]} to {kinds[1]} in short burns", initial, {key: final[key] for key in "aei"}, acceleration, isp_s
+    )
+    duration_s = rng.uniform(2, 5) * _period_s((initial["a"] + final["a"]) / 2)
+    return Draw(table | {"objective": {"minimize": "fuel", "duration": f"{duration_s:.0f} s"}}, None)
+
+
 def draw(number: int) -> Draw:
     rng = np.random.default_rng([2027, number])
+    if number >= FIRST_WIDE_DRAW and rng.random() < SPECIAL_SHARE:
+        return (_spiral, _escape, _small_change, _chemical)[rng.integers(4)](rng)
     table = _about_sun(rng) if rng.random() < 0.15 else _about_earth(rng)
     return Draw(table | {"objective": {"minimize": "time"}}, rng.uniform(1.1, 3.0) if rng.random() < 0.4 else None)

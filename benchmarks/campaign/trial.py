@@ -1,63 +1,94 @@
-"""One draw, solved through the public interface and judged by the Cartesian replay."""
+"""One draw, solved through the public interface, judged by the Cartesian replay, and held to the laws."""
 
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, replace
+import warnings
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 import trajopt
 from benchmarks.campaign.draws import draw
+from benchmarks.campaign.laws import LAWS
 from trajopt.problem.file import problem_from_table
+
+AGREEMENT = 5e-4
 
 
 @dataclass(frozen=True)
-class Trial:
-    """`status` is the solver's word; `replayed` says whether the independent replay bears it out."""
+class Outcome:
+    """`status` is the solver's word; `replayed` says whether the independent replay bears it out.
 
-    number: int
-    seed: int
-    name: str
-    objective: str
+    `cost` is the time of flight in s, or the delta-v in km/s.
+    """
+
     status: str
     replayed: bool
     cost: float
     seconds: float
-    minimum_time_s: float | None
     remark: str
 
     @property
     def is_valid(self) -> bool:
         return self.status != "failed" and self.replayed
 
+    @property
+    def meets_surface(self) -> bool:
+        return "periapsis_guard" in self.remark
 
-def run_trial(number: int, seed: int, time_limit_s: float, minimum_time_s: float | None = None) -> Trial:
-    """A fuel draw first needs its minimum time; pass that in to give several seeds the same problem."""
-    drawn, settings = draw(number), trajopt.SolverSettings(threads=1, time_limit_s=time_limit_s)
-    problem = replace(problem_from_table(drawn.table), solver=settings)
-    objective, started = "time" if drawn.stretch is None else "fuel", time.process_time()
+
+@dataclass(frozen=True)
+class Trial:
+    """`excesses` has the share by which each law that applies is broken; it is infinite if a solve failed."""
+
+    number: int
+    name: str
+    outcome: Outcome
+    other_seeds: tuple[Outcome, ...] = ()
+    excesses: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def seeds_agree(self) -> bool:
+        outcomes = (self.outcome, *self.other_seeds)
+        costs = [outcome.cost for outcome in outcomes]
+        return all(outcome.is_valid for outcome in outcomes) and max(costs) <= min(costs) * (1 + AGREEMENT)
+
+    @property
+    def breaches(self) -> dict[str, float]:
+        return {law: excess for law, excess in self.excesses.items() if excess > AGREEMENT}
+
+
+def solve(problem: trajopt.Problem, seed: int = 0) -> Outcome:
+    started = time.process_time()
     try:
-        if drawn.stretch is not None:
-            minimum_time_s = minimum_time_s or trajopt.solve(problem, seed=seed).time_of_flight_s
-            problem = replace(
-                problem, objective=trajopt.Objective(minimize="fuel", duration_s=drawn.stretch * minimum_time_s)
-            )
-            started = time.process_time()
         solution = trajopt.solve(problem, seed=seed)
     except Exception as error:  # noqa: BLE001 - a crash is one failed draw, and must not end the campaign
-        seconds = time.process_time() - started
-        return Trial(number, seed, problem.name, objective, "failed", True, 0.0, seconds, minimum_time_s, repr(error))
+        return Outcome("failed", True, 0.0, time.process_time() - started, repr(error))
     seconds, verification = time.process_time() - started, trajopt.verify(solution)
-    cost = solution.time_of_flight_s if drawn.stretch is None else solution.propellant_kg
+    cost = solution.time_of_flight_s if problem.objective.minimize == "time" else solution.delta_v_km_s
     remark = ", ".join([*solution.unmet, *(f"replay: {check.name}" for check in verification.failures)])
-    return Trial(
-        number,
-        seed,
-        problem.name,
-        objective,
-        solution.status,
-        verification.passed,
-        cost,
-        seconds,
-        minimum_time_s,
-        remark,
-    )
+    return Outcome(solution.status, verification.passed, cost, seconds, remark)
+
+
+def _excesses(number: int, problem: trajopt.Problem, outcome: Outcome) -> dict[str, float]:
+    found, rng = {}, np.random.default_rng([2028, number])
+    for law in LAWS:
+        if pair := law.pair(problem, rng):
+            first, second = (outcome if one is problem else solve(one) for one in pair)
+            change = second.cost / first.cost - 1 if first.is_valid and second.is_valid else np.inf
+            found[law.name] = abs(change) if law.is_symmetry else change
+    return found
+
+
+def run_trial(number: int, time_limit_s: float, *, other_seeds: tuple[int, ...] = (), laws: bool = False) -> Trial:
+    drawn, settings = draw(number), trajopt.SolverSettings(threads=1, time_limit_s=time_limit_s)
+    with warnings.catch_warnings(action="ignore"):  # of engines far stronger than any real one
+        problem = replace(problem_from_table(drawn.table), solver=settings)
+        outcome = solve(problem)
+        if drawn.stretch is not None and outcome.is_valid:
+            objective = trajopt.Objective(minimize="fuel", duration_s=drawn.stretch * outcome.cost)
+            outcome = solve(problem := replace(problem, objective=objective))
+        others = tuple(solve(problem, seed) for seed in other_seeds)
+        excesses = _excesses(number, problem, outcome) if laws and outcome.is_valid else {}
+    return Trial(number, f"{problem.name}, least {problem.objective.minimize}", outcome, others, excesses)
