@@ -54,6 +54,7 @@ class Heuristic(enum.Enum):
     HEAVY_DAMPING = "a season of grazing passes has too many touches to guess at once"
     FAMILY_CHECK = "shooting the exact model from a smoothed solution can slide into a dearer family"
     TRANSVERSALITY_AFTER_DAMPING = "without damping the curve can be followed more closely"
+    TOUCH_AT_MINIMUM = "moving an end downhill can push a near miss into the shadow"
     SLOPE_ROOT = "near a minimum the cost is too flat to choose by"
     FIXED_ENDS_FALLBACK = "the cost can be too flat in an end's longitude for the last digits to settle"
     THROTTLE_RESTARTS = "where burns are almost equally good, solutions fold back as the throttle narrows"

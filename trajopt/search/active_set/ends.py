@@ -11,6 +11,7 @@ from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.problem import Side
 from trajopt.numerics.roots import illinois
+from trajopt.search.active_set.touches import with_nearest_touch
 from trajopt.search.candidate import by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
@@ -66,11 +67,16 @@ def _allowed_rise(context: Context, iterate: Iterate) -> float:
 
 def _minimum_near(context: Context, iterate: Iterate) -> Iterate | None:
     options = context.options.ends
+    # Where the last radians gain little, a small miss can hide a good deal of the cost.
+    to_beat = max(iterate.objective, iterate.shooting.extrapolated(iterate).objective)
     for formulation in _active_sets(context, iterate):
         found = converge(context, formulation, iterate.unknowns, options.correction)
+        is_sharp = context.bvp.has_zones and not iterate.regularization.is_smoothed
+        if not found and is_sharp and context.applies(Heuristic.TOUCH_AT_MINIMUM):
+            found = with_nearest_touch(context, iterate, formulation)
         if (
             found
-            and found.objective < iterate.objective * (1 + _allowed_rise(context, found))
+            and found.objective < to_beat * (1 + _allowed_rise(context, found))
             and all(0 <= share <= 1 for share in found.corner_shares.values())
             and all(_edge_distances(found, side).min() < options.on_edge for side in found.corner_shares)
             and found.has_stated_revolutions

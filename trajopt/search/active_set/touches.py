@@ -84,6 +84,13 @@ def enter_with_touches(context: Context, smoothed: Iterate, formulation: Formula
     return None
 
 
+def with_nearest_touch(context: Context, iterate: Iterate, formulation: Formulation) -> Iterate | None:
+    """The solution of another formulation, which the pass that is nearest to grazing may stand in the way of."""
+    near = [item for item in _passes(context, iterate)[:1] if item.slope < context.options.touches.blocking_slope]
+    found = _with_active(context, iterate, near, formulation) if near else None
+    return _without_inactive(context, found) if found and found.is_converged else None
+
+
 def remove_damping(context: Context, start: Iterate) -> Iterate:
     """The solution with exact jumps, or failing that the one with the least damping."""
     options = context.options.touches
