@@ -134,7 +134,7 @@ def _damping(iterate: Iterate, _: Trajectory) -> float | None:
 def _switching_law(iterate: Iterate, path: Trajectory) -> float | None:
     if iterate.regularization.cutoff is not None:
         return 1.0
-    return switching_violation(path) if iterate.regularization.proximal else None
+    return switching_violation(path).size if iterate.regularization.proximal else None
 
 
 def _depth_under_surface(iterate: Iterate, path: Trajectory) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from trajopt.propagation.trajectory import Trajectory
@@ -18,8 +20,15 @@ def sampled_clocks(nodes: np.ndarray, samples_a_step: int) -> np.ndarray:
     return np.asarray(np.interp(places, np.arange(len(nodes)), nodes))
 
 
-def switching_violation(path: Trajectory) -> float:
+class Violation(NamedTuple):
     """The most by which the switching function is negative on a burn, or positive on a coast outside the zones."""
+
+    size: float
+    clock: float
+    at_switches: float  # the most where two arcs meet
+
+
+def switching_violation(path: Trajectory) -> Violation:
 
     def switching(clocks: np.ndarray) -> np.ndarray:
         return np.asarray(path.propagator.observe(path.at_clocks(clocks.ravel()))[:, SWITCHING]).reshape(clocks.shape)
@@ -35,11 +44,12 @@ def switching_violation(path: Trajectory) -> float:
 
     # A peak between the samples is found by successive parabolas.
     peaks = np.flatnonzero((values >= np.roll(values, 1)) & (values >= np.roll(values, -1)))
-    centres, reach, worst = clocks[peaks], np.gradient(clocks)[peaks].clip(_INSIDE), values.max()
+    centres, reach, sizes = clocks[peaks], np.gradient(clocks)[peaks].clip(_INSIDE), values[peaks]
     for _ in range(_PARABOLAS):
         triples = (centres + np.outer([-1, 0, 1], reach)).clip(first[peaks], last[peaks])
         before, middle, after = signs[peaks] * switching(triples)
         bend = before - 2 * middle + after
         shift = np.divide(before - after, 2 * bend, out=np.zeros_like(bend), where=bend < 0).clip(-1, 1)
-        centres, reach, worst = centres + shift * reach, reach / _NARROWING, max(worst, middle.max())
-    return max(0.0, float(worst))
+        centres, reach, sizes = centres + shift * reach, reach / _NARROWING, np.maximum(sizes, middle)
+    at_ends = values[(clocks == first) | (clocks == last)][1:-1].max(initial=0.0)
+    return Violation(max(0.0, float(sizes.max())), float(centres[sizes.argmax()]), float(at_ends))

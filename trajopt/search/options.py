@@ -206,6 +206,7 @@ class Eccentric:
     turns: tuple[float, ...] = (0.0, pi)
     scales: tuple[float, float, int] = (0.3, 1.5, 400)  # on all the costates: the least, the most, and how many to try
     least_gain: float = 1e-3
+    same_cost: float = 1e-4
     # While the switching function varies by under so many widths, the throttle is narrowed and the kicks repeated.
     flat_widths: float = 3.0
     divisor: float = 3.0
@@ -327,12 +328,14 @@ class Proximal:
     mismatch: float = 0.3  # of a rounded burn's first harmonic
     first_holds: tuple[float, ...] = (1.0, 10.0, 0.03)  # in the switching function, over a burn's length; tried in turn
     entry: Correction = Correction(160, 0.1, 40)
-    steps: AdaptiveStep = AdaptiveStep(first=4.0, least=0.01, most=1e9, most_tries=50, growth=4.0, after_failure=0.25)
+    steps: AdaptiveStep = AdaptiveStep(first=4.0, least=0.01, most=1e9, most_tries=150, growth=4.0, after_failure=0.25)
     correction: Correction = Correction(24, 0.1, 6)
     rise: float = 1e-7  # noise
     release_gain: float = 1e-4  # after a step that gains less, shooting is tried with no switch held
     release: Correction = Correction(16, 0.1, 4)
-    patience: int = 6  # it ends when so many steps, not all of them taken,
+    hidden_factor: float = 5.0  # an arc is added where the sign is wrong by so many times more than at any switch,
+    new_arc: float = 1e-6  # and at first reaches so far each way
+    patience: int = 12  # it ends when so many steps, not all of them taken,
     least_gain: float = 1e-5  # gain less than this
     # The last digits: it ends when so many steps do not halve the switching law's residual.
     resting_steps: AdaptiveStep = AdaptiveStep(

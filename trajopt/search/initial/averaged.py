@@ -26,10 +26,11 @@ class AveragedSearch:
         context = self.context
         new = self._new_among(self._from_swarms(effort))
         found = context.map(self._narrowed, new, averaged=True)
-        if context.bvp.fuel and found and context.applies(Heuristic.RESTARTS_PAST_BIFURCATION):
+        may_gain = self._may_be_spiral(found) and context.applies(Heuristic.ECCENTRIC_FAMILY)
+        if may_gain and (eccentric := eccentric_family(self.multistart, min(found, key=by_objective))):
+            found.append(eccentric)
+        elif context.bvp.fuel and found and context.applies(Heuristic.RESTARTS_PAST_BIFURCATION):
             found += self._past_bifurcation(found[0])
-        if self._may_be_spiral(found) and context.applies(Heuristic.ECCENTRIC_FAMILY):
-            found += filter(None, [eccentric_family(self.multistart, min(found, key=by_objective))])
         return sorted(found, key=by_objective)
 
     def _may_be_spiral(self, found: list[Iterate]) -> bool:

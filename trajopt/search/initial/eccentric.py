@@ -39,9 +39,17 @@ class _FirstRevolution:
         switching = np.multiply.outer(scale, self.switching + 1) - 1
         return np.asarray((1 + switching / np.hypot(switching, self._width)) / 2 @ self._shares)
 
+    def _gains(self) -> np.ndarray:
+        return np.asarray(self._thrust * (self.switching + np.hypot(self.switching, self._width)) / 2)
+
     def gain(self) -> float:
         """The mean of the engine's part of the Hamiltonian."""
-        return float(self._thrust * (self.switching + np.hypot(self.switching, self._width)) / 2 @ self._shares)
+        return float(self._gains() @ self._shares)
+
+    def best_departure(self) -> float:
+        """The longitude at which that part rises through its mean, so that lam_L is zero."""
+        over = self._gains() > self.gain()
+        return float((np.argmax(over & ~np.roll(over, 1)) - 1 / 2) * math.tau / _SAMPLES)
 
 
 def _kicked(context: Context, spiral: Iterate, size: float, turn: float) -> np.ndarray:
@@ -63,6 +71,18 @@ def starts_nearly_circular(context: Context, averaged: Iterate) -> bool:
     return bool(shape_slots(context.bvp)) and eccentricity < context.options.eccentric.most_eccentricity
 
 
+def _without_wait(multistart: Multistart, found: Iterate) -> Iterate:
+    """Where the apse may point anywhere at no cost, turn it so that the first burn begins at departure."""
+    context, unknowns, slots = multistart.context, found.unknowns.copy(), shape_slots(found.bvp)
+    if len(slots) == 2:
+        turn = found.longitude("departure") - _FirstRevolution(found.shooting, unknowns).best_departure()
+        turned = complex(*unknowns[slots]) * np.exp(1j * turn)
+        unknowns[slots] = turned.real, turned.imag
+    equals = converged([multistart.shoot_from(found.formulation, unknowns)])
+    most = found.objective * (1 + context.options.eccentric.same_cost)
+    return next((iterate for iterate in equals if iterate.objective < most), found)
+
+
 def eccentric_family(multistart: Multistart, spiral: Iterate) -> Iterate | None:
     """A cheaper averaged solution, at the widest throttle that shows one."""
     context, options = multistart.context, multistart.context.options.eccentric
@@ -70,7 +90,8 @@ def eccentric_family(multistart: Multistart, spiral: Iterate) -> Iterate | None:
         starts = [_kicked(context, spiral, size, turn) for size, turn in product(options.sizes, options.turns)]
         found = converged(multistart.shoot_all(spiral.formulation, starts))
         if found and found[0].objective < spiral.objective * (1 - options.least_gain):
-            return converged([found[0], *multistart.restarts(spiral.formulation, found[0].unknowns)])[0]
+            best = converged([found[0], *multistart.restarts(spiral.formulation, found[0].unknowns)])[0]
+            return _without_wait(multistart, best)
         width = spiral.regularization.throttle_width
         if np.ptp(_FirstRevolution(spiral.shooting, spiral.unknowns).switching) > options.flat_widths * width:
             break

@@ -62,6 +62,15 @@ def _is_sound(found: Iterate | None, most_error: float) -> TypeGuard[Iterate]:
     return found is not None and found.error <= most_error and found.has_stated_revolutions
 
 
+def _with_missing_arc(context: Context, last: Iterate) -> tuple[float, ...]:
+    """The switches, and two more where the proximal term hides that the switching function asks for another arc."""
+    options, switches, violation = context.options.proximal, switches_of(last), switching_violation(last.trajectory())
+    is_hidden = violation.size > max(options.hidden_factor * violation.at_switches, context.bvp.tolerance)
+    if not is_hidden or np.abs(np.array(switches) - violation.clock).min() < 2 * options.new_arc:
+        return switches
+    return tuple(sorted((*switches, violation.clock - options.new_arc, violation.clock + options.new_arc)))
+
+
 def release_switches(context: Context, start: Iterate, most_tries: float = math.inf) -> Iterate:
     """Go downhill from a transfer with held switches: to one with none held, or else as far as it pays."""
     options, costs = context.options.proximal, [_cost(start)]
@@ -74,7 +83,8 @@ def release_switches(context: Context, start: Iterate, most_tries: float = math.
         return found if _is_sound(found, shooting.goal) and _cost(found) < costs[-1] * (1 + options.rise) else None
 
     def step(last: Iterate, size: float) -> Step[Iterate]:
-        found = no_dearer(last, ProximalTerm(switches_of(last), first_weight / size))
+        switches = _with_missing_arc(context, last) if math.isinf(most_tries) else switches_of(last)
+        found = no_dearer(last, ProximalTerm(switches, first_weight / size))
         costs.append(_cost(found) if found else costs[-1])
         gains = 1 - costs[-1] / np.array(costs[-options.patience - 1 : -1])
         if found and gains[-1] < options.release_gain and (free := no_dearer(found, None)):
@@ -91,7 +101,7 @@ def bring_to_rest(context: Context, start: Iterate) -> Iterate:
     options, tolerance, proximal = context.options.proximal, context.bvp.tolerance, start.regularization.proximal
     if proximal is None or start.regularization.damping or start.regularization.penalty_width:
         return start
-    best, violations = start, [switching_violation(start.trajectory())]
+    best, violations = start, [switching_violation(start.trajectory()).size]
 
     def step(last: Iterate, size: float) -> Step[Iterate]:
         nonlocal best
@@ -100,7 +110,7 @@ def bring_to_rest(context: Context, start: Iterate) -> Iterate:
         found = context.shooting(held).solve(last.unknowns, options.correction, goal)
         if not (_is_sound(found, tolerance) and _cost(found) < _cost(last) * (1 + options.rise)):
             found = None
-        violations.append(min(violations[-1], switching_violation(found.trajectory()) if found else math.inf))
+        violations.append(min(violations[-1], switching_violation(found.trajectory()).size if found else math.inf))
         best = found if found and violations[-1] < violations[-2] else best
         is_stuck = violations[-1] > violations[-options.resting_patience :][0] / 2
         is_last = violations[-1] < tolerance or (is_stuck and len(violations) > options.resting_patience)
