@@ -71,7 +71,7 @@ def solve(problem: trajopt.Problem, seed: int = 0) -> Outcome:
     return Outcome(solution.status, verification.passed, cost, seconds, remark)
 
 
-def _excesses(number: int, problem: trajopt.Problem, outcome: Outcome) -> dict[str, float]:
+def excesses_of(number: int, problem: trajopt.Problem, outcome: Outcome) -> dict[str, float]:
     found, rng = {}, np.random.default_rng([2028, number])
     for law in LAWS:
         if pair := law.pair(problem, rng):
@@ -90,5 +90,5 @@ def run_trial(number: int, time_limit_s: float, *, other_seeds: tuple[int, ...] 
             objective = trajopt.Objective(minimize="fuel", duration_s=drawn.stretch * outcome.cost)
             outcome = solve(problem := replace(problem, objective=objective))
         others = tuple(solve(problem, seed) for seed in other_seeds)
-        excesses = _excesses(number, problem, outcome) if laws and outcome.is_valid else {}
+        excesses = excesses_of(number, problem, outcome) if laws and outcome.is_valid else {}
     return Trial(number, f"{problem.name}, least {problem.objective.minimize}", outcome, others, excesses)

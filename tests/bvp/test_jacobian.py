@@ -11,6 +11,7 @@ from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.shooting import SingleShooting
 from trajopt.propagation.prepare import prepare, with_horizon
+from trajopt.propagation.propagator import ProximalTerm
 from trajopt.search.budget import Budget
 from trajopt.symbolic.layout import ENERGY_SLOT, MASS_SLOT, PHASE_SLOT, SLOW_SLOTS
 
@@ -31,6 +32,13 @@ CASES = {
     "switches": (
         "eclipse-fuel-6-days",
         Formulation(Regularization(), arrival=Longitude.FREE),
+        {"SWITCH", "ENTRY", "EXIT"},
+    ),
+    "held switches": (
+        "eclipse-fuel-6-days",
+        Formulation(
+            Regularization(proximal=ProximalTerm((5.5, 7.0, 11.0, 13.5, 18.0, 19.0), 3.0)), arrival=Longitude.FREE
+        ),
         {"SWITCH", "ENTRY", "EXIT"},
     ),
     "the swept clock": (

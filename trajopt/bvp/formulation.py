@@ -47,7 +47,10 @@ class Formulation:
     def with_fixed_ends(self) -> Formulation:
         return self.with_end("departure", Longitude.FIXED).with_end("arrival", Longitude.FIXED)
 
-    def with_free_ends_fixed(self, bvp: BoundaryValueProblem) -> Formulation:
-        """Both longitudes fixed, but for a phase that the target demands, or one that the thrust can hardly move."""
-        free = Longitude.FIXED if bvp.steers_phase else Longitude.PARAMETER
+    def without_transversality(self, bvp: BoundaryValueProblem) -> Formulation:
+        """The first longitude fixed, and a free last one left as a parameter, unless it may rest on a count's bound.
+
+        Where the thrust can hardly move the phase, the time all but decides that longitude, so fixing it is singular.
+        """
+        free = Longitude.PARAMETER if bvp.revolutions is None else Longitude.FIXED
         return self.with_fixed_ends.with_end("arrival", free if bvp.free_arrival else Longitude.PHASE)

@@ -16,7 +16,6 @@ from trajopt.symbolic.layout import ENERGY_SLOT, MASS_SLOT, SLOW_SLOTS
 Side = Literal["departure", "arrival"]
 
 _MOST_SWAY = 0.2  # past this, normal thrust may turn L back, so the clock is the swept angle
-_LEAST_PHASE_DRIFT = float(__import__("os").environ.get("PD",0.5))  # rad
 # Added to the delta-v in the scale of H. Meeting a phase can make H large however small the change of orbit.
 _ENERGY_FLOOR, _ENERGY_FLOOR_WITH_PHASE = 0.2, 1.0
 # The error of a whole flight over the tolerance of a step: at its start, its growth a radian, and when averaged.
@@ -60,11 +59,6 @@ class BoundaryValueProblem:
         """The ends whose longitude the optimum chooses."""
         sides: dict[Side, bool] = {"departure": self.free_departure, "arrival": self.free_arrival}
         return [side for side, free in sides.items() if free]
-
-    @property
-    def steers_phase(self) -> bool:
-        """If not, the time all but fixes the final longitude, and the equations that hold it fixed are singular."""
-        return self.estimate.delta_v * self.estimate.span > _LEAST_PHASE_DRIFT
 
     def error_growth(self, *, averaged: bool = False) -> float:
         """About how many times the tolerance of a step the error of a whole flight is."""

@@ -111,7 +111,7 @@ class Archive:
 
     def _joint_minimum(self, candidate: Candidate) -> Candidate | None:
         """The minimum near a candidate in all its free longitudes at once."""
-        context, formulation = self.context, candidate.formulation.with_free_ends_fixed(self.context.bvp)
+        context, formulation = self.context, candidate.formulation.without_transversality(self.context.bvp)
         if formulation.regularization.damping:
             return None
         for side in context.bvp.free_sides:

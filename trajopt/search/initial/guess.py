@@ -27,7 +27,7 @@ def _with_touches_of(guess: Extremal) -> Formulation:
 
 def formulation_of(bvp: BoundaryValueProblem, guess: Extremal) -> Formulation:
     """The equations that an extremal of this very problem solves, corners and touches included."""
-    formulation = _with_touches_of(guess).with_free_ends_fixed(bvp)
+    formulation = _with_touches_of(guess).without_transversality(bvp)
     for side in bvp.free_sides:
         zone = guess.contacts.departure_zone if side == "departure" else guess.contacts.arrival_zone
         formulation = formulation.with_end(side, Longitude.FREE if zone < 0 else Longitude.CORNER, zone)

@@ -27,7 +27,7 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     """The exact model's solution near a smoothed one: as it is, then with the corners and touches that it hints at."""
     options, touches, widths = context.options.refinement, context.options.touches, smoothed.regularization
     sharp = Regularization(working_tolerance(context), damping=touches.damping * context.bvp.has_zones)
-    plain = smoothed.formulation.with_free_ends_fixed(context.bvp)
+    plain = smoothed.formulation.without_transversality(context.bvp)
     plain = cornered = replace(plain, regularization=sharp.with_penalty_of(widths))
     if found := converge(context, plain, smoothed.unknowns, options.entry):
         return found
@@ -54,6 +54,13 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     return touching
 
 
+def _is_same_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
+    options = context.options.refinement
+    (factor, radians, most), has_drifted = options.family, abs(found.span - smoothed.span) > options.family_drift
+    allowed = 1.0 if has_drifted and context.bvp.free_arrival else min(most, factor + radians / smoothed.span)
+    return found.objective < smoothed.objective * allowed
+
+
 def remove_smoothing(context: Context, start: Iterate) -> Iterate:
     """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does."""
     if not start.regularization.is_smoothed:
@@ -61,7 +68,7 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
     options = context.options.smoothing
 
     def narrowed(iterate: Iterate, _: float) -> Step[Iterate]:
-        widths, fixed = iterate.regularization, iterate.formulation.with_free_ends_fixed(context.bvp)
+        widths, fixed = iterate.regularization, iterate.formulation.without_transversality(context.bvp)
         narrower = replace(
             widths,
             tolerance=working_tolerance(context),
@@ -73,12 +80,10 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
 
     narrowings = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
     branch, dearer = Branch(start, narrowed, StepSchedule((1.0,), narrowings)), []
-    factor, radians, most = context.options.refinement.family
     for smoothed in branch:
         if found := _enter_exact(context, smoothed):
             found = on_side_of(context, start, found)
-            same_family = found.objective < smoothed.objective * min(most, factor + radians / smoothed.span)
-            if same_family or not context.applies(Heuristic.FAMILY_CHECK):
+            if _is_same_family(context, smoothed, found) or not context.applies(Heuristic.FAMILY_CHECK):
                 return found
             dearer.append(found)
     return min(dearer, key=by_objective, default=branch.last)
@@ -86,7 +91,7 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
 
 def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None:
     """The best that a candidate leads to. Its regularization tells how far it got."""
-    options, formulation = context.options.refinement, candidate.formulation.with_free_ends_fixed(context.bvp)
+    options, formulation = context.options.refinement, candidate.formulation.without_transversality(context.bvp)
     if not formulation.regularization.is_smoothed:
         formulation = formulation.regularized(tolerance=working_tolerance(context))
     iterate = context.shooting(formulation).solve(candidate.unknowns, context.options.corrector.near)
@@ -113,7 +118,10 @@ def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
     iterate = impose_transversality(context, iterate)
     if iterate.regularization.damping:
         iterate = remove_damping(context, iterate)
-        stuck = any(iterate.formulation.longitude(side) == Longitude.FIXED for side in context.bvp.free_sides)
+        stuck = any(
+            iterate.formulation.longitude(side) in (Longitude.FIXED, Longitude.PARAMETER)
+            for side in context.bvp.free_sides
+        )
         short_enough = iterate.span < context.options.spans.very_many
         if stuck and short_enough and context.applies(Heuristic.TRANSVERSALITY_AFTER_DAMPING):
             iterate = impose_transversality(context, iterate)
@@ -135,7 +143,9 @@ def _polished_or_fixed(context: Context, iterate: Iterate, first: Iterate) -> It
     polished = polish(context, iterate)
     if polished.error > context.bvp.tolerance and context.applies(Heuristic.FIXED_ENDS_FALLBACK):
         for fallback in (polished, first):
-            fixed = context.shooting(fallback.formulation.with_free_ends_fixed(context.bvp)).evaluate(fallback.unknowns)
+            fixed = context.shooting(fallback.formulation.without_transversality(context.bvp)).evaluate(
+                fallback.unknowns
+            )
             if fixed and (fixed := polish(context, fixed)).error <= context.bvp.tolerance:
                 return fixed
     return polished

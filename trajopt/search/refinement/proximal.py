@@ -39,7 +39,7 @@ def typical_burn(switches: tuple[float, ...]) -> float:
 
 
 def _sharp(context: Context, smoothed: Iterate) -> Formulation:
-    bvp, formulation = context.bvp, smoothed.formulation.with_free_ends_fixed(context.bvp)
+    bvp, formulation = context.bvp, smoothed.formulation.without_transversality(context.bvp)
     if bvp.free_arrival and not smoothed.is_on_revolution_bound:
         formulation = formulation.with_end("arrival", Longitude.FREE)
     sharp = Regularization(working_tolerance(context), damping=context.options.touches.damping * bvp.has_zones)

@@ -27,7 +27,7 @@ def meet_constraints(
 
 
 def transfer_near(context: Context, iterate: Iterate) -> Iterate | None:
-    options, formulation = context.options.restoration, iterate.formulation.with_free_ends_fixed(context.bvp)
+    options, formulation = context.options.restoration, iterate.formulation.without_transversality(context.bvp)
     if context.bvp.free_arrival:
         formulation = formulation.with_end("arrival", Longitude.PARAMETER)
     for damping in options.dampings if context.bvp.has_zones else (0.0,):
@@ -47,7 +47,7 @@ def past_folds(context: Context, smoothed: Iterate) -> Iterate:
             break
         unknowns = smoothed.unknowns.copy()
         unknowns[:PHASE_SLOT] += width * 10 ** rng.uniform(0, options.kick_decades) * rng.standard_normal(PHASE_SLOT)
-        fixed = smoothed.formulation.with_free_ends_fixed(context.bvp)
+        fixed = smoothed.formulation.without_transversality(context.bvp)
         narrower = fixed.regularized(throttle_width=width / options.kick_divisor)
         found = converge(context, narrower, unknowns, options.kick_correction)
         if found and found.objective < (1 + options.kick_rise) * smoothed.objective:

@@ -33,7 +33,7 @@ def _strengthened(context: Context, duty: float, effort: int) -> Iterator[Iterat
     for candidate in sorted(weak.archive.candidates, key=by_objective)[: options.most_tried]:
         if any(abs(candidate.span - span) < options.other_span for span in spans):
             continue
-        smoothed = converge(weak.context, candidate.formulation.with_free_ends_fixed(context.bvp), candidate.unknowns)
+        smoothed = converge(weak.context, candidate.formulation.without_transversality(context.bvp), candidate.unknowns)
         held = smoothed and with_held_switches(weak.context, smoothed)
         if strong := held and strengthen(context, held):
             spans.append(candidate.span)
