@@ -48,9 +48,11 @@ class Formulation:
         return self.with_end("departure", Longitude.FIXED).with_end("arrival", Longitude.FIXED)
 
     def without_transversality(self, bvp: BoundaryValueProblem) -> Formulation:
-        """The first longitude fixed, and a free last one left as a parameter, unless it may rest on a count's bound.
+        """The last of the free longitudes is left as a parameter, unless it may rest on a count's bound.
 
         Where the thrust can hardly move the phase, the time all but decides that longitude, so fixing it is singular.
         """
         free = Longitude.PARAMETER if bvp.revolutions is None else Longitude.FIXED
-        return self.with_fixed_ends.with_end("arrival", free if bvp.free_arrival else Longitude.PHASE)
+        if bvp.free_arrival:
+            return self.with_fixed_ends.with_end("arrival", free)
+        return self.with_end("departure", free if bvp.free_departure else Longitude.FIXED).with_end("arrival", Longitude.PHASE)

@@ -9,6 +9,7 @@ import numpy as np
 
 from trajopt.bvp.formulation import Longitude
 from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.bvp.problem import Side
 from trajopt.search.candidate import Candidate, by_objective, least_objective
 from trajopt.search.corrector import converge
@@ -16,6 +17,7 @@ from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.scan import scan
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.sameness import Resolution, is_same
+from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,7 @@ class Archive:
             if context.is_very_long(iterate.span) and context.applies(Heuristic.SHORT_SCAN):
                 reach = min(reach, options.short_reach)
             found, path = self._over_arrivals(iterate, reach)
+            found = found or self._by_later_departure(iterate)
         if context.bvp.free_departure and least_objective(found) < options.departure_margin * self.least_objective:
             found = self._over_departures(found)
         self.has_several_families |= any(old.spans.min() <= iterate.span <= old.spans.max() for old in self._curves)
@@ -134,6 +137,16 @@ class Archive:
         if context.bvp.free_arrival and lowest and lowest.objective < least_objective(found) * (1 - blur):
             found += [Candidate.of(lowest)] * context.applies(Heuristic.LOWEST_POINT)
         return found, path
+
+    def _by_later_departure(self, start: Iterate) -> list[Candidate]:
+        """Where the curve is too short to reach the target's phase, a free departure can turn the whole flight."""
+        context, unknowns = self.context, start.unknowns.copy()
+        if context.bvp.free_arrival or not context.bvp.free_departure:
+            return []
+        unknowns[[PHASE_SLOT, FINAL_LONGITUDE]] -= start.outputs[ARRIVAL_PHASE]
+        formulation = start.formulation.without_transversality(context.bvp)
+        found = converge(context, formulation, unknowns, context.options.corrector.far)
+        return [Candidate.of(found)] if found and found.has_stated_revolutions else []
 
     def _with_best_at_minimum(self, found: list[Candidate]) -> list[Candidate]:
         found = sorted(found, key=by_objective)

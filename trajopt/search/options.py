@@ -291,7 +291,6 @@ class Refinement:
     entry: Correction = Correction(30, 0.1, 8)
     corner_widths: float = 3.0
     family: tuple[float, float, float] = (1.005, 1.5, 1.06)  # a factor, radians' worth, and at most: dearer has slid
-    family_drift: float = 0.1  # so has any that is dearer, if its free arrival has moved further than this
     # Edges this narrow hardly change the cost, so a dearer solution touches a pass that it had better enter.
     narrow_zone: float = 0.012
     narrow_throttle: float = 0.01

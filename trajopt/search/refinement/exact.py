@@ -54,13 +54,6 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     return touching
 
 
-def _is_same_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
-    options = context.options.refinement
-    (factor, radians, most), has_drifted = options.family, abs(found.span - smoothed.span) > options.family_drift
-    allowed = 1.0 if has_drifted and context.bvp.free_arrival else min(most, factor + radians / smoothed.span)
-    return found.objective < smoothed.objective * allowed
-
-
 def remove_smoothing(context: Context, start: Iterate) -> Iterate:
     """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does."""
     if not start.regularization.is_smoothed:
@@ -80,10 +73,12 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
 
     narrowings = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
     branch, dearer = Branch(start, narrowed, StepSchedule((1.0,), narrowings)), []
+    factor, radians, most = context.options.refinement.family
     for smoothed in branch:
         if found := _enter_exact(context, smoothed):
             found = on_side_of(context, start, found)
-            if _is_same_family(context, smoothed, found) or not context.applies(Heuristic.FAMILY_CHECK):
+            same_family = found.objective < smoothed.objective * min(most, factor + radians / smoothed.span)
+            if same_family or not context.applies(Heuristic.FAMILY_CHECK):
                 return found
             dearer.append(found)
     return min(dearer, key=by_objective, default=branch.last)
@@ -118,10 +113,8 @@ def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
     iterate = impose_transversality(context, iterate)
     if iterate.regularization.damping:
         iterate = remove_damping(context, iterate)
-        stuck = any(
-            iterate.formulation.longitude(side) in (Longitude.FIXED, Longitude.PARAMETER)
-            for side in context.bvp.free_sides
-        )
+        ends = map(iterate.formulation.longitude, context.bvp.free_sides)
+        stuck = any(end in (Longitude.FIXED, Longitude.PARAMETER) for end in ends)
         short_enough = iterate.span < context.options.spans.very_many
         if stuck and short_enough and context.applies(Heuristic.TRANSVERSALITY_AFTER_DAMPING):
             iterate = impose_transversality(context, iterate)
@@ -143,9 +136,7 @@ def _polished_or_fixed(context: Context, iterate: Iterate, first: Iterate) -> It
     polished = polish(context, iterate)
     if polished.error > context.bvp.tolerance and context.applies(Heuristic.FIXED_ENDS_FALLBACK):
         for fallback in (polished, first):
-            fixed = context.shooting(fallback.formulation.without_transversality(context.bvp)).evaluate(
-                fallback.unknowns
-            )
+            fixed = context.shooting(fallback.formulation.without_transversality(context.bvp)).evaluate(fallback.unknowns)
             if fixed and (fixed := polish(context, fixed)).error <= context.bvp.tolerance:
                 return fixed
     return polished
