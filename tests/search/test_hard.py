@@ -11,6 +11,7 @@ import trajopt
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.initial.swarm import SearchBox
+from trajopt.search.strategy import ROUND
 from trajopt.symbolic.layout import PHASE_SLOT
 
 HARD = Path(__file__).parent / "hard"
@@ -130,7 +131,8 @@ def test_a_transfer_that_would_pass_through_earth_is_steered_over_it():
     assert trajopt.verify(solution).passed
 
 
-def test_where_no_extremal_is_found_the_quickest_transfer_and_a_coast_is_called_feasible(circles):
+def test_where_no_extremal_is_found_the_quickest_transfer_and_a_coast_is_called_feasible(circles, monkeypatch):
+    monkeypatch.delitem(ROUND, "short burns")
     duration_s = 1.5 * math.pi * math.sqrt(15000**3 / 398600.4418)
     solution = trajopt.solve(circles(10000, 20000, 5000, minimize="fuel", duration_s=duration_s))
     assert solution.status == "feasible"

@@ -55,4 +55,6 @@ class Formulation:
         free = Longitude.PARAMETER if bvp.revolutions is None else Longitude.FIXED
         if bvp.free_arrival:
             return self.with_fixed_ends.with_end("arrival", free)
-        return self.with_end("departure", free if bvp.free_departure else Longitude.FIXED).with_end("arrival", Longitude.PHASE)
+        return self.with_end("departure", free if bvp.free_departure else Longitude.FIXED).with_end(
+            "arrival", Longitude.PHASE
+        )

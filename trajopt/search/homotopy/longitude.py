@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.bvp.problem import Side
@@ -23,6 +24,19 @@ def curve_from(context: Context, start: Iterate, side: Side, direction: float, s
     column = int(np.flatnonzero(start.shooting.active == slot)[0])
     branch = _in_even_steps if start.regularization.damping else _by_arclength
     return branch(context, start, column, direction, stride)
+
+
+def with_ends_held(context: Context, iterate: Iterate) -> Formulation:
+    """Both longitudes fixed, so that a solve stays where it is; but a parameter where the curve is near a fold."""
+    formulation = iterate.formulation.without_transversality(context.bvp)
+    if formulation.arrival == Longitude.PARAMETER and (
+        on_curve := context.shooting(formulation).evaluate(iterate.unknowns)
+    ):
+        ahead = on_curve.shooting.active == FINAL_LONGITUDE
+        tangent = tangent_at(on_curve, ahead.astype(float))
+        if tangent is not None and tangent[ahead].item() > context.options.refinement.fixed_slope:
+            return formulation.with_fixed_ends
+    return formulation
 
 
 def downhill_from(context: Context, start: Iterate, side: Side, stride: float) -> Branch[Iterate]:

@@ -16,6 +16,7 @@ from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, polish, working_tolerance
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.longitude import with_ends_held
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import on_side_of
 from trajopt.search.refinement.proximal import bring_to_rest
@@ -27,8 +28,7 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     """The exact model's solution near a smoothed one: as it is, then with the corners and touches that it hints at."""
     options, touches, widths = context.options.refinement, context.options.touches, smoothed.regularization
     sharp = Regularization(working_tolerance(context), damping=touches.damping * context.bvp.has_zones)
-    plain = smoothed.formulation.without_transversality(context.bvp)
-    plain = cornered = replace(plain, regularization=sharp.with_penalty_of(widths))
+    plain = cornered = replace(with_ends_held(context, smoothed), regularization=sharp.with_penalty_of(widths))
     if found := converge(context, plain, smoothed.unknowns, options.entry):
         return found
     if not widths.zone_width:
@@ -61,7 +61,7 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
     options = context.options.smoothing
 
     def narrowed(iterate: Iterate, _: float) -> Step[Iterate]:
-        widths, fixed = iterate.regularization, iterate.formulation.without_transversality(context.bvp)
+        widths, fixed = iterate.regularization, with_ends_held(context, iterate)
         narrower = replace(
             widths,
             tolerance=working_tolerance(context),
@@ -136,7 +136,9 @@ def _polished_or_fixed(context: Context, iterate: Iterate, first: Iterate) -> It
     polished = polish(context, iterate)
     if polished.error > context.bvp.tolerance and context.applies(Heuristic.FIXED_ENDS_FALLBACK):
         for fallback in (polished, first):
-            fixed = context.shooting(fallback.formulation.without_transversality(context.bvp)).evaluate(fallback.unknowns)
+            fixed = context.shooting(fallback.formulation.without_transversality(context.bvp)).evaluate(
+                fallback.unknowns
+            )
             if fixed and (fixed := polish(context, fixed)).error <= context.bvp.tolerance:
                 return fixed
     return polished
