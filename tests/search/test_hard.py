@@ -131,8 +131,13 @@ def test_a_transfer_that_would_pass_through_earth_is_steered_over_it():
     assert trajopt.verify(solution).passed
 
 
+def _only_for_least_time(stage):
+    return lambda search: None if search.context.bvp.fuel else stage(search)
+
+
 def test_where_no_extremal_is_found_the_quickest_transfer_and_a_coast_is_called_feasible(circles, monkeypatch):
-    monkeypatch.delitem(ROUND, "short burns")
+    for name in ("short burns", "refinement"):
+        monkeypatch.setitem(ROUND, name, _only_for_least_time(ROUND[name]))
     duration_s = 1.5 * math.pi * math.sqrt(15000**3 / 398600.4418)
     solution = trajopt.solve(circles(10000, 20000, 5000, minimize="fuel", duration_s=duration_s))
     assert solution.status == "feasible"

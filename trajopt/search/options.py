@@ -464,7 +464,7 @@ class ShortBurns:
     most_tried: int = 5
     carried: int = 3
     other_span: float = 1.0  # candidates nearer than this lead to the same transfer
-    hold: float = 1.0  # as `Proximal.first_holds`
+    holds: tuple[float, ...] = (1.0, 30.0)  # as `Proximal.first_holds`; the firmer keeps a tiny burn alive
     descents: int = 4  # proximal steps at each thrust
     steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.01, most=1.0, most_tries=60)  # in the thrust's logarithm
 

@@ -27,6 +27,7 @@ class Search:
         self.round, self.effort = 0, 1
         self.cost_before_round = math.inf
         self.restored = 0  # how many of the smoothed incumbents restoration has seen
+        self.weaker_cost = math.inf  # the least delta-v of a weaker engine, which this one can always match
         self.minimum_time: Search | None = None
 
     @cached_property
@@ -38,6 +39,11 @@ class Search:
     def rests_on_homotopy(self) -> bool:
         """Whether the burns are too short for the swarms, and a weaker engine has led to a transfer."""
         return self.context.has_short_burns and self.explorer.has_nothing and self.incumbents.has_minimum
+
+    @property
+    def is_near_impulsive_limit(self) -> bool:
+        """There the count of burns hardly matters, so different ones cost the same."""
+        return self.incumbents.releases_agree and self.incumbents.cost < self.weaker_cost
 
     def begin_round(self, effort: int) -> None:
         self.round, self.effort, self.cost_before_round = self.round + 1, effort, self.incumbents.cost

@@ -36,7 +36,7 @@ def _is_confirmed(search: Search) -> bool:
     if search.explorer.excess_over_estimate(incumbents.cost):
         return False
     if search.rests_on_homotopy:
-        return not gained
+        return search.is_near_impulsive_limit or (not gained and incumbents.cost < search.weaker_cost)
     if not context.is_short:
         return not is_first or one_family or context.span > spans.many
     if context.span < spans.arc and context.bvp.free_arrival and context.applies(Heuristic.SECOND_ROUND_FOR_SHORT_ARCS):

@@ -29,8 +29,10 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     options, touches, widths = context.options.refinement, context.options.touches, smoothed.regularization
     sharp = Regularization(working_tolerance(context), damping=touches.damping * context.bvp.has_zones)
     plain = cornered = replace(with_ends_held(context, smoothed), regularization=sharp.with_penalty_of(widths))
-    if found := converge(context, plain, smoothed.unknowns, options.entry):
-        return found
+    fixed = [plain.with_fixed_ends] * (plain.arrival == Longitude.PARAMETER)
+    for formulation in (plain, *fixed):
+        if found := converge(context, formulation, smoothed.unknowns, options.entry):
+            return found
     if not widths.zone_width:
         return None
 

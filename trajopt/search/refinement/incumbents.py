@@ -33,6 +33,7 @@ class Incumbents:
         self.smoothed: list[Iterate] = []
         self.unfinished: list[Iterate] = []
         self._tried: list[Candidate] = []
+        self._released: list[float] = []
 
     @property
     def best(self) -> Extremal | None:
@@ -51,6 +52,12 @@ class Incumbents:
     def has_minimum(self) -> bool:
         """An extremal, or a transfer whose switches went downhill for as long as that paid."""
         return self.has_extremal or (self.has_transfer and self.judged[0].iterate.regularization.proximal is not None)
+
+    @property
+    def releases_agree(self) -> bool:
+        """Whether two sets of held switches led to about the best cost."""
+        most = self.cost * (1 + self.context.options.rounds.least_gain)
+        return self.has_minimum and sum(cost < most for cost in self._released) > 1
 
     @property
     def cost(self) -> float:
@@ -73,6 +80,7 @@ class Incumbents:
         """Enter what a transfer with held switches leads to, if it may beat the best."""
         self.unfinished.append(held)
         released = release_switches(self.context, held)
+        self._released.append(released.objective)
         if released.objective < self.cost * (1 + self.options.extremal_premium * (not self.has_extremal)):
             self.enter(make_extremal(self.context, released, self.unfinished.append))
 

@@ -22,6 +22,7 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.switching import switching_violation
 from trajopt.numerics.continuation import Branch, Step
+from trajopt.numerics.system import Correction
 from trajopt.propagation.propagator import ProximalTerm
 from trajopt.search.context import Context
 from trajopt.search.corrector import working_tolerance
@@ -33,7 +34,7 @@ def _cost(iterate: Iterate) -> float:
     return iterate.shooting.extrapolated(iterate).objective
 
 
-def typical_burn(switches: tuple[float, ...]) -> float:
+def _typical_burn(switches: tuple[float, ...]) -> float:
     lengths = np.diff(switches)[::2]
     return min(float(lengths @ lengths / lengths.sum()), 1.0)
 
@@ -46,16 +47,28 @@ def _sharp(context: Context, smoothed: Iterate) -> Formulation:
     return replace(formulation, regularization=sharp.with_penalty_of(smoothed.regularization))
 
 
+def hold_switches(
+    context: Context,
+    formulation: Formulation,
+    switches: tuple[float, ...],
+    unknowns: np.ndarray,
+    holds: tuple[float, ...],
+    correction: Correction,
+) -> Iterate | None:
+    """The transfer whose switches are held near these, by the first of the holds that converges."""
+    for hold in holds if switches else ():
+        held = formulation.regularized(proximal=ProximalTerm(switches, hold / _typical_burn(switches)))
+        found = context.shooting(held).solve(unknowns, correction)
+        if found and _is_sound(found, found.shooting.acceptable):
+            return found
+    return None
+
+
 def with_held_switches(context: Context, smoothed: Iterate) -> Iterate | None:
     """The transfer whose switches are held near those of a smoothed throttle, rounded."""
     options, sharp = context.options.proximal, _sharp(context, smoothed)
     switches = rounded(smoothed, options.mismatch)
-    for hold in options.first_holds if switches else ():
-        held = sharp.regularized(proximal=ProximalTerm(switches, hold / typical_burn(switches)))
-        found = context.shooting(held).solve(smoothed.unknowns, options.entry)
-        if found and _is_sound(found, found.shooting.acceptable):
-            return found
-    return None
+    return hold_switches(context, sharp, switches, smoothed.unknowns, options.first_holds, options.entry)
 
 
 def _is_sound(found: Iterate | None, most_error: float) -> TypeGuard[Iterate]:

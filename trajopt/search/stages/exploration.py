@@ -25,7 +25,7 @@ def averaged_model(search: Search, explorer: Explorer | None = None) -> Stop | N
     if not context.can_average or search.rests_on_homotopy:
         return None
     # Over few revolutions an averaged flight costs more than a direct one.
-    doubtful = explorer.has_nothing or search.round == 2
+    doubtful = (explorer.has_nothing or search.round == 2) and not context.has_short_burns
     if context.is_short and not (doubtful and context.applies(Heuristic.AVERAGED_SECOND_OPINION)):
         return None
     before = explorer.archive.least_objective

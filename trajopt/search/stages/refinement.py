@@ -19,6 +19,8 @@ from trajopt.search.state import Search
 
 
 def refine_candidates(search: Search) -> Stop | None:
+    if search.is_near_impulsive_limit and search.incumbents.has_extremal:
+        return None
     incumbents, before, flights = search.incumbents, search.incumbents.cost, search.context.budget.flights
     incumbents.refine_best(search.explorer.archive.candidates)
     return of_refining(incumbents, before) if search.context.budget.flights > flights else None

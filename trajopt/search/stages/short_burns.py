@@ -13,21 +13,21 @@ import numpy as np
 
 from trajopt.bvp.iterate import Iterate
 from trajopt.search.candidate import by_objective
-from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.history import Stop
-from trajopt.search.homotopy.short_burns import strengthen
 from trajopt.search.refinement.proximal import with_held_switches
+from trajopt.search.refinement.short_burns import strengthen
 from trajopt.search.stages.outcomes import of_refining
 from trajopt.search.stages.weaker_engine import weaker
 from trajopt.search.state import Search
 
 
-def _strengthened(context: Context, duty: float, effort: int) -> Iterator[Iterate]:
+def _strengthened(search: Search, duty: float) -> Iterator[Iterate]:
     """Transfers with held switches, from a weaker engine's best candidates."""
-    options = context.options.short_burns
+    context, options = search.context, search.context.options.short_burns
     weak = weaker(context, math.log(duty / context.bvp.estimate.duty, context.options.thrust.ratio))
-    weak.explore(effort)
+    weak.explore(search.effort)
+    search.weaker_cost = min(search.weaker_cost, weak.archive.least_objective)
     context.history.report("shortening the burns")
     spans: list[float] = []
     for candidate in sorted(weak.archive.candidates, key=by_objective)[: options.most_tried]:
@@ -42,13 +42,17 @@ def _strengthened(context: Context, duty: float, effort: int) -> Iterator[Iterat
 
 def from_long_burns(search: Search) -> Stop | None:
     context, incumbents, options = search.context, search.incumbents, search.context.options.short_burns
-    if not context.has_short_burns:
+    if not context.has_short_burns or search.is_near_impulsive_limit:
         return None
+    if search.round == 1 and context.span > context.options.spans.many and search.explorer.archive.candidates:
+        return None  # so many burns are quicker to refine than to shrink
     before = incumbents.cost
     for duty in np.roll(options.duties, 1 - search.round).tolist():
         strong = None
-        for strong in islice(_strengthened(context, duty, search.effort), options.carried):
+        for strong in islice(_strengthened(search, duty), options.carried):
             incumbents.enter_held(strong)
+            if search.is_near_impulsive_limit:
+                break
         if strong and incumbents.has_transfer:
             return of_refining(incumbents, before)
     return Stop.HOMOTOPY_STALLED
