@@ -42,14 +42,18 @@ def switching_violation(path: Trajectory) -> Violation:
     clocks = np.concatenate(grids).clip(first, last)
     values = signs * switching(clocks)
 
-    # A peak between the samples is found by successive parabolas.
-    peaks = np.flatnonzero((values >= np.roll(values, 1)) & (values >= np.roll(values, -1)))
-    centres, reach, sizes = clocks[peaks], np.gradient(clocks)[peaks].clip(_INSIDE), values[peaks]
+    # A peak between the samples of an arc, or next to its end, is found by successive parabolas.
+    is_first, is_last = clocks == first, clocks == last
+    peaks = np.flatnonzero(((values >= np.roll(values, 1)) | is_first) & ((values >= np.roll(values, -1)) | is_last))
+    centres, sizes, first, last = clocks[peaks], values[peaks], first[peaks], last[peaks]
+    reach = np.maximum(np.roll(clocks, -1) - clocks, clocks - np.roll(clocks, 1))[peaks]
     for _ in range(_PARABOLAS):
-        triples = (centres + np.outer([-1, 0, 1], reach)).clip(first[peaks], last[peaks])
-        before, middle, after = signs[peaks] * switching(triples)
+        reach = np.minimum(reach, (last - first) / 2)
+        middles = centres.clip(first + reach, last - reach)
+        before, middle, after = signs[peaks] * switching(middles + np.outer([-1, 0, 1], reach))
         bend = before - 2 * middle + after
         shift = np.divide(before - after, 2 * bend, out=np.zeros_like(bend), where=bend < 0).clip(-1, 1)
-        centres, reach, sizes = centres + shift * reach, reach / _NARROWING, np.maximum(sizes, middle)
-    at_ends = values[(clocks == first) | (clocks == last)][1:-1].max(initial=0.0)
+        centres, reach = np.where(bend < 0, middles + shift * reach, centres), reach / _NARROWING
+    sizes = np.maximum(sizes, signs[peaks] * switching(centres))
+    at_ends = values[is_first | is_last][1:-1].max(initial=0.0)
     return Violation(max(0.0, float(sizes.max())), float(centres[sizes.argmax()]), float(at_ends))

@@ -21,7 +21,8 @@ def _is_routine(extremal: Extremal) -> bool:
     f, g, h, k, longitude = extremal.path.nodes[:, [F, G, H, K, L]].T
     regular = np.min(1 + f * np.cos(longitude) + g * np.sin(longitude)) > _LEAST_P_OVER_R
     builtin = extremal.model.problem.custom is None
-    return bool(extremal.status == "optimal" and builtin and regular and np.hypot(h, k).max() < _MOST_TILT)
+    is_free = extremal.regularization.proximal is None
+    return bool(extremal.status == "optimal" and is_free and builtin and regular and np.hypot(h, k).max() < _MOST_TILT)
 
 
 def _as_replayed(findings: Findings, solution: Solution) -> Findings:

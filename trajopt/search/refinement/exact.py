@@ -64,6 +64,8 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
 
     def narrowed(iterate: Iterate, _: float) -> Step[Iterate]:
         widths, fixed = iterate.regularization, with_ends_held(context, iterate)
+        if fixed.arrival == Longitude.PARAMETER and iterate.formulation.arrival == Longitude.FREE:
+            fixed = fixed.with_end("arrival", Longitude.FREE)  # or it may slide round the fold, to a slowest transfer
         narrower = replace(
             widths,
             tolerance=working_tolerance(context),
