@@ -37,7 +37,7 @@ CASES = {
     "held switches": (
         "eclipse-fuel-6-days",
         Formulation(
-            Regularization(proximal=ProximalTerm((5.5, 7.0, 11.0, 13.5, 18.0, 19.0), 3.0)), arrival=Longitude.FREE
+            Regularization(proximal=ProximalTerm((5.5, 7.0, 11.0, 13.5, 18.0, 19.0), 3.0, 2.0)), arrival=Longitude.FREE
         ),
         {"SWITCH", "ENTRY", "EXIT"},
     ),

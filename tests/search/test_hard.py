@@ -40,7 +40,7 @@ KNOWN = {
     "stated-hyperbola": Known("optimal", 1.84426e6),
     "small-change": Known("optimal", 297307, is_quick=True),
     "small-change-in-leo": Known("optimal", 51796.3),
-    "singular-arc": Known("feasible", 0.127336, seeds=3),
+    "singular-arc": Known("feasible", 0.127335, seeds=3),
     "tangential-thrust": Known("optimal", 826121, is_quick=True),
     "touch-at-minimum": Known("optimal", 57881.4, is_quick=True),
     "eclipse-in-a-short-burn": Known("optimal", 109.669, is_quick=True),

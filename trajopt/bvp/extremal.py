@@ -88,7 +88,7 @@ class Extremal:
             "departure_zone": self.contacts.departure_zone,
             "arrival_zone": self.contacts.arrival_zone,
             "guard": {name: self.model[name] for name in _GUARD} if self.model.structure.guarded else None,
-        } | ({"proximal": {"switches": list(proximal.switches), "weight": proximal.weight}} if proximal else {})
+        } | ({"proximal": asdict(proximal) | {"switches": list(proximal.switches)}} if proximal else {})
 
 
 def _within(value: Any, least: float, most: float, name: str) -> float:
@@ -101,7 +101,10 @@ def _proximal_term(stated: dict[str, Any]) -> ProximalTerm:
     switches = np.array(stated["switches"], float).reshape(-1, 2).ravel()
     if not (len(switches) and np.isfinite(switches).all() and np.all(np.diff(switches) > 0)):
         raise ValueError("the reference switches do not rise")
-    return ProximalTerm(tuple(switches.tolist()), _within(stated["weight"], 0, 1e12, "the proximal weight"))
+    weight, short_burn = (_within(stated[name], 0, 1e12, name) for name in ("weight", "short_burn"))
+    if not weight:
+        raise ValueError("the proximal term has no weight")
+    return ProximalTerm(tuple(switches.tolist()), weight, short_burn)
 
 
 def rebuild(

@@ -95,7 +95,6 @@ JOB = np.dtype(
         *((name, "i8", (len(CONIC_NAMES),)) for name in ("coast_one", "coast_all")),
         *((name, "i8") for name in (*_ADDRESSES, *_COUNTS)),
         *((name, "f8") for name in ("tolerance", "max_step", "floor", "horizon", "arrival_blind_from", "nudge")),
-        ("proximal_weight", "f8"),
     ],
     align=True,
 )

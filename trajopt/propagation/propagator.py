@@ -52,11 +52,17 @@ NO_CONTACTS = Contacts()
 class ProximalTerm:
     """A cost on moving each switch from its reference: `weight` per radian is added to the switching function's slope.
 
-    `switches` are clocks that rise, with a start and a stop for each burn.
+    `switches` are clocks that rise, with a start and a stop for each burn. A burn as long as `short_burn` is held twice
+    as firmly, and a shorter one in inverse proportion, lest the least change in the costates put it out.
     """
 
     switches: tuple[float, ...]
     weight: float
+    short_burn: float = 0.0
+
+    @property
+    def slopes(self) -> np.ndarray:
+        return self.weight * (1 + self.short_burn / np.diff(self.switches)[::2]).repeat(2)
 
 
 @dataclass(frozen=True)
@@ -144,10 +150,9 @@ class Propagator:
         self._settings["swept_clock"] = model["swept_clock"] and not nodes
         self._settings["max_steps"] = 50 + steps_per_radian if nodes else math.tau * steps_per_radian
         if proximal:
-            self._references = np.array(proximal.switches, float)
+            self._references = np.concatenate([proximal.switches, proximal.slopes])
             self._settings["references"] = address_of(self._references)
-            self._settings["reference_count"] = len(self._references)
-            self._settings["proximal_weight"] = proximal.weight
+            self._settings["reference_count"] = len(proximal.switches)
         self._settings_bytes = self._settings.view(np.uint8).reshape(2, -1)
 
     def _workspace(self, *, tangents: bool) -> _Workspace:

@@ -335,14 +335,18 @@ class Proximal:
     release_gain: float = 1e-4  # after a step that gains less, shooting is tried with no switch held
     release: Correction = Correction(16, 0.1, 4)
     hidden_factor: float = 5.0  # an arc is added where the sign is wrong by so many times more than at any switch,
-    new_arc: float = 1e-6  # and at first reaches so far each way
+    new_arc: float = 1e-4  # and at first reaches this share of a typical burn each way
+    short_share: float = 0.1  # of a typical burn: shorter ones are held more firmly
+    recentred_share: float = 0.02  # and shorter ones still are moved to the switching function's peak,
+    recentring: float = 0.05  # by at most this a step,
+    difference: float = 1e-3  # from differences over this
     patience: int = 12  # it ends when so many steps, not all of them taken,
     least_gain: float = 1e-5  # gain less than this
     # The last digits: it ends when so many steps do not halve the switching law's residual.
     resting_steps: AdaptiveStep = AdaptiveStep(
-        first=1.0, least=1e-3, most=1e9, most_tries=150, growth=2.0, after_failure=0.3
+        first=1.0, least=1e-3, most=1e9, most_tries=150, growth=1.1, after_failure=0.3
     )
-    resting_patience: int = 14
+    resting_patience: int = 30
 
 
 @dataclass(frozen=True)
@@ -465,7 +469,8 @@ class ShortBurns:
     carried: int = 3
     other_span: float = 1.0  # candidates nearer than this lead to the same transfer
     holds: tuple[float, ...] = (1.0, 30.0)  # as `Proximal.first_holds`; the firmer keeps a tiny burn alive
-    descents: int = 4  # proximal steps at each thrust
+    descents: int = 20  # the most proximal steps at each thrust,
+    violation: float = 0.003  # to bring the switching law this near
     steps: AdaptiveStep = AdaptiveStep(first=0.3, least=0.01, most=1.0, most_tries=60)  # in the thrust's logarithm
 
 

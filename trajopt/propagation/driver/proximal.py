@@ -1,7 +1,8 @@
 """The proximal term, which holds each switch near a reference, as an addition to the switching function.
 
-Between two reference switches it is a parabola, positive on a burn and negative on a coast. It crosses zero at each
-with the slope `proximal_weight`, so a switch is well defined however flat the switching function is.
+It crosses zero at each reference switch with a given slope, so a switch is well defined however flat the switching
+function is. Between two it is half the harmonic mean of those two lines: positive on a burn and negative on a coast.
+`job.references` holds the switches, and then their slopes.
 """
 
 from __future__ import annotations
@@ -34,14 +35,16 @@ def next_reference(job: Job, clock: float) -> float:
 @compiled
 def proximal_term(job: Job, clock: float) -> tuple[float, float]:
     """Its value and slope. Outside the reference switches it goes on as a line."""
-    references, passed, weight = doubles(job.references), _passed(job, clock), job.proximal_weight
-    if job.reference_count == 0:
+    count, references, passed = job.reference_count, doubles(job.references), _passed(job, clock)
+    if count == 0:
         return 0.0, 0.0
     if passed == 0:
-        return weight * (clock - references[0]), weight
-    since = clock - references[passed - 1]
-    if passed == job.reference_count:
-        return -weight * since, -weight
-    left = references[passed] - clock
-    share = (weight if passed & 1 else -weight) / (since + left)
-    return share * since * left, share * (left - since)
+        return references[count] * (clock - references[0]), references[count]
+    first = references[count + passed - 1]
+    since = first * (clock - references[passed - 1])
+    if passed == count:
+        return -since, -first
+    last = references[count + passed]
+    left = last * (references[passed] - clock)
+    share = (1.0 if passed & 1 else -1.0) / (since + left)
+    return share * since * left, share * (first * left * left - last * since * since) / (since + left)

@@ -13,7 +13,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TypeGuard
 
 import numpy as np
 
@@ -26,7 +25,8 @@ from trajopt.numerics.system import Correction
 from trajopt.propagation.propagator import ProximalTerm
 from trajopt.search.context import Context
 from trajopt.search.corrector import working_tolerance
-from trajopt.search.refinement.rounding import rounded, switches_of
+from trajopt.search.refinement.references import Inertia, Switches, recentred, typical_burn, with_missing_arc
+from trajopt.search.refinement.rounding import rounded
 
 
 def _cost(iterate: Iterate) -> float:
@@ -34,9 +34,8 @@ def _cost(iterate: Iterate) -> float:
     return iterate.shooting.extrapolated(iterate).objective
 
 
-def _typical_burn(switches: tuple[float, ...]) -> float:
-    lengths = np.diff(switches)[::2]
-    return min(float(lengths @ lengths / lengths.sum()), 1.0)
+def _term(context: Context, switches: Switches, weight: float) -> ProximalTerm:
+    return ProximalTerm(switches, weight, context.options.proximal.short_share * typical_burn(switches))
 
 
 def _sharp(context: Context, smoothed: Iterate) -> Formulation:
@@ -50,16 +49,16 @@ def _sharp(context: Context, smoothed: Iterate) -> Formulation:
 def hold_switches(
     context: Context,
     formulation: Formulation,
-    switches: tuple[float, ...],
+    switches: Switches,
     unknowns: np.ndarray,
     holds: tuple[float, ...],
     correction: Correction,
 ) -> Iterate | None:
     """The transfer whose switches are held near these, by the first of the holds that converges."""
     for hold in holds if switches else ():
-        held = formulation.regularized(proximal=ProximalTerm(switches, hold / _typical_burn(switches)))
+        held = formulation.regularized(proximal=_term(context, switches, hold / typical_burn(switches)))
         found = context.shooting(held).solve(unknowns, correction)
-        if found and _is_sound(found, found.shooting.acceptable):
+        if found and found.is_converged and found.has_stated_revolutions:
             return found
     return None
 
@@ -71,59 +70,71 @@ def with_held_switches(context: Context, smoothed: Iterate) -> Iterate | None:
     return hold_switches(context, sharp, switches, smoothed.unknowns, options.first_holds, options.entry)
 
 
-def _is_sound(found: Iterate | None, most_error: float) -> TypeGuard[Iterate]:
-    return found is not None and found.error <= most_error and found.has_stated_revolutions
+def _no_dearer(context: Context, last: Iterate, proximal: ProximalTerm | None, most_error: float) -> Iterate | None:
+    options = context.options.proximal
+    shooting = context.shooting(last.formulation.regularized(proximal=proximal))
+    goal = min(shooting.goal, most_error)
+    found = shooting.solve(last.unknowns, options.correction if proximal else options.release, goal)
+    is_sound = found and found.error <= most_error and found.has_stated_revolutions
+    return found if found and is_sound and _cost(found) < _cost(last) * (1 + options.rise) else None
 
 
-def _with_missing_arc(context: Context, last: Iterate) -> tuple[float, ...]:
-    """The switches, and two more where the proximal term hides that the switching function asks for another arc."""
-    options, switches, violation = context.options.proximal, switches_of(last), switching_violation(last.trajectory())
-    is_hidden = violation.size > max(options.hidden_factor * violation.at_switches, context.bvp.tolerance)
-    if not is_hidden or np.abs(np.array(switches) - violation.clock).min() < 2 * options.new_arc:
-        return switches
-    return tuple(sorted((*switches, violation.clock - options.new_arc, violation.clock + options.new_arc)))
+def _descent(
+    context: Context, last: Iterate, tries: list[Switches], weight: float, most_error: float
+) -> Iterate | None:
+    found = (_no_dearer(context, last, _term(context, switches, weight), most_error) for switches in tries)
+    return next(filter(None, found), None)
 
 
-def release_switches(context: Context, start: Iterate, most_tries: float = math.inf) -> Iterate:
-    """Go downhill from a transfer with held switches: to one with none held, or else as far as it pays."""
-    options, costs = context.options.proximal, [_cost(start)]
-    assert start.regularization.proximal is not None
-    first_weight = start.regularization.proximal.weight
+def _weight(held: Iterate) -> float:
+    assert held.regularization.proximal is not None
+    return held.regularization.proximal.weight
 
-    def no_dearer(last: Iterate, proximal: ProximalTerm | None) -> Iterate | None:
-        shooting = context.shooting(last.formulation.regularized(proximal=proximal))
-        found = shooting.solve(last.unknowns, options.correction if proximal else options.release)
-        return found if _is_sound(found, shooting.goal) and _cost(found) < costs[-1] * (1 + options.rise) else None
+
+def _violation(iterate: Iterate) -> float:
+    return switching_violation(iterate.trajectory()).size
+
+
+def approach_law(context: Context, start: Iterate, violation: float, most_tries: int) -> Iterate:
+    """Go downhill from a transfer with held switches, until they miss the switching law by less than `violation`."""
 
     def step(last: Iterate, size: float) -> Step[Iterate]:
-        switches = _with_missing_arc(context, last) if math.isinf(most_tries) else switches_of(last)
-        found = no_dearer(last, ProximalTerm(switches, first_weight / size))
+        found = _descent(context, last, [recentred(context, last)], _weight(start) / size, start.shooting.goal)
+        return Step(found, size, is_last=found is not None and _violation(found) < violation)
+
+    return Branch(start, step, replace(context.options.proximal.steps, most_tries=most_tries)).follow()
+
+
+def release_switches(context: Context, start: Iterate) -> Iterate:
+    """Go downhill from a transfer with held switches: to one with none held, or else as far as it pays."""
+    options, costs, goal = context.options.proximal, [_cost(start)], start.shooting.goal
+
+    def step(last: Iterate, size: float) -> Step[Iterate]:
+        tries = with_missing_arc(context, last, recentred(context, last))
+        found = _descent(context, last, tries, _weight(start) / size, goal)
         costs.append(_cost(found) if found else costs[-1])
         gains = 1 - costs[-1] / np.array(costs[-options.patience - 1 : -1])
-        if found and gains[-1] < options.release_gain and (free := no_dearer(found, None)):
+        if found and gains[-1] < options.release_gain and (free := _no_dearer(context, found, None, goal)):
             return Step(free, size, is_last=True)
         is_stuck = any(item.solution is None for item in branch.steps[-options.patience :])
         return Step(found, size, is_last=is_stuck and len(gains) == options.patience and gains[0] < options.least_gain)
 
-    branch = Branch(start, step, replace(options.steps, most_tries=min(most_tries, options.steps.most_tries)))
+    branch = Branch(start, step, options.steps)
     return branch.follow()
 
 
 def bring_to_rest(context: Context, start: Iterate) -> Iterate:
     """The last digits of a transfer with held switches, which its cost is too flat to show: until they obey the law."""
-    options, tolerance, proximal = context.options.proximal, context.bvp.tolerance, start.regularization.proximal
-    if proximal is None or start.regularization.damping or start.regularization.penalty_width:
+    options, tolerance, regularization = context.options.proximal, context.bvp.tolerance, start.regularization
+    if regularization.proximal is None or regularization.damping or regularization.penalty_width:
         return start
-    best, violations = start, [switching_violation(start.trajectory()).size]
+    best, violations, inertia = start, [_violation(start)], Inertia()
 
     def step(last: Iterate, size: float) -> Step[Iterate]:
         nonlocal best
-        held = last.formulation.regularized(proximal=ProximalTerm(switches_of(last), proximal.weight / size))
-        goal = tolerance / context.options.refinement.last_goal_divisor
-        found = context.shooting(held).solve(last.unknowns, options.correction, goal)
-        if not (_is_sound(found, tolerance) and _cost(found) < _cost(last) * (1 + options.rise)):
-            found = None
-        violations.append(min(violations[-1], switching_violation(found.trajectory()).size if found else math.inf))
+        tries = with_missing_arc(context, last, inertia.ahead_of(recentred(context, last)))
+        found = _descent(context, last, tries, _weight(start) / size, tolerance)
+        violations.append(min(violations[-1], _violation(found) if found else math.inf))
         best = found if found and violations[-1] < violations[-2] else best
         is_stuck = violations[-1] > violations[-options.resting_patience :][0] / 2
         is_last = violations[-1] < tolerance or (is_stuck and len(violations) > options.resting_patience)

@@ -8,7 +8,7 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.search.context import Context
-from trajopt.search.refinement.proximal import hold_switches, release_switches
+from trajopt.search.refinement.proximal import approach_law, hold_switches
 from trajopt.search.refinement.rounding import switches_of
 from trajopt.symbolic.layout import ENERGY_SLOT
 
@@ -34,8 +34,10 @@ def strengthen(context: Context, start: Iterate) -> Iterate | None:
         unknowns[ENERGY_SLOT] *= last.bvp.model["energy_scale"] / bvp.model["energy_scale"]
         found = hold_switches(context.about(bvp), last.formulation, switches, unknowns, options.holds, correction)
         if found and bvp is not strong:
-            found = release_switches(context.about(bvp), found, options.descents)
+            found = approach_law(context.about(bvp), found, options.violation, options.descents)
         return Step(found, min(size, left), is_last=found is not None and bvp is strong)
 
-    last = Branch(release_switches(context.about(start.bvp), start, options.descents), step, options.steps).follow()
+    last = Branch(
+        approach_law(context.about(start.bvp), start, options.violation, options.descents), step, options.steps
+    ).follow()
     return last if last.bvp is strong else None

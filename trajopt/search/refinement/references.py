@@ -1,0 +1,59 @@
+"""Where the proximal point method puts its next reference switches."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.switching import switching_violation
+from trajopt.search.context import Context
+from trajopt.search.refinement.rounding import switches_of
+from trajopt.symbolic.layout import CLOCK, SWITCHING
+
+Switches = tuple[float, ...]
+
+_NESTEROV = 3
+
+
+def typical_burn(switches: Switches) -> float:
+    lengths = np.diff(switches)[::2]
+    return min(float(lengths @ lengths / lengths.sum()), 1.0)
+
+
+def recentred(context: Context, last: Iterate) -> Switches:
+    """The switches, with each tiny burn moved towards the switching function's peak. Alone, it would only creep."""
+    options, switches, path = context.options.proximal, switches_of(last), last.trajectory()
+    burns, reach = np.reshape(switches, (-1, 2)), options.recentring
+    room = np.diff([path.nodes[0, CLOCK], *switches, path.nodes[-1, CLOCK]])[::2] > 2 * reach
+    is_tiny = room[:-1] & room[1:] & (np.diff(burns).ravel() < options.recentred_share * typical_burn(switches))
+    if is_tiny.any():
+        clocks = burns[is_tiny].mean(axis=1) + np.array([[-1], [0], [1]]) * options.difference
+        before, middle, after = path.propagator.observe(path.at_clocks(clocks.ravel()))[:, SWITCHING].reshape(3, -1)
+        bend = before - 2 * middle + after
+        shift = np.divide(before - after, 2 * bend, out=np.zeros_like(bend), where=bend < 0) * options.difference
+        burns[is_tiny] += shift.clip(-reach, reach)[:, None]
+    return tuple(burns.ravel().tolist())
+
+
+def with_missing_arc(context: Context, last: Iterate, switches: Switches) -> list[Switches]:
+    """The references to try in turn: first with a further arc, if the proximal term hides the need of one."""
+    options, violation = context.options.proximal, switching_violation(last.trajectory())
+    is_hidden = violation.size > max(options.hidden_factor * violation.at_switches, context.bvp.tolerance)
+    reach = options.new_arc * typical_burn(switches)
+    if not is_hidden or np.abs(np.array(switches) - violation.clock).min() < 2 * reach:
+        return [switches]
+    return [tuple(sorted((*switches, violation.clock - reach, violation.clock + reach))), switches]
+
+
+class Inertia:
+    """Nesterov's extrapolation of the references, which starts afresh after a step that fails or changes the arcs."""
+
+    def __init__(self) -> None:
+        self._last, self._count = np.zeros(0), 0
+
+    def ahead_of(self, switches: Switches) -> Switches:
+        last, here = self._last, np.array(switches)
+        has_moved = len(last) == len(here) and not np.array_equal(last, here)
+        self._last, self._count = here, self._count + 1 if has_moved else 0
+        ahead = here + self._count / (self._count + _NESTEROV) * (here - last) if has_moved else here
+        return tuple(ahead.tolist()) if np.all(np.diff(ahead) > np.diff(here) / 2) else switches
