@@ -56,8 +56,11 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     return touching
 
 
-def remove_smoothing(context: Context, start: Iterate) -> Iterate:
-    """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does."""
+def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = None) -> Iterate:
+    """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does.
+
+    A free apse or node is kept on the side that it has in `guide`, or else in `start`.
+    """
     if not start.regularization.is_smoothed:
         return start
     options = context.options.smoothing
@@ -80,7 +83,7 @@ def remove_smoothing(context: Context, start: Iterate) -> Iterate:
     factor, radians, most = context.options.refinement.family
     for smoothed in branch:
         if found := _enter_exact(context, smoothed):
-            found = on_side_of(context, start, found)
+            found = on_side_of(context, guide or start, found)
             same_family = found.objective < smoothed.objective * min(most, factor + radians / smoothed.span)
             if same_family or not context.applies(Heuristic.FAMILY_CHECK):
                 return found
@@ -101,7 +104,8 @@ def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None
     if iterate is None or iterate.error > options.lost_error:
         return None
     if iterate.regularization.is_smoothed:
-        iterate = remove_smoothing(context, impose_transversality(context, iterate))
+        stationary = impose_transversality(context, iterate)
+        iterate = remove_smoothing(context, stationary, guide=iterate)
     return make_extremal(context, iterate, keep)
 
 

@@ -26,7 +26,7 @@ from trajopt.propagation.propagator import ProximalTerm
 from trajopt.search.context import Context
 from trajopt.search.corrector import working_tolerance
 from trajopt.search.refinement.references import Inertia, Switches, recentred, typical_burn, with_missing_arc
-from trajopt.search.refinement.rounding import rounded
+from trajopt.search.refinement.rounding import rounded, switches_of
 
 
 def _cost(iterate: Iterate) -> float:
@@ -64,9 +64,9 @@ def hold_switches(
 
 
 def with_held_switches(context: Context, smoothed: Iterate) -> Iterate | None:
-    """The transfer whose switches are held near those of a smoothed throttle, rounded."""
+    """The transfer whose switches are held near a flight's own, or near those of its smoothed throttle, rounded."""
     options, sharp = context.options.proximal, _sharp(context, smoothed)
-    switches = rounded(smoothed, options.mismatch)
+    switches = rounded(smoothed, options.mismatch) if smoothed.regularization.throttle_width else switches_of(smoothed)
     return hold_switches(context, sharp, switches, smoothed.unknowns, options.first_holds, options.entry)
 
 

@@ -27,10 +27,16 @@ def refine_candidates(search: Search) -> Stop | None:
 
 
 def optimise_switches(search: Search) -> Stop | None:
-    """Make transfers of the solutions whose throttle stayed smoothed, if they promise to beat the best."""
+    """Make transfers of the solutions whose throttle stayed smoothed, if they promise to beat the best.
+
+    With no transfer in hand, also of those whose own switches were too sensitive for the last solve.
+    """
     context, incumbents, options = search.context, search.incumbents, search.context.options
     before, flights = incumbents.cost, context.budget.flights
     waiting = [item for item in incumbents.smoothed[search.restored :] if item.regularization.throttle_width]
+    if context.bvp.fuel and not incumbents.has_transfer:
+        misses = (item.iterate for item in incumbents.judged if "surface" not in item.extremal.unmet)
+        waiting += [item for item in misses if item.regularization.cutoff is None]
     for smoothed in sorted(waiting, key=by_objective)[: options.proximal.count]:
         if smoothed.objective < (1 - options.refinement.extremal_premium) * incumbents.cost:
             context.history.report("optimising the switches")
