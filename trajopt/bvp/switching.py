@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,20 @@ import numpy as np
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic.layout import CLOCK, SWITCHING
 
-_SAMPLES_A_STEP = 4
+_SAMPLES_A_STEP, _WIDEST_GAP = 4, 0.15
 _INSIDE = 1e-12  # of a step: the switching function jumps at a zone's edge
-_PARABOLAS, _NARROWING = 3, 8.0
+_GRIDS, _NARROWING = 6, 4
 
 
 def sampled_clocks(nodes: np.ndarray, samples_a_step: int) -> np.ndarray:
     """The clocks of the nodes, and more between each two."""
     places = np.linspace(0, len(nodes) - 1, (len(nodes) - 1) * samples_a_step + 1)
     return np.asarray(np.interp(places, np.arange(len(nodes)), nodes))
+
+
+def _grid(nodes: np.ndarray) -> np.ndarray:
+    """A coast in closed form is one step, however long."""
+    return sampled_clocks(nodes, max(_SAMPLES_A_STEP, math.ceil(np.diff(nodes).max() / _WIDEST_GAP)))
 
 
 class Violation(NamedTuple):
@@ -34,7 +40,7 @@ def switching_violation(path: Trajectory) -> Violation:
         return np.asarray(path.propagator.observe(path.at_clocks(clocks.ravel()))[:, SWITCHING]).reshape(clocks.shape)
 
     legs = [leg for leg in path.legs if not leg.zones and path.nodes[leg.last, CLOCK] > path.nodes[leg.first, CLOCK]]
-    grids = [sampled_clocks(path.nodes[leg.first : leg.last + 1, CLOCK], _SAMPLES_A_STEP) for leg in legs]
+    grids = [_grid(path.nodes[leg.first : leg.last + 1, CLOCK]) for leg in legs]
     counts = [len(grid) for grid in grids]
     signs = np.repeat([-1.0 if leg.thrusting else 1.0 for leg in legs], counts)
     first, last = (np.repeat([grid[end] for grid in grids], counts) for end in (0, -1))
@@ -42,18 +48,15 @@ def switching_violation(path: Trajectory) -> Violation:
     clocks = np.concatenate(grids).clip(first, last)
     values = signs * switching(clocks)
 
-    # A peak between the samples of an arc, or next to its end, is found by successive parabolas.
+    # A peak between the samples of an arc, or next to its end, is found on ever finer grids.
     is_first, is_last = clocks == first, clocks == last
     peaks = np.flatnonzero(((values >= np.roll(values, 1)) | is_first) & ((values >= np.roll(values, -1)) | is_last))
     centres, sizes, first, last = clocks[peaks], values[peaks], first[peaks], last[peaks]
     reach = np.maximum(np.roll(clocks, -1) - clocks, clocks - np.roll(clocks, 1))[peaks]
-    for _ in range(_PARABOLAS):
-        reach = np.minimum(reach, (last - first) / 2)
-        middles = centres.clip(first + reach, last - reach)
-        before, middle, after = signs[peaks] * switching(middles + np.outer([-1, 0, 1], reach))
-        bend = before - 2 * middle + after
-        shift = np.divide(before - after, 2 * bend, out=np.zeros_like(bend), where=bend < 0).clip(-1, 1)
-        centres, reach = np.where(bend < 0, middles + shift * reach, centres), reach / _NARROWING
-    sizes = np.maximum(sizes, signs[peaks] * switching(centres))
+    for _ in range(_GRIDS):
+        grid = (centres + np.outer(np.linspace(-1, 1, 2 * _NARROWING + 1), reach)).clip(first, last)
+        found = signs[peaks] * switching(grid)
+        centres, reach = np.take_along_axis(grid, found.argmax(axis=0)[None], axis=0)[0], reach / _NARROWING
+        sizes = np.maximum(sizes, found.max(axis=0))
     at_ends = values[is_first | is_last][1:-1].max(initial=0.0)
     return Violation(max(0.0, float(sizes.max())), float(centres[sizes.argmax()]), float(at_ends))
