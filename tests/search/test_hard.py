@@ -34,6 +34,7 @@ KNOWN = {
     "deep-diver": Known("feasible", 1.79576e6, seeds=3),
     "eccentric-spiral": Known("optimal", 36.7246, seeds=3),
     "eccentric-turn": Known("optimal", 40.2062),
+    "finishing-in-shadow": Known("optimal", 213346),
     "flat-hohmann": Known("optimal", 0.0558722, is_quick=True),
     "parabola": Known("optimal", 74.1305, seeds=3, is_quick=True),
     "weak-escape": Known("optimal", 854.165, seeds=3, is_quick=True),

@@ -50,6 +50,7 @@ class Heuristic(enum.Enum):
     WIDE_MARGIN_UNDER_PENALTY = "each candidate's penalty has still to be set"
     SMOOTH_OVER_GAP = "a candidate can lie in a gap of the curve with sharp zones"
     CORNER_ON_ENTRY = "an end inside a smoothed edge is a corner of the exact model"
+    ARRIVAL_PAST_ZONE = "a smoothed edge lets a flight finish before a shadow that the exact one must wait out"
     TOUCHES_ON_ENTRY = "a pass inside a smoothed edge is a touch of the exact model"
     HEAVY_DAMPING = "a season of grazing passes has too many touches to guess at once"
     FAMILY_CHECK = "shooting the exact model from a smoothed solution can slide into a dearer family"

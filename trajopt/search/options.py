@@ -290,6 +290,7 @@ class Refinement:
     lost_error: float = 1e-3
     entry: Correction = Correction(30, 0.1, 8)
     fixed_slope: float = 0.7  # of the curve's tangent along the last longitude: under this, it is near a fold
+    past_exit: tuple[float, ...] = (0.02, 0.4)  # where to try an arrival that the smoothed model has inside a zone
     corner_widths: float = 3.0
     family: tuple[float, float, float] = (1.005, 1.5, 1.06)  # a factor, radians' worth, and at most: dearer has slid
     # Edges this narrow hardly change the cost, so a dearer solution touches a pass that it had better enter.

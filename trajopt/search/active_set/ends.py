@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import islice, pairwise, product
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.bvp.problem import Side
 from trajopt.numerics.roots import illinois
 from trajopt.search.active_set.touches import with_nearest_touch
@@ -20,6 +22,7 @@ from trajopt.search.homotopy.longitude import candidate_between, downhill_from
 from trajopt.symbolic import layout
 
 _DIFFERENCE = 1e-6  # rad
+_SAMPLES = 64
 
 
 def _edge_distances(iterate: Iterate, side: Side) -> np.ndarray:
@@ -37,6 +40,20 @@ def near_edges(iterate: Iterate, side: Side, within: float) -> list[int]:
     """The zones on whose edge that end might have a corner, nearest first."""
     distances = _edge_distances(iterate, side) if iterate.bvp.has_zones else np.zeros(0)
     return [int(zone) for zone in np.argsort(distances) if distances[zone] < within]
+
+
+def past_the_zone(iterate: Iterate, within: float, margins: tuple[float, ...]) -> list[np.ndarray]:
+    """For a flight that ends in a zone or `within` reach of one, its unknowns with the arrival so far past the exit."""
+    ahead = np.linspace(0, math.tau, _SAMPLES)
+    points = np.repeat(iterate.last_point[None], _SAMPLES, axis=0)
+    points[:, layout.L] += ahead
+    is_clear = iterate.shooting.propagator.observe(points)[:, layout.FIRST_ZONE :].min(axis=1) > 0
+    exits = 1 + np.flatnonzero(~is_clear[:-1] & is_clear[1:])
+    if is_clear[ahead < within].all() or not len(exits):
+        return []
+    unknowns = np.array([iterate.unknowns] * len(margins))
+    unknowns[:, FINAL_LONGITUDE] += ahead[exits[0]] + np.array(margins)
+    return list(unknowns)
 
 
 def _active_sets(context: Context, iterate: Iterate) -> Iterator[Formulation]:

@@ -9,7 +9,7 @@ from trajopt.bvp.formulation import Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.regularization import Regularization
 from trajopt.numerics.continuation import Branch, Step, StepSchedule
-from trajopt.search.active_set.ends import impose_transversality, near_edges
+from trajopt.search.active_set.ends import impose_transversality, near_edges, past_the_zone
 from trajopt.search.active_set.surface import clear_of_surface
 from trajopt.search.active_set.touches import enter_with_touches, remove_damping
 from trajopt.search.candidate import Candidate, by_objective
@@ -42,6 +42,13 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
             cornered = cornered.with_end(side, Longitude.CORNER, edges[0])
     if cornered != plain and (found := converge(context, cornered, smoothed.unknowns, options.entry)):
         return found
+
+    is_quickest = context.bvp.free_arrival and not context.bvp.fuel
+    later = past_the_zone(smoothed, context.options.ends.near_edge, options.past_exit) if is_quickest else []
+    for unknowns in later if later and context.applies(Heuristic.ARRIVAL_PAST_ZONE) else ():
+        found = converge(context, plain.with_end("arrival", Longitude.FREE), unknowns, options.entry)
+        if found and found.has_stated_revolutions:
+            return found
 
     touching = None
     if context.applies(Heuristic.TOUCHES_ON_ENTRY):
