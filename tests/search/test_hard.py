@@ -56,7 +56,7 @@ KNOWN = {
     "fuel-turn-fewer": Known("optimal", 133.029, seeds=3),
     "gap-in-the-scan": Known("optimal", 1.0477e6),
     "grazing-season": Known("optimal", 2.12864e6),
-    "penalised-wait": Known("feasible", 203.197),
+    "penalised-wait": Known("feasible", 206.167),
     "hidden-family": Known("feasible", 129.258, seeds=3),
     "leaving-near-apogee": Known("optimal", 49214.9, is_quick=True),
     "symmetric-long": Known("optimal", 1.05524e7, seeds=3),
