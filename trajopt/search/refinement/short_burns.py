@@ -8,9 +8,9 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.search.context import Context
+from trajopt.search.homotopy.target import unknowns_for
 from trajopt.search.refinement.proximal import approach_law, hold_switches
 from trajopt.search.refinement.rounding import switches_of
-from trajopt.symbolic.layout import ENERGY_SLOT
 
 
 def _shrunk(switches: tuple[float, ...], factor: float) -> tuple[float, ...]:
@@ -30,8 +30,7 @@ def strengthen(context: Context, start: Iterate) -> Iterate | None:
         weak = strong.model.with_parameters(thrust=thrust * factor)
         bvp = strong if size >= left else BoundaryValueProblem(weak, strong.estimate, strong.meter)
         switches = _shrunk(switches_of(last), factor)
-        unknowns = last.unknowns.copy()
-        unknowns[ENERGY_SLOT] *= last.bvp.model["energy_scale"] / bvp.model["energy_scale"]
+        unknowns = unknowns_for(bvp, last.bvp, last)
         found = hold_switches(context.about(bvp), last.formulation, switches, unknowns, options.holds, correction)
         if found and bvp is not strong:
             found = approach_law(context.about(bvp), found, options.violation, options.descents)

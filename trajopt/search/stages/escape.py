@@ -19,10 +19,9 @@ from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.target import to_target, unknowns_for, with_constraints
+from trajopt.search.initial.swarm import OUT_OF_PLANE
 from trajopt.search.stages.outcomes import of_exploring
 from trajopt.search.state import Search
-
-_OF_PLANE = ("h", "k", "i", "raan")
 
 
 def _stated(context: Context) -> dict[str, float]:
@@ -37,7 +36,7 @@ def _target_c3(context: Context) -> float:
 
 def _in_target_plane(context: Context, **size: float) -> Context:
     """The problem of reaching an orbit of this size and any shape."""
-    wanted = size | {kind: value for kind, value in _stated(context).items() if kind in _OF_PLANE}
+    wanted = size | {kind: value for kind, value in _stated(context).items() if kind in OUT_OF_PLANE}
     model = with_constraints(context.bvp.model, wanted)
     return context.about(BoundaryValueProblem(model, replace(estimate(model), closed=True), context.budget))
 
