@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from trajopt.problem.model import EphemerisSun as EphemerisSun
     from trajopt.problem.model import EquinoctialOrbit as EquinoctialOrbit
     from trajopt.problem.model import Forces as Forces
+    from trajopt.problem.model import Limits as Limits
     from trajopt.problem.model import Objective as Objective
     from trajopt.problem.model import Planet as Planet
     from trajopt.problem.model import Problem as Problem
@@ -49,7 +50,7 @@ _EXPORTS = {
     "problem.file": ("load",),
     "problem.model": (
         *("Body", "CartesianState", "CircularSun", "ClassicalOrbit", "EphemerisSun", "EquinoctialOrbit", "Forces"),
-        *("Objective", "Planet", "Problem", "SolverSettings", "Spacecraft"),
+        *("Limits", "Objective", "Planet", "Problem", "SolverSettings", "Spacecraft"),
     ),
     "results.arcs": ("Arc",),
     "results.export.oem": ("write_oem",),

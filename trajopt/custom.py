@@ -1,4 +1,4 @@
-"""Your own force, engine, no-thrust zone or target, as SymPy expressions. `docs/custom-physics.md` is the manual.
+"""Your own force, engine, no-thrust zone, path constraint or target, in SymPy. `docs/custom-physics.md` is the manual.
 
     from trajopt.custom import Physics, symbols as s
 
@@ -25,13 +25,23 @@ from trajopt.symbolic.graph import FUNCTIONS, UnsupportedExpressionError
 from trajopt.symbolic.layout import MAX_ZONES, SLOW_SLOTS
 from trajopt.symbolic.steps import SCALES, find_step
 from trajopt.symbolic.structure import Structure
-from trajopt.symbolic.user import ORBIT_NAMES, SUN_NAMES, SYMBOLS, UserTerms, check_compiles, names_in
+from trajopt.symbolic.user import (
+    ORBIT_NAMES,
+    POSITION_NAMES,
+    SUN_NAMES,
+    SYMBOLS,
+    UserTerms,
+    check_compiles,
+    is_position_only,
+    names_in,
+)
 
 __all__ = ["Acceleration", "Physics", "symbols"]
 
 _Expression = Any  # a SymPy expression or a number
 _Function = Callable[[Mapping[str, Any]], Any]
 
+_MAX_PATH_CONSTRAINTS = 8
 _STEP_FUNCTIONS = ("Heaviside", "sign", "floor", "ceiling", "frac", "Mod")
 _SMOOTH_IT = (
     "make the two sides meet, with Min, Max or a ramp such as (1 + tanh(x / width)) / 2; "
@@ -40,6 +50,7 @@ _SMOOTH_IT = (
 _MEND_THE_EDGE = (
     "write the zone so that it is zero on every edge: a range of an angle is cos(angle - centre) > cos(half)"
 )
+_MEND_THE_LIMIT = "write the constraint so that it is zero on every edge, or as several constraints"
 
 
 class _Symbols:
@@ -71,6 +82,7 @@ class _Functions(NamedTuple):
     accelerations: list[tuple[str, list[_Function]]]
     thrust_factor: _Function
     zones: list[_Function]
+    constraints: list[_Function]
     target: list[_Function]
     needs_sun: bool
 
@@ -80,6 +92,8 @@ class Physics:
 
     `thrust_factor` multiplies the thrust and the mass flow. Thrust is off wherever one of `no_thrust_zones` is
     negative, or holds if it is an inequality. Each of `target_equations` is zero on arrival, or holds if it is an `Eq`.
+    Each of `path_constraints`, which are of the position and the time only, stays at or above zero throughout, or
+    holds if it is an inequality.
     `parameters` gives the value of each symbol of your own; a new value compiles nothing again.
     """
 
@@ -89,6 +103,7 @@ class Physics:
         accelerations: Iterable[Acceleration] = (),
         thrust_factor: _Expression = 1,
         no_thrust_zones: Iterable[_Expression] = (),
+        path_constraints: Iterable[_Expression] = (),
         target_equations: Iterable[_Expression] = (),
         parameters: Mapping[Any, float] | None = None,
     ) -> None:
@@ -97,6 +112,10 @@ class Physics:
             accelerations=tuple(self._acceleration(*item) for item in _numbered(accelerations, "accelerations")),
             thrust=self._checked(thrust_factor, "custom.thrust_factor"),
             zones=tuple(self._zone(*item) for item in _numbered(no_thrust_zones, "no_thrust_zones", MAX_ZONES - 1)),
+            constraints=tuple(
+                self._constraint(*item)
+                for item in _numbered(path_constraints, "path_constraints", _MAX_PATH_CONSTRAINTS)
+            ),
             target=tuple(self._equation(*item) for item in _numbered(target_equations, "target_equations", SLOW_SLOTS)),
             parameters=tuple(map(_parameter_symbol, self._values)),
         )
@@ -123,6 +142,7 @@ class Physics:
         texts = {f"accelerations[{n}]": f"{frame}: {parts}" for n, (frame, parts) in enumerate(terms.accelerations)}
         texts |= {"thrust_factor": str(terms.thrust)} if terms.thrust != 1 else {}
         texts |= {f"no_thrust_zones[{n}]": f"{psi} < 0" for n, psi in enumerate(terms.zones)}
+        texts |= {f"path_constraints[{n}]": f"{psi} >= 0" for n, psi in enumerate(terms.constraints)}
         texts |= {f"target_equations[{n}]": f"{miss} = 0" for n, miss in enumerate(terms.target)}
         return texts | {f"parameters.{name}": repr(value) for name, value in self._values.items()}
 
@@ -151,6 +171,21 @@ class Physics:
         psi = self._checked(given.lts - given.gts if hasattr(given, "gts") else given, key)
         if names_in(psi) <= {"mu", "body_radius"}:
             raise InputError("is the same everywhere, so it has no edge; write it in the state or the time", key)
+        return psi
+
+    def _constraint(self, given: _Expression, key: str) -> sympy.Expr:
+        if isinstance(given, sympy.And):
+            raise InputError("joins several inequalities; give each as an item of its own", key)
+        if isinstance(given, sympy.Eq | sympy.Ne):
+            raise InputError("must be an inequality, such as z <= 1000; the path cannot be held on a surface", key)
+        psi = self._checked(given.gts - given.lts if hasattr(given, "gts") else given, key)
+        if others := sorted(name for name in names_in(psi) if not is_position_only(SYMBOLS[name])):
+            reason = f"holds {', '.join(others)}, and thrust changes such a function at once, so the path would ride it"
+            raise InputError(f"{reason}; write it in x, y, z, r, t, the Sun's place and constants", key)
+        if not names_in(psi) & POSITION_NAMES:
+            raise InputError(
+                "does not depend on the position, so no steering can keep it; write it in x, y, z or r", key
+            )
         return psi
 
     def _equation(self, given: _Expression, key: str) -> sympy.Expr:
@@ -206,6 +241,7 @@ class Physics:
             [(frame, [*map(self._function, parts)]) for frame, parts in terms.accelerations],
             self._function(terms.thrust),
             [*map(self._function, terms.zones)],
+            [*map(self._function, terms.constraints)],
             [*map(self._function, terms.target)],
             needs_sun=bool(terms.names & SUN_NAMES),
         )
@@ -230,12 +266,17 @@ def _refuse_steps(physics: Physics, scales: tuple[float, ...]) -> None:
     terms = physics._terms
     pushes = [(f"accelerations[{n}]", part) for n, (_, parts) in enumerate(terms.accelerations) for part in parts]
     zones = [(f"no_thrust_zones[{n}]", psi) for n, psi in enumerate(terms.zones)]
+    constraints = [(f"path_constraints[{n}]", psi) for n, psi in enumerate(terms.constraints)]
     named_scales = dict(zip(SCALES, scales, strict=True))
-    for expressions, is_zone in (([("thrust_factor", terms.thrust), *pushes], False), (zones, True)):
+    for expressions, is_edge, fix in (
+        ([("thrust_factor", terms.thrust), *pushes], False, _SMOOTH_IT),
+        (zones, True, _MEND_THE_EDGE),
+        (constraints, True, _MEND_THE_LIMIT),
+    ):
         for name, expression in expressions:
-            if step := find_step(expression, physics._function, named_scales, across_zero=is_zone):
+            if step := find_step(expression, physics._function, named_scales, across_zero=is_edge):
                 reason = f"has a step, from {step.before:.6g} to {step.after:.6g}, where {step.seam}"
-                raise InputError(f"{reason}; {_MEND_THE_EDGE if is_zone else _SMOOTH_IT}", f"custom.{name}")
+                raise InputError(f"{reason}; {fix}", f"custom.{name}")
 
 
 def _parameter_symbol(name: str) -> sympy.Symbol:

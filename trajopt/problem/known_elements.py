@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from trajopt.problem.parts import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
 
@@ -22,6 +23,28 @@ def known_elements(orbit: Orbit, mu: float) -> dict[str, float]:
     if isinstance(orbit, CartesianState):
         return _of_state(orbit, mu)
     return _of_classical(orbit) if isinstance(orbit, ClassicalOrbit) else _of_equinoctial(orbit, mu)
+
+
+class Apses(NamedTuple):
+    """The highest that the periapsis can be and the lowest that the apoapsis can, whatever the free elements become."""
+
+    periapsis: float
+    apoapsis: float
+
+
+def least_eccentricity(known: dict[str, float]) -> float:
+    return known.get("e", math.hypot(known.get("f", 0), known.get("g", 0)))
+
+
+def apses_km(known: dict[str, float]) -> Apses:
+    """What the known elements decide of the apses' radii. An open orbit has its apoapsis at infinity."""
+    e = least_eccentricity(known)
+    is_open = e >= 1 or known.get("a", 0) < 0
+    if "p" in known:
+        return Apses(known["p"] / (1 + e), math.inf if is_open else known["p"] / (1 - e))
+    if "a" in known and not is_open:
+        return Apses(known["a"] * (1 - e), known["a"] * (1 + e))
+    return Apses(math.inf, math.inf if is_open else 0.0)
 
 
 def agree(name: str, first: float, second: float) -> bool:

@@ -38,6 +38,7 @@ ALTITUDES = ("periapsis_altitude", "apoapsis_altitude")
 STATE = ("position", "velocity")
 ORBIT_KEYS = (*CLASSICAL, *ALTITUDES, *EQUINOCTIAL, *STATE, "planet")
 CIRCULAR_SUN_KEYS = ("longitude", "obliquity", "period")
+LIMIT_KEYS = ("min_altitude", "min_radius", "max_altitude", "max_radius")
 
 TABLES: dict[str, tuple[str, ...]] = {
     "body": ("name", "mu", "radius"),
@@ -52,6 +53,7 @@ TABLES: dict[str, tuple[str, ...]] = {
     "forces": ("zonal", "third_bodies"),
     "shadow": ("model",),
     "sun": ("model", *CIRCULAR_SUN_KEYS),
+    "limits": LIMIT_KEYS,
     "solver": ("seed", "tolerance", "time_limit", "swarm_size", "generations", "threads"),
 }
 TOP_KEYS = ("name", "epoch", "format", *TABLES)

@@ -9,7 +9,7 @@ from dataclasses import fields
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import BODIES
 from trajopt.problem import limits
-from trajopt.problem.known_elements import known_elements
+from trajopt.problem.known_elements import apses_km, known_elements
 from trajopt.problem.layout import ELEMENTS
 from trajopt.problem.parts import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet, Vector
 from trajopt.problem.spelling import parse_choice
@@ -116,13 +116,7 @@ def _vector(values: object, key: str) -> Vector:
 
 def _check_above_surface(known: dict[str, float], body: Body, key: str) -> None:
     """Refuse an orbit whose periapsis is under the surface whatever its free elements become."""
-    least_e = known.get("e", math.hypot(known.get("f", 0), known.get("g", 0)))
-    if "p" in known:
-        periapsis = known["p"] / (1 + least_e)
-    elif known.get("a", 0) > 0 and least_e < 1:
-        periapsis = known["a"] * (1 - least_e)
-    else:
-        return
+    periapsis = apses_km(known).periapsis
     if periapsis < body.radius_km * (1 - 1e-12):
         raise InputError(
             f"puts the periapsis {periapsis:.7g} km from the centre, under the surface at {body.radius_km:.7g} km; "

@@ -34,6 +34,12 @@ _RIVALS: dict[str, Mapping[str, Iterable[str]]] = {
     },
     "initial": _ORBIT_RIVALS,
     "target": _ORBIT_RIVALS,
+    "limits": {
+        "min_altitude": ("min_radius",),
+        "min_radius": ("min_altitude",),
+        "max_altitude": ("max_radius",),
+        "max_radius": ("max_altitude",),
+    },
 }
 _EXAMPLE = '"spacecraft.thrust=0.3 N"'
 

@@ -169,6 +169,29 @@ class Forces:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Limits:
+    """A floor and a ceiling that hold at all times, each as an altitude or as a radius.
+
+    With no floor stated, it is 1% of the body's radius above the surface, or the surface where an end needs less.
+    """
+
+    min_altitude_km: float | None = None
+    min_radius_km: float | None = None
+    max_altitude_km: float | None = None
+    max_radius_km: float | None = None
+
+    def __post_init__(self) -> None:
+        for side in ("min", "max"):
+            altitude, radius = getattr(self, f"{side}_altitude_km"), getattr(self, f"{side}_radius_km")
+            if altitude is not None and radius is not None:
+                raise InputError(f"conflicts with limits.{side}_altitude; keep one of the two", f"limits.{side}_radius")
+            if altitude is not None:
+                settle(self, **{f"{side}_altitude_km": limits.finite(altitude, f"limits.{side}_altitude")})
+            if radius is not None:
+                settle(self, **{f"{side}_radius_km": limits.finite(radius, f"limits.{side}_radius")})
+
+
+@dataclass(frozen=True, kw_only=True)
 class CircularSun:
     """A Sun at 1 au in the direction (cos l, sin l cos o, sin l sin o), with l growing uniformly."""
 
@@ -241,6 +264,7 @@ class Statement:
     forces: Forces = field(default_factory=Forces)
     shadow: Literal["cylinder", "umbra", "penumbra"] | None = None
     sun: CircularSun | EphemerisSun | None = None
+    limits: Limits = field(default_factory=Limits)
     epoch: datetime | None = None
     name: str = ""
     solver: SolverSettings = field(default_factory=SolverSettings)

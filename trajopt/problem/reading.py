@@ -11,7 +11,7 @@ from trajopt.errors import InputError
 from trajopt.orbits.bodies import G0_KM_S2
 from trajopt.problem import limits
 from trajopt.problem.dates import parse_epoch
-from trajopt.problem.layout import CIRCULAR_SUN_KEYS, FORMAT, LAYOUT, TABLES, TOP_KEYS
+from trajopt.problem.layout import CIRCULAR_SUN_KEYS, FORMAT, LAYOUT, LIMIT_KEYS, TABLES, TOP_KEYS
 from trajopt.problem.model import (
     GOALS,
     SHADOWS,
@@ -21,6 +21,7 @@ from trajopt.problem.model import (
     CustomPhysics,
     EphemerisSun,
     Forces,
+    Limits,
     Objective,
     Problem,
     SolverSettings,
@@ -60,6 +61,7 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
         forces=_read_forces(parts["forces"]),
         shadow=None if shadow == "none" else parse_choice(shadow, SHADOWS, "shadow.model"),
         sun=_read_sun(parts["sun"]) if "sun" in top else None,
+        limits=_read_limits(parts["limits"]),
         solver=_read_solver(parts["solver"]),
         custom=custom,
     )
@@ -161,6 +163,10 @@ def _read_sun(table: Table) -> CircularSun | EphemerisSun:
     if extra := table.given(*CIRCULAR_SUN_KEYS):
         raise InputError('goes only with model = "circular"; set that, or remove this key', table.key(extra[0]))
     return EphemerisSun()
+
+
+def _read_limits(table: Table) -> Limits:
+    return Limits(**{f"{name}_km": table.quantity(name, Dimension.LENGTH) for name in table.given(*LIMIT_KEYS)})
 
 
 def _read_solver(table: Table) -> SolverSettings:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from trajopt.problem.layout import CLASSICAL, EQUINOCTIAL, FORMAT
+from trajopt.problem.layout import CLASSICAL, EQUINOCTIAL, FORMAT, LIMIT_KEYS
 from trajopt.problem.model import CartesianState, CircularSun, ClassicalOrbit, EphemerisSun, Orbit, Planet, Problem
 from trajopt.problem.orbit_checks import free_elements
 from trajopt.problem.units import Dimension, format_quantity
@@ -48,6 +48,10 @@ def problem_to_table(problem: Problem) -> dict[str, Any]:
         or None,
         shadow=problem.shadow and {"model": problem.shadow},
         sun=problem.sun and _sun_table(problem.sun),
+        limits=_present(
+            **{key: _quantity(getattr(problem.limits, f"{key}_km"), Dimension.LENGTH) for key in LIMIT_KEYS}
+        )
+        or None,
         solver=_present(
             seed=solver.seed,
             tolerance=solver.tolerance,

@@ -47,6 +47,7 @@ def meanings(sun: Matrix) -> dict[str, sympy.Expr]:
 SYMBOLS = {name: sympy.Symbol(name, real=True) for name in meanings(sympy.zeros(3, 1))}
 SUN_NAMES = frozenset({"sun_x", "sun_y", "sun_z"})
 _SURROUNDINGS = SUN_NAMES | {"t", "mu", "body_radius"}
+POSITION_NAMES = frozenset({"x", "y", "z", "r"})
 ORBIT_NAMES = frozenset(SYMBOLS) - _SURROUNDINGS - {"m", "L"}
 
 
@@ -57,7 +58,7 @@ def names_in(expression: sympy.Expr) -> frozenset[str]:
 
 def is_position_only(psi: sympy.Expr) -> bool:
     """Whether thrust leaves the rate of psi alone, so that the jump at its edge is linear."""
-    return names_in(psi) <= _SURROUNDINGS | {"x", "y", "z", "r"}
+    return names_in(psi) <= _SURROUNDINGS | POSITION_NAMES
 
 
 def check_compiles(expression: sympy.Expr) -> None:
@@ -72,22 +73,27 @@ def check_compiles(expression: sympy.Expr) -> None:
 
 @dataclass(frozen=True)
 class UserTerms:
-    """Checked expressions in `SYMBOLS` and `parameters`. Each acceleration is (frame, three parts)."""
+    """Checked expressions in `SYMBOLS` and `parameters`. Each acceleration is (frame, three parts).
+
+    Each of `constraints` is a function of the position and the time that must stay at or above zero.
+    """
 
     accelerations: tuple[tuple[str, tuple[sympy.Expr, ...]], ...]
     thrust: sympy.Expr
     zones: tuple[sympy.Expr, ...]
     target: tuple[sympy.Expr, ...]
     parameters: tuple[sympy.Symbol, ...]
+    constraints: tuple[sympy.Expr, ...] = ()
 
     @property
     def fingerprint(self) -> str:
-        return str(sympy.srepr((self.accelerations, self.thrust, self.zones, self.target, self.parameters)))
+        terms = (self.accelerations, self.thrust, self.zones, self.target, self.parameters)
+        return str(sympy.srepr((*terms, self.constraints) if self.constraints else terms))
 
     @property
     def names(self) -> frozenset[str]:
         pushes = [part for _, parts in self.accelerations for part in parts]
-        return names_in(self.thrust).union(*map(names_in, (*pushes, *self.zones, *self.target)))
+        return names_in(self.thrust).union(*map(names_in, (*pushes, *self.zones, *self.target, *self.constraints)))
 
     @property
     def slots(self) -> list[sympy.Symbol]:
@@ -112,6 +118,9 @@ class UserTerms:
 
     def zone_functions(self, sun: Matrix) -> list[sympy.Expr]:
         return [self._canonical(psi, sun) for psi in self.zones]
+
+    def constraint_functions(self, sun: Matrix) -> list[sympy.Expr]:
+        return [self._canonical(psi, sun) for psi in self.constraints]
 
     def target_equations(self, sun: Matrix) -> list[sympy.Expr]:
         return [self._canonical(equation, sun) for equation in self.target]
