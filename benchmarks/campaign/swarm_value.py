@@ -47,8 +47,8 @@ class _Referee(Archive):
 
     def _leads_to(self, iterate: Iterate) -> float:
         if iterate.regularization.is_averaged:
-            return math.inf if iterate.dips_under(1.0) else iterate.objective
-        if iterate.dips_under(self.context.options.penalty.under_surface):
+            return math.inf if iterate.breaks_limits() else iterate.objective
+        if iterate.breaks_limits(self.context.options.limits.blur):
             return math.inf
         if not self.context.bvp.free_arrival:
             return iterate.objective

@@ -3,8 +3,12 @@
 import numpy as np
 import pytest
 
+from trajopt.numerics.system import DenseLinearization
 
-class Point:
+
+class Point(DenseLinearization):
+    residual = jacobian = None
+
     def __init__(self, system, unknowns):
         self.system, self.unknowns = system, np.array(unknowns, float)
         self.residual = np.atleast_1d(system.function(self.unknowns))

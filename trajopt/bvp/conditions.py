@@ -16,6 +16,7 @@ import numpy as np
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel import plan
+from trajopt.bvp.limits import least_clearances
 from trajopt.bvp.problem import BoundaryValueProblem, Side
 from trajopt.bvp.switching import switching_violation
 from trajopt.propagation.job import Outcome
@@ -24,8 +25,7 @@ from trajopt.symbolic import layout
 from trajopt.symbolic.layout import SLOW_SLOTS, TRANSVERSALITY
 
 _LEAST_P_OVER_R = 1e-6  # r is p over a sum of terms near 1, so it keeps ten digits
-_TOUCH_WEIGHT = 3.0
-_ELEMENTS_A_DELTA_V = 2.0  # as for the semimajor axis
+TOUCH_WEIGHT = 3.0
 _PHASE_DRIFT = 0.5  # the change in phase over a radian of flight, for a unit of delta-v
 
 
@@ -65,7 +65,7 @@ class Condition:
 
 
 def _element_weight(bvp: BoundaryValueProblem) -> float:
-    return 1 / min(1.0, _ELEMENTS_A_DELTA_V * bvp.estimate.delta_v)
+    return 1 / bvp.change_of_orbit
 
 
 def _target_orbit(bvp: BoundaryValueProblem, _: Formulation) -> Equations:
@@ -105,20 +105,16 @@ def _departure_phase(iterate: Iterate, _: Trajectory) -> float | None:
 
 
 def _corner(side: Side) -> Callable[[Iterate, Trajectory], float | None]:
-    def residual(iterate: Iterate, _: Trajectory) -> float | None:
-        share = iterate.corner_shares.get(side)
-        return None if share is None else max(0.0, -share, share - 1)
-
-    return residual
+    return lambda iterate, _: iterate.corner_excesses.get(side)
 
 
 def _touches(_: BoundaryValueProblem, formulation: Formulation) -> Equations | None:
     rows = range(plan.FIRST_TOUCH_PSI, plan.FIRST_TOUCH_PSI + len(formulation.touches))
-    return Equations(rows, _TOUCH_WEIGHT) if rows else None
+    return Equations(rows, TOUCH_WEIGHT) if rows else None
 
 
 def _touch_sign(iterate: Iterate, _: Trajectory) -> float | None:
-    return iterate.unknowns[plan.FIRST_TOUCH :].max(initial=0.0) if iterate.formulation.touches else None
+    return iterate.multipliers.max(initial=0.0) if iterate.formulation.touches else None
 
 
 def _revolutions(iterate: Iterate, _: Trajectory) -> float | None:
@@ -139,6 +135,21 @@ def _switching_law(iterate: Iterate, path: Trajectory) -> float | None:
 
 def _depth_under_surface(iterate: Iterate, path: Trajectory) -> float:
     return max(0.0, 1 - path.lowest_radius / iterate.bvp.model["radius"]) if path.outcome == Outcome.ARRIVED else 1.0
+
+
+def _past_limits(_: Iterate, path: Trajectory) -> float:
+    return max(0.0, -float(least_clearances(path).min()))
+
+
+def _penalty(limits: slice) -> Callable[[Iterate, Trajectory], float | None]:
+    """Whether the penalty acts on any of some limits."""
+
+    def residual(iterate: Iterate, path: Trajectory) -> float | None:
+        heights = iterate.regularization.penalty_heights
+        acts = iterate.regularization.penalty_width and np.any((least_clearances(path) < heights)[limits])
+        return 1.0 if acts else None
+
+    return residual
 
 
 def _rectilinear(_: Iterate, path: Trajectory) -> float | None:
@@ -209,18 +220,18 @@ CONDITIONS = (
     ),
     Condition(
         "departure_corner",
-        "the flight starts on a shadow's edge, but starting off it would cost less",
+        "the flight starts on a shadow's edge or a limit, but starting off it would cost less",
         residual=_corner("departure"),
     ),
     Condition(
         "arrival_corner",
-        "the flight ends on a shadow's edge, but ending off it would cost less",
+        "the flight ends on a shadow's edge or a limit, but ending off it would cost less",
         residual=_corner("arrival"),
     ),
-    Condition("touch_distance", "a pass that should just graze the shadow misses its edge", equations=_touches),
+    Condition("touch_distance", "a pass that should just graze the shadow or a limit misses it", equations=_touches),
     Condition(
         "touch_sign",
-        "a pass is held on the shadow's edge, but moving clear of it would cost less",
+        "a pass is held on the shadow's edge or a limit, but moving clear of it would cost less",
         residual=_touch_sign,
     ),
     Condition("revolutions", "the flight does not make the revolutions asked for", True, residual=_revolutions),
@@ -231,8 +242,13 @@ CONDITIONS = (
     ),
     Condition(
         "periapsis_guard",
-        "the steering is biased to keep the periapsis above the surface",
-        residual=lambda iterate, _: 1.0 if iterate.regularization.penalty_width else None,
+        "a penalty keeps the periapsis above the floor, so the steering is not quite the best",
+        residual=_penalty(slice(layout.CEILING)),
+    ),
+    Condition(
+        "path_penalty",
+        "the path rides a limit, and a penalty keeps it within that, so the steering is not quite the best",
+        residual=_penalty(slice(layout.CEILING, None)),
     ),
     Condition(
         "switching_law",
@@ -240,6 +256,8 @@ CONDITIONS = (
         residual=_switching_law,
     ),
     Condition("surface", "the flight passes under the surface", True, residual=_depth_under_surface),
+    Condition("limits", "the flight breaks a limit on its path", True, residual=_past_limits),
+    Condition("continuity", "the flight's segments do not join", True, residual=lambda iterate, _: iterate.defect),
     Condition("angular_momentum", "the flight loses all its angular momentum", True, residual=_rectilinear),
     Condition("thrust_in_zone", "the engine runs in the shadow or in a no-thrust zone", True, residual=_thrust_in_zone),
     # These are judged on the answer alone.

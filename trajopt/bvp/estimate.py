@@ -51,7 +51,7 @@ class Estimate:
     duty: float  # the share of the flight spent thrusting
     closed: bool  # both orbits are ellipses, so averaging makes sense
     horizon: float
-    periapsis: float  # the lower of the two orbits', in the body's radii
+    periapsis: float  # the lower of the two orbits', over the floor's radius
     sway: float  # the most that normal thrust changes the rate of L, as a share of it
     strength: float  # the thrust as a share of gravity at the higher apoapsis
     c3: tuple[float, float]  # twice the energy, at departure and on arrival
@@ -189,7 +189,7 @@ def estimate(model: Model) -> Estimate:
         span_range=(max(span_range[0], min(_LEAST_SPAN, _LEAST_SPAN_SHARE * span)), span_range[1]),
         duty=min(1.0, burn_time / duration),
         closed=eccentricity < _MOST_AVERAGED_ECCENTRICITY,
-        periapsis=min(point[P] / (1 + math.hypot(point[F], point[G])) for point in (first, last)) / model["radius"],
+        periapsis=min(point[P] / (1 + math.hypot(point[F], point[G])) for point in (first, last)) / model["floor"],
         sway=thrust * _sway(first, last),
         strength=thrust * max(_apoapsis(first), _apoapsis(last)) ** 2,
         c3=(_c3(first), _c3(last)),

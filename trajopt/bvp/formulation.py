@@ -17,12 +17,15 @@ class Longitude(enum.Enum):
     PARAMETER = "it is an unknown with no equation, so the solutions form a curve"
     FREE = "transversality: the cost is stationary in it"
     PHASE = "the orbit's own phase constraint"
-    CORNER = "the end lies on a zone's edge"
+    CORNER = "the end lies on a zone's edge, or on a limit"
 
 
 @dataclass(frozen=True)
 class Formulation:
-    """`touches` holds the zone and the expected longitude of each touch. An end's zone counts only at a CORNER."""
+    """`touches` holds the zone and the expected longitude of each touch. An end's zone counts only at a CORNER.
+
+    A limit counts as a zone after the last. With a `mesh`, the clocks of some nodes, it is solved by multiple shooting.
+    """
 
     regularization: Regularization
     departure: Longitude = Longitude.FIXED
@@ -31,6 +34,12 @@ class Formulation:
     arrival_zone: int = -1
     touches: tuple[tuple[int, float], ...] = ()
     constraints_only: bool = False  # ask only for a transfer, not for an extremal
+    mesh: tuple[float, ...] = ()
+
+    @property
+    def zones(self) -> list[int]:
+        """Those that it touches or ends on."""
+        return [self.departure_zone, self.arrival_zone, *(zone for zone, _ in self.touches)]
 
     def longitude(self, side: Side) -> Longitude:
         return self.departure if side == "departure" else self.arrival
@@ -53,6 +62,8 @@ class Formulation:
         Where the thrust can hardly move the phase, the time all but decides that longitude, so fixing it is singular.
         """
         free = Longitude.PARAMETER if bvp.revolutions is None else Longitude.FIXED
+        if self.arrival_zone >= bvp.model.structure.zone_count:  # without its corner it would break the limit
+            return self.with_end("departure", Longitude.FIXED)
         if bvp.free_arrival:
             return self.with_fixed_ends.with_end("arrival", free)
         return self.with_end("departure", free if bvp.free_departure else Longitude.FIXED).with_end(

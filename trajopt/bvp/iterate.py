@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
-from trajopt.bvp.kernel.plan import DEPARTURE_SHARE, DEPARTURE_SLOPE, FIRST_POINT, LAST_POINT, UNKNOWNS
+from trajopt.bvp.kernel.plan import DEPARTURE_SHARE, DEPARTURE_SLOPE, FIRST_TOUCH
+from trajopt.bvp.limits import has_other_limits, least_clearances
 from trajopt.bvp.problem import BoundaryValueProblem, Side
-from trajopt.numerics.layout import ERROR, RESIDUAL_NORM, STEP_LENGTH, Places
 from trajopt.numerics.system import Correction
 from trajopt.propagation.job import Outcome
 from trajopt.propagation.propagator import Contacts, Propagator
 from trajopt.propagation.trajectory import Trajectory
-from trajopt.symbolic.layout import ARRIVAL_COST, ARRIVAL_ENERGY, ARRIVAL_SHARE, ARRIVAL_SLOPE, GIVEN, L
+from trajopt.symbolic.layout import ARRIVAL_COST, ARRIVAL_ENERGY, ARRIVAL_SHARE, ARRIVAL_SLOPE, GIVEN, POINT_ROWS, L
 
 _ON_BOUND = 1e-6  # revolutions
 
 
 class Shooting(Protocol):
-    """The equations of one formulation, as the search uses them. `SingleShooting` says what each member means."""
+    """The equations of one formulation, as the search uses them. `ShootingEquations` and `SingleShooting` say more."""
 
     bvp: BoundaryValueProblem
     formulation: Formulation
@@ -31,8 +32,6 @@ class Shooting(Protocol):
     scales: np.ndarray
     goal: float
     acceptable: float
-    rank: int
-    places: Places
 
     def first_point(self, unknowns: np.ndarray) -> np.ndarray: ...
     def evaluate(self, unknowns: np.ndarray) -> Iterate | None: ...
@@ -44,56 +43,42 @@ class Shooting(Protocol):
     def contacts(self, unknowns: np.ndarray) -> Contacts: ...
 
 
-class Iterate:
-    """A view of the numbers that the compiled code wrote; they never change.
+class Iterate(ABC):
+    """It never changes.
 
     `outputs` are what the boundary kernels give at both ends, and the residual is a weighted choice of them. `error`
-    is the largest miss before weighting, and `step_length` that of Newton's step. `objective` is the time or the
-    delta-v in the iterate's own model, which may be smoothed or miss the target: only an `Extremal` has a cost.
+    is the largest miss before weighting. `objective` is the time or the delta-v in the iterate's own model, which may
+    be smoothed or miss the target: only an `Extremal` has a cost. Multiple shooting also has `restarts`, the points
+    at its nodes, and its `defect` is the sum of the gaps there.
     """
 
-    def __init__(self, shooting: Shooting, numbers: np.ndarray) -> None:
-        self.shooting, self.numbers, self.formulation = shooting, numbers, shooting.formulation
+    residual_norm: float
+    error: float
+    restarts: np.ndarray | None = None
+    defect: float | None = None
+
+    def __init__(self, shooting: Shooting, unknowns: np.ndarray, outputs: np.ndarray, ends: np.ndarray) -> None:
+        self.shooting, self.unknowns, self.outputs, self.formulation = shooting, unknowns, outputs, shooting.formulation
         self.bvp, self.regularization = shooting.bvp, shooting.formulation.regularization
-        self.residual_norm: float = numbers.item(RESIDUAL_NORM)
-        self.error: float = numbers.item(ERROR)
-        self.step_length: float = numbers.item(STEP_LENGTH)
-        places = self._places = shooting.places
-        self.unknowns = numbers[UNKNOWNS : places.unknowns_end]
-        self.outputs = numbers[places.unknowns_end : places.system : 1 + places.columns]
-        self.objective: float = self.outputs.item(ARRIVAL_COST)
-        self.span: float = numbers.item(FIRST_POINT + GIVEN) - numbers.item(FIRST_POINT + L)
-
-    def _table(self, first: int, stop: int) -> np.ndarray:
-        return self.numbers[first:stop].reshape(-1, 1 + self._places.columns)
+        self.first_point, self.last_point = ends[:POINT_ROWS], ends[POINT_ROWS:]
+        self.objective: float = outputs.item(ARRIVAL_COST)
+        self.span: float = ends.item(GIVEN) - ends.item(L)
 
     @property
-    def first_point(self) -> np.ndarray:
-        return self.numbers[FIRST_POINT:LAST_POINT]
+    @abstractmethod
+    def step_length(self) -> float:
+        """Of Newton's step."""
+
+    @abstractmethod
+    def null_part(self, step: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def step_against(self, other: Self) -> np.ndarray: ...
 
     @property
-    def last_point(self) -> np.ndarray:
-        return self.numbers[LAST_POINT:UNKNOWNS]
-
-    @property
-    def output_slopes(self) -> np.ndarray:
-        return self._table(self._places.unknowns_end, self._places.system)[:, 1:]
-
-    @property
-    def residual(self) -> np.ndarray:
-        return self._table(self._places.system, self._places.rotated)[:, 0]
-
-    @property
-    def jacobian(self) -> np.ndarray:
-        return self._table(self._places.system, self._places.rotated)[:, 1:]
-
-    def singular_directions(self, cutoff: float) -> tuple[np.ndarray, np.ndarray]:
-        """The Jacobian's singular values that exceed a share of the largest, and their right vectors."""
-        values = self.numbers[self._places.values : self._places.step]
-        rank, listed = min(self.shooting.rank, len(values)), values.tolist()
-        while rank and not listed[rank - 1] > cutoff * listed[0]:
-            rank -= 1
-        return values[:rank], self._table(self._places.rotated, self._places.values)[:rank, 1:]
+    def multipliers(self) -> np.ndarray:
+        """Of the touches."""
+        return self.unknowns[FIRST_TOUCH : FIRST_TOUCH + len(self.formulation.touches)]
 
     @property
     def is_minimising(self) -> bool:
@@ -120,28 +105,45 @@ class Iterate:
 
     @property
     def corner_shares(self) -> dict[Side, float]:
-        """Each corner's multiplier as a share of the full jump; at a minimum it is between 0 and 1."""
+        """Each corner's multiplier: on a zone's edge as a share of the full jump, and on a limit as a touch's xi."""
         rows: dict[Side, int] = {"departure": DEPARTURE_SHARE, "arrival": ARRIVAL_SHARE}
         corners = [side for side in rows if self.formulation.longitude(side) == Longitude.CORNER]
         return {side: float(self.outputs[rows[side]]) for side in corners}
 
+    def ends_on_limit(self, side: Side) -> bool:
+        formulation = self.formulation
+        zone = formulation.departure_zone if side == "departure" else formulation.arrival_zone
+        return zone >= self.bvp.model.structure.zone_count
+
+    @property
+    def corner_excesses(self) -> dict[Side, float]:
+        """How far each corner's multiplier is outside the range that it has at a minimum."""
+        return {
+            side: max(0.0, share) if self.ends_on_limit(side) else max(0.0, -share, share - 1)
+            for side, share in self.corner_shares.items()
+        }
+
     def trajectory(self) -> Trajectory:
         self.bvp.meter.count(1)
-        return Trajectory(self.shooting.propagator, self.first_point, self.shooting.contacts(self.unknowns))
+        contacts = self.shooting.contacts(self.unknowns)
+        return Trajectory(self.shooting.propagator, self.first_point, contacts, self.restarts)
 
     @cached_property
-    def lowest(self) -> float:
-        """The least distance from the centre, in the body's radii."""
-        return self.trajectory().lowest_radius / self.bvp.model["radius"]
+    def clearances(self) -> np.ndarray:
+        """The least from each limit."""
+        return least_clearances(self.trajectory())
 
-    def dips_under(self, radii: float) -> bool:
-        """A rough test for smoothed models, several times quicker than `lowest`."""
-        floored = self.regularization.propagator(self.shooting.propagator.model, floor=radii)
+    def breaks_limits(self, blur: float = 0.0) -> bool:
+        """By more than `blur`. Where there is only a floor, the test is rough and several times quicker."""
+        model = self.shooting.propagator.model
+        if self.formulation.touches or self.formulation.mesh or has_other_limits(model):
+            return bool(self.clearances.min() < -blur)
+        floored = self.regularization.propagator(model, floor=(1 - blur) * model["floor"] / model["radius"])
         self.bvp.meter.count(1)
         return bool(floored.fly_many(self.first_point[None])[1][0] == Outcome.UNDER_SURFACE)
 
     def longitude(self, side: Side) -> float:
-        return float(self.numbers.item(FIRST_POINT + (L if side == "departure" else GIVEN)))
+        return float(self.first_point.item(L if side == "departure" else GIVEN))
 
     def slope(self, side: Side) -> float:
         """A positive multiple of the cost's derivative by that end's longitude."""

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from trajopt.bvp.conditions import Condition, Equations
-from trajopt.bvp.shooting import SingleShooting
+from trajopt.bvp.equations import ShootingEquations
 from trajopt.symbolic import layout
 
 
-def outputs_of(shooting: SingleShooting, departures: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def outputs_of(shooting: ShootingEquations, departures: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """A row for each flight, laid out as `Iterate.outputs`, from its departure kernel's row and its last point."""
     bvp = shooting.bvp
     arrivals = shooting.propagator.evaluate(shooting.arrival.address("lanes"), ends, layout.ARRIVAL_ROWS)

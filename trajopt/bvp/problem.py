@@ -15,6 +15,7 @@ from trajopt.symbolic.layout import ENERGY_SLOT, MASS_SLOT, SLOW_SLOTS
 
 Side = Literal["departure", "arrival"]
 
+_ELEMENTS_A_DELTA_V = 2.0  # as for the semimajor axis
 _MOST_SWAY = 0.2  # past this, normal thrust may turn L back, so the clock is the swept angle
 # Added to the delta-v in the scale of H. Meeting a phase can make H large however small the change of orbit.
 _ENERGY_FLOOR, _ENERGY_FLOOR_WITH_PHASE = 0.2, 1.0
@@ -59,6 +60,11 @@ class BoundaryValueProblem:
         """The ends whose longitude the optimum chooses."""
         sides: dict[Side, bool] = {"departure": self.free_departure, "arrival": self.free_arrival}
         return [side for side, free in sides.items() if free]
+
+    @property
+    def change_of_orbit(self) -> float:
+        """About how far the elements move, and at most 1."""
+        return min(1.0, _ELEMENTS_A_DELTA_V * self.estimate.delta_v)
 
     def error_growth(self, *, averaged: bool = False) -> float:
         """About how many times the tolerance of a step the error of a whole flight is."""

@@ -19,8 +19,8 @@ class Regularization:
     zone_width: float = 0.0
     damping: float = 0.0  # the slope of psi, per radian, under which a costate jump fades
     nodes: int = 0  # of the quadrature that averages over a revolution; 0 does not average
-    penalty_width: float = 0.0  # the depth over which a running cost turns a flight back from the surface; 0 is none
-    penalty_height: float = 0.0  # where that cost begins, in radii over the surface
+    penalty_width: float = 0.0  # the depth over which a running cost turns a flight back from the limits; 0 is none
+    penalty_heights: tuple[float, ...] = ()  # the clearance from each limit at which that cost begins
     cutoff: float | None = None  # a longitude at which the engine stops whatever the switching function says
     proximal: ProximalTerm | None = None  # holds the switches of a sharp throttle
 
@@ -34,7 +34,7 @@ class Regularization:
         return bool(self.throttle_width or self.zone_width or self.nodes)
 
     def with_penalty_of(self, other: Regularization) -> Regularization:
-        return replace(self, penalty_width=other.penalty_width, penalty_height=other.penalty_height)
+        return replace(self, penalty_width=other.penalty_width, penalty_heights=other.penalty_heights)
 
     def applied_to(self, model: Model) -> Model:
         model = model.with_parameters(
@@ -43,7 +43,7 @@ class Regularization:
         if self.cutoff is not None:
             model = model.with_parameters(cutoff=self.cutoff)
         if self.penalty_width:
-            model = model.guarded((1 + self.penalty_height) * model["radius"], self.penalty_width)
+            model = model.with_penalty(self.penalty_width, self.penalty_heights)
         return model
 
     def variant(self, *, fuel: bool) -> Variant:

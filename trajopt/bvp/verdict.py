@@ -39,7 +39,7 @@ def judge(iterate: Iterate) -> Extremal:
     bvp, regularization = iterate.bvp, iterate.regularization
     contacts, model = iterate.shooting.contacts(iterate.unknowns), iterate.shooting.propagator.model
     bvp.meter.count(1)
-    path = whole_flight(model, regularization, iterate.first_point, contacts)
+    path = whole_flight(model, regularization, iterate.first_point, contacts, iterate.restarts)
     residuals = _residuals(iterate, path)
     tolerance = max(bvp.tolerance, _AVERAGED_TOLERANCE) if regularization.is_averaged else bvp.tolerance
     unmet = tuple(name for name, value in residuals.items() if not value <= tolerance)
@@ -50,6 +50,8 @@ def judge(iterate: Iterate) -> Extremal:
         regularization=regularization,
         first_point=iterate.first_point.copy(),
         contacts=contacts,
+        restarts=iterate.restarts,
+        end_multipliers={side: xi for side, xi in iterate.corner_shares.items() if iterate.ends_on_limit(side)},
         cost_multiplier=1.0 if bvp.fuel else float(scale) or 1.0,
         status=status,
         cost=iterate.objective,

@@ -9,7 +9,7 @@ from typing import Generic, Protocol
 import numpy as np
 
 from trajopt.numerics.continuation import Branch, Step, StepControl
-from trajopt.numerics.system import RANK_CUTOFF, Point, System
+from trajopt.numerics.system import Point, System
 
 _ROUNDING = 1e-9
 _PARAMETER_DIFFERENCE = 5e-4  # large beside an adaptive integrator's noise
@@ -60,9 +60,7 @@ class TangentPredictor(Generic[Point]):
         here, ahead = (self._system_at(place).evaluate(member.point.unknowns) for place in places)
         if here is None or ahead is None:
             return None
-        values, directions = here.singular_directions(RANK_CUTOFF)
-        parts = (here.residual - ahead.residual) @ (here.jacobian @ directions.T) / values**2
-        return np.asarray(parts @ directions / (self._measure(places[1]) - self._measure(places[0])))
+        return np.asarray(here.step_against(ahead) / (self._measure(places[1]) - self._measure(places[0])))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Generic
 import numpy as np
 
 from trajopt.numerics.continuation import Step
-from trajopt.numerics.system import RANK_CUTOFF, Linearization, Point, System
+from trajopt.numerics.system import Linearization, Point, System
 
 _LEAST_PROJECTION = 1e-9
 
@@ -29,8 +29,7 @@ def _length(vector: np.ndarray) -> float:
 
 def tangent_at(point: Linearization, heading: np.ndarray) -> np.ndarray | None:
     """The unit vector along the curve that is nearest to `heading`."""
-    across = point.singular_directions(RANK_CUTOFF)[1]
-    tangent = heading - (across @ heading) @ across
+    tangent = point.null_part(heading)
     length = _length(tangent)
     return tangent / length if length > _LEAST_PROJECTION else None
 

@@ -7,10 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from trajopt.numerics.system import Linearization, Point, System
+from trajopt.numerics.system import DenseLinearization, System
+
+Point = TypeVar("Point", bound=DenseLinearization)
 
 _RANK_CUTOFF = 1e-9
 _LEAST_CURVATURE = 1e-12
@@ -28,7 +31,7 @@ class DescentOptions:
     backtracking: float = 0.4
 
 
-def _null_projection(point: Linearization) -> np.ndarray:
+def _null_projection(point: DenseLinearization) -> np.ndarray:
     across = point.singular_directions(_RANK_CUTOFF)[1]
     return np.asarray(np.eye(across.shape[1]) - across.T @ across)
 

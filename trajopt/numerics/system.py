@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -20,22 +21,46 @@ class Correction:
 
 
 class Linearization(Protocol):
-    """The residual at one point, and its Jacobian by the scaled unknowns."""
+    """The residual at one point, and its linear model in the scaled unknowns."""
 
     @property
     def unknowns(self) -> np.ndarray: ...
 
     @property
+    def residual_norm(self) -> float: ...
+
+    def null_part(self, step: np.ndarray) -> np.ndarray:
+        """The nearest step that leaves the residual as it is."""
+
+    def step_against(self, other: Self) -> np.ndarray:
+        """The shortest step that undoes the change from this residual to the other's."""
+
+
+class DenseLinearization(ABC):
+    """One that has its Jacobian whole."""
+
+    unknowns: np.ndarray
+    residual_norm: float
+
+    @property
+    @abstractmethod
     def residual(self) -> np.ndarray: ...
 
     @property
-    def residual_norm(self) -> float: ...
-
-    @property
+    @abstractmethod
     def jacobian(self) -> np.ndarray: ...
 
+    @abstractmethod
     def singular_directions(self, cutoff: float) -> tuple[np.ndarray, np.ndarray]:
         """The Jacobian's singular values that exceed a share of the largest, and their right vectors as rows."""
+
+    def null_part(self, step: np.ndarray) -> np.ndarray:
+        across = self.singular_directions(RANK_CUTOFF)[1]
+        return np.asarray(step - (across @ step) @ across)
+
+    def step_against(self, other: Self) -> np.ndarray:
+        values, directions = self.singular_directions(RANK_CUTOFF)
+        return np.asarray(((self.residual - other.residual) @ (self.jacobian @ directions.T) / values**2) @ directions)
 
 
 Point = TypeVar("Point", bound=Linearization)

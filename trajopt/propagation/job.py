@@ -48,9 +48,10 @@ LOG_MARK, LOG_ZONE, LOG_INSIDE, LOG_XI, LOG_SLOPE, LOG_TIME_TANGENTS = range(LOG
 LOG_WIDTH = LOG_TIME_TANGENTS + TANGENTS
 NO_LOG, LOG_EVENTS, LOG_STEPS = range(3)
 
-# A touch row: its multiplier and its least psi, each with tangents, then where to expect it and on which zone.
-TOUCH_XI, TOUCH_PSI, TOUCH_LONGITUDE, TOUCH_ZONE = 0, LANES, 2 * LANES, 2 * LANES + 1
-TOUCH_WIDTH = 2 * LANES + 2
+# A touch row: its multiplier and its least psi, each with tangents, where to expect it and on which zone, and then
+# how often it was met, and by which flight. The rows rise in longitude.
+TOUCH_XI, TOUCH_PSI = 0, LANES
+TOUCH_LONGITUDE, TOUCH_ZONE, TOUCH_MET, TOUCH_FLIGHT, TOUCH_WIDTH = range(2 * LANES, 2 * LANES + 5)
 TOUCH_WINDOW = 1.2  # rad each side of the expected longitude
 ARRIVAL_BLIND_SPAN = 0.8  # rad before the end in which a zone that the flight ends on is not entered
 
@@ -79,8 +80,9 @@ _ADDRESSES = (
 )
 _COUNTS = (
     *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),
-    *("soft_events", "swept_clock", "reference_count"),
-    *("closed_coasts", "max_steps", "departure_zone", "arrival_zone", "touch_count", "next_touch"),
+    *("soft_events", "swept_clock", "reference_count", "first_limit"),
+    *("are_segments", "resumed"),  # the flights are parts of one, and so many of the last start from its nodes
+    *("closed_coasts", "max_steps", "departure_zone", "arrival_zone", "touch_count"),
     *("log_level", "log_capacity", "log_count", "next_flight", "stale", "dense_ready", "steps_taken"),
 )
 
@@ -92,6 +94,7 @@ JOB = np.dtype(
         *((name, "f8", (LANES,)) for name in ("step", "next_step", "ones", "shift", "accepted", "dense_weights")),
         ("allowed_step", "f8", (LANES,)),
         *((name, "i8", (LANES,)) for name in ("flight", "inside", "blind", "steps", "crossings", "outcome")),
+        ("next_touch", "i8", (LANES,)),  # of a zone
         *((name, "i8", (len(CONIC_NAMES),)) for name in ("coast_one", "coast_all")),
         *((name, "i8") for name in (*_ADDRESSES, *_COUNTS)),
         *((name, "f8") for name in ("tolerance", "max_step", "floor", "horizon", "arrival_blind_from", "nudge")),

@@ -114,10 +114,10 @@ def is_keplerian(structure: Structure, variant: Variant) -> bool:
 
 @cache
 def boundary(structure: Structure, variant: Variant, shape: EndShape, end: str) -> machine.Library:
-    # One kernel serves many models: a soft throttle of no width is the sharp one, a guard at radius 0 is none, and
-    # the averaged ends need no forces or zones.
+    # One kernel serves many models: a soft throttle of no width is the sharp one, a penalty of endless width is
+    # none, and the averaged ends need no forces, zones or limits.
     variant = replace(variant, throttle="soft", soft_zones=variant.soft_zones and not variant.averaged)
-    structure = replace(structure, guarded=not variant.averaged)
+    structure = replace(structure, limits="penalty" if structure.limits and not variant.averaged else None)
     if variant.averaged and not structure.user:
         structure = Structure()
 

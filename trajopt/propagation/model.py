@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol, cast
 
@@ -13,10 +13,11 @@ from trajopt.errors import InputError
 from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
 from trajopt.orbits.elements import equinoctial_to_cartesian
 from trajopt.problem.model import CircularSun, Problem
+from trajopt.problem.radius_limits import radius_limits
 from trajopt.propagation import kernels
 from trajopt.propagation.ends import HALF_TURN_ABOUT_X, End, end_of, is_retrograde, size_km
 from trajopt.propagation.tables import Table
-from trajopt.symbolic.layout import MAX_ZONES, PARAMETER, SLOW_SLOTS
+from trajopt.symbolic.layout import FIRST_USER_LIMIT, MAX_LIMITS, MAX_ZONES, PARAMETER, SLOW_SLOTS
 from trajopt.symbolic.structure import Structure, Variant
 
 
@@ -97,10 +98,21 @@ class Model:
         data = np.concatenate([*(table.coefficients.ravel() for table in tables.values()), [0.0]])
         return replace(self.with_parameters(**values), tables=tables, table_data=data, horizon=horizon)
 
-    def guarded(self, radius: float, width: float) -> Model:
-        """The model with a running cost that keeps the flight above about `radius`."""
-        model = self.with_parameters(guard_radius=radius, guard_width=width)
-        return replace(model, structure=replace(self.structure, guarded=True))
+    def with_penalty(self, width: float, heights: Sequence[float]) -> Model:
+        """The model with a running cost that begins at these clearances from the limits, or else on them."""
+        stated = {f"penalty_height_{index}": height for index, height in enumerate(heights)}
+        model = self.with_parameters(penalty_width=width, **stated)
+        return replace(model, structure=replace(self.structure, limits="penalty"))
+
+    def meeting(self, zones: Iterable[int]) -> Model:
+        """The model for a flight that touches these zones or ends on them, since some may be limits."""
+        if self.structure.limits or max(zones, default=-1) < self.structure.zone_count:
+            return self
+        return replace(self, structure=replace(self.structure, limits="touches"))
+
+    def limit_scale(self, limit: int) -> float:
+        """At a limit, its clearance's slope by the canonical distance from it, or by a user's expression."""
+        return self[f"limit_scale_{limit}"] if limit >= FIRST_USER_LIMIT else 1 / self[("floor", "ceiling")[limit]]
 
     def cartesian(self, elements: np.ndarray) -> np.ndarray:
         """Inertial positions and velocities, in km and km/s, of canonical elements."""
@@ -119,7 +131,7 @@ def _sun_kind(problem: Problem) -> Literal["centre", "circular", "table"] | None
 
 
 def _numbers(problem: Problem, units: Units) -> dict[str, float]:
-    craft, length = problem.spacecraft, units.length_km
+    craft, length, limits = problem.spacecraft, units.length_km, radius_limits(problem)
     values = {
         "thrust": craft.thrust_n * 1e-3 / craft.mass_kg * units.time_s / units.speed_km_s,
         "inverse_exhaust": units.speed_km_s / craft.exhaust_velocity_km_s,
@@ -135,7 +147,10 @@ def _numbers(problem: Problem, units: Units) -> dict[str, float]:
         "mass_unit": units.mass_kg,
         "zone_depth": 1.0,
         "cutoff": 1e300,
-        "guard_width": 1.0,
+        "floor": limits.floor_km / length,
+        "ceiling": limits.ceiling_km / length if math.isfinite(limits.ceiling_km) else 0.0,
+        "penalty_width": 1e100,
+        **{f"limit_scale_{index}": 1.0 for index in range(MAX_LIMITS)},
         **{f"zone_scale_{index}": 1.0 for index in range(MAX_ZONES)},
         **{f"equation_scale_{index}": 1.0 for index in range(SLOW_SLOTS)},
     }

@@ -25,6 +25,7 @@ from trajopt.symbolic.structure import Variant
 _DAY_S = 86400.0
 _MOST_EXTRAPOLATION_S = 100 * 365.25 * _DAY_S  # room to find a flight that runs past an ephemeris, and say so
 _MOST_PIECES = 500_000
+_NUDGE, _ROUNDING = 0.01, 1e-9
 _SAMPLES = 256  # round the initial orbit
 
 
@@ -95,6 +96,24 @@ def _zone_size(psi: np.ndarray) -> float:
     return max(float(slopes.mean()), 0.1 * size) if len(slopes) else size
 
 
+def _limit_scales(propagator: Propagator, around: np.ndarray) -> dict[str, float]:
+    """What brings each of a user's constraints to about a distance over the radius. The start must meet it."""
+    nudged = np.tile(around, (1 + layout.SLOW_SLOTS, 1, 1))
+    nudged[1:, :, : layout.SLOW_SLOTS] += _NUDGE * np.eye(layout.SLOW_SLOTS)[:, None]
+    values = propagator.clearances(nudged.reshape(-1, layout.POINT_ROWS)).reshape(len(nudged), len(around), -1)
+    sizes = np.fmax(np.abs(values[1:] - values[0]).max(axis=0) / _NUDGE, np.abs(values[0]))
+    shape, scales = propagator.model.departure.shape, {}
+    for limit in range(layout.FIRST_USER_LIMIT, values.shape[2]):
+        key, size = f"custom.path_constraints[{limit - layout.FIRST_USER_LIMIT}]", float(np.nanmedian(sizes[:, limit]))
+        starts = values[0, : None if shape.phase is None else 1, limit]
+        if not np.isfinite(starts[0]):
+            raise InputError("is not a real number at the start; check its roots and logs", key)
+        if not shape.free and np.nanmax(starts) < -_ROUNDING * size:
+            raise InputError("is already broken at the start; loosen it, or change [initial]", key)
+        scales[f"limit_scale_{limit}"] = 1 / size if 0 < size < math.inf else 1.0
+    return scales
+
+
 def _with_user_scales(model: Model) -> Model:
     """A user's zones and equations come in any unit; bring each to about 1 on the initial orbit."""
     user, propagator = model.structure.user, Propagator(model, model.exact)
@@ -115,12 +134,12 @@ def _with_user_scales(model: Model) -> Model:
     scales = {f"zone_scale_{index}": 1 / size for index, size in enumerate(sizes) if 0 < size < math.inf}
 
     nudged = np.tile(first, (1 + layout.SLOW_SLOTS, 1))
-    nudged[1:, : layout.SLOW_SLOTS] += 0.01 * np.eye(layout.SLOW_SLOTS)
+    nudged[1:, : layout.SLOW_SLOTS] += _NUDGE * np.eye(layout.SLOW_SLOTS)
     arrival = kernels.boundary(model.structure, model.exact, model.arrival.shape, "target")
     misses = propagator.evaluate(arrival.address("lanes"), nudged, layout.SLOW_SLOTS)
-    sizes = np.maximum(np.linalg.norm(misses[1:] - misses[0], axis=0) / 0.01, np.abs(misses[0]) / 3)
+    sizes = np.maximum(np.linalg.norm(misses[1:] - misses[0], axis=0) / _NUDGE, np.abs(misses[0]) / 3)
     scales |= {f"equation_scale_{index}": 1 / size for index, size in enumerate(sizes) if 0 < size < math.inf}
-    return model.with_parameters(**scales)
+    return model.with_parameters(**scales, **_limit_scales(propagator, around))
 
 
 def prepare(problem: Problem, horizon_s: float = 0.0) -> Model:

@@ -29,7 +29,7 @@ Runner = Callable[[Callable[[], None]], object]
 
 @dataclass(frozen=True)
 class Touch:
-    """A pass that grazes a zone: no eclipse, and one jump with multiplier `xi` at its nearest point."""
+    """A pass that grazes a zone or a limit, and has one jump with multiplier `xi` at its nearest point."""
 
     zone: int
     longitude: float
@@ -43,6 +43,10 @@ class Contacts:
     touches: tuple[Touch, ...] = ()
     departure_zone: int = -1
     arrival_zone: int = -1
+
+    @property
+    def zones(self) -> list[int]:
+        return [self.departure_zone, self.arrival_zone, *(touch.zone for touch in self.touches)]
 
 
 NO_CONTACTS = Contacts()
@@ -76,6 +80,34 @@ class Flight:
     steps: int
 
 
+class Batch:
+    """Segments of one flight: points to fly in lanes, or blocks with tangents. The last `resumed` start at nodes.
+
+    Each thread that flies them reports its own copy of the rows of `touches`, and its steps.
+    """
+
+    def __init__(self, starts: np.ndarray, touches: np.ndarray, resumed: int) -> None:
+        self.starts, self.touches, self.resumed = np.ascontiguousarray(starts), touches, resumed
+        self.ends, self.outcomes = np.empty(starts.shape), np.empty(len(starts))
+        self.reports: list[tuple[np.ndarray, int]] = []
+
+    @property
+    def has_arrived(self) -> bool:
+        return bool(np.all(self.outcomes == Outcome.ARRIVED))
+
+    @property
+    def steps(self) -> int:
+        return sum(steps for _, steps in self.reports)
+
+    def met_touches(self) -> np.ndarray:
+        """The rows as a single thread would have left them."""
+        copies = np.array([touches for touches, _ in self.reports])
+        met = copies[..., jobs.TOUCH_MET]
+        rows = copies[np.where(met > 0, copies[..., jobs.TOUCH_PSI], np.inf).argmin(axis=0), np.arange(met.shape[1])]
+        rows[:, jobs.TOUCH_MET] = met.sum(axis=0)
+        return np.asarray(rows)
+
+
 def point_at(elements: np.ndarray, costates: np.ndarray, final_longitude: float) -> np.ndarray:
     """The first point of a flight, at t = 0 and full mass."""
     point = np.zeros(POINT_ROWS)
@@ -86,8 +118,8 @@ def point_at(elements: np.ndarray, costates: np.ndarray, final_longitude: float)
 
 def touch_rows(contacts: Contacts) -> np.ndarray:
     rows = np.zeros((len(contacts.touches), jobs.TOUCH_WIDTH))
-    for row, touch in zip(rows, contacts.touches, strict=True):
-        row[[jobs.TOUCH_XI, jobs.TOUCH_LONGITUDE, jobs.TOUCH_ZONE]] = touch.xi, touch.longitude, touch.zone
+    stated = [(touch.xi, touch.longitude, touch.zone) for touch in contacts.touches]
+    rows[:, [jobs.TOUCH_XI, jobs.TOUCH_LONGITUDE, jobs.TOUCH_ZONE]] = np.reshape(stated, (-1, 3))
     return rows
 
 
@@ -176,9 +208,12 @@ class Propagator:
         """
         space = self._workspace(tangents=True)
         space.meet(contacts, touches)
+        self._allow_differences(space, nudge)
+        return space.address
+
+    def _allow_differences(self, space: _Workspace, nudge: float) -> None:
         if nudge and is_smooth(self.model.structure, self.variant):
             space.job["nudge"], space.job["rates"] = nudge, self.library.address("rates_lanes")
-        return space.address
 
     def fly_many(self, points: np.ndarray, run: Runner = lambda task: task()) -> tuple[np.ndarray, np.ndarray]:
         """The last point and the outcome of each flight, flown together in SIMD lanes.
@@ -197,9 +232,37 @@ class Propagator:
         run(task)
         return ends, outcomes.astype(int)
 
-    def fly(self, start: np.ndarray, contacts: Contacts = NO_CONTACTS, log_level: int = jobs.NO_LOG) -> Flight:
-        """One flight from a block whose lane 0 is its first point and whose other lanes are tangents to that."""
-        span = start[GIVEN, 0] - start[L, 0]
+    def segments_task(self, batch: Batch, contacts: Contacts, final: float, nudge: float) -> Callable[[], None]:
+        """A task that flies segments of one flight, which ends at the clock `final`. Several threads may share it."""
+        queue = ctypes.c_int64()
+
+        def task() -> None:
+            touches, tangents = batch.touches.copy(), batch.starts.ndim > 2
+            space = self._start(jobs.FLY, batch.starts, batch.ends, tangents=tangents)
+            job = space.job
+            job["count"], job["outcomes"] = len(batch.starts), address_of(batch.outcomes)
+            job["are_segments"], job["resumed"], job["queue"] = 1, batch.resumed, ctypes.addressof(queue)
+            job["arrival_blind_from"] = final - jobs.ARRIVAL_BLIND_SPAN
+            space.meet(contacts, touches if len(touches) else None)
+            self._allow_differences(space, nudge * tangents)
+            self._run(space.address)
+            batch.reports.append((touches, int(job["steps_taken"])))
+
+        return task
+
+    def fly(
+        self,
+        start: np.ndarray,
+        contacts: Contacts = NO_CONTACTS,
+        log_level: int = jobs.NO_LOG,
+        segment: tuple[bool, float] | None = None,
+    ) -> Flight:
+        """One flight from a block whose lane 0 is its first point and whose other lanes are tangents to that.
+
+        For a `segment` of a flight, give whether it starts at a node, and the clock at which the whole ends.
+        """
+        is_resumed, final = segment or (False, start[GIVEN, 0])
+        span = start[GIVEN, 0] - start[layout.CLOCK if is_resumed else L, 0]
         touches = touch_rows(contacts)
         capacity = 1 + log_level * (100 + int(4 * min(span, 1e6)) if span > 0 else 100)
         while True:
@@ -210,7 +273,9 @@ class Propagator:
             if log_level:
                 job["log"], job["log_level"], job["log_capacity"] = address_of(log), log_level, capacity
             space.meet(contacts, touches if len(touches) else None)
-            job["arrival_blind_from"] = start[GIVEN, 0] - jobs.ARRIVAL_BLIND_SPAN
+            job["arrival_blind_from"] = final - jobs.ARRIVAL_BLIND_SPAN
+            if segment:
+                job["are_segments"], job["resumed"] = 1, is_resumed
             self._run(space.address)
             if (ending := _OUTCOMES[int(outcome[0])]) is not Outcome.LOG_FULL:
                 written, steps = log[: job["log_count"]], int(job["steps_taken"])
@@ -243,6 +308,10 @@ class Propagator:
     def rates(self, points: np.ndarray) -> np.ndarray:
         """Derivatives by the clock; the costates' need row LAM_T. In the averaged model they are means."""
         return self.evaluate(self.library.address("rates_lanes"), points, layout.INTEGRATED)
+
+    def clearances(self, points: np.ndarray) -> np.ndarray:
+        """From each limit."""
+        return self.evaluate(self.library.address("limits_lanes"), points, self.model.structure.limit_count)
 
     def observe(self, points: np.ndarray) -> np.ndarray:
         """The switching function, primer, Hamiltonian, thrust and each zone's psi."""

@@ -24,7 +24,8 @@ def has_closed_coasts(structure: Structure, variant: Variant) -> bool:
 
 def is_smooth(structure: Structure, variant: Variant) -> bool:
     """Whether its flights meet no event, so that neighbours can share their steps."""
-    return variant.throttle != "switched" and (variant.soft_zones or not structure.zone_count)
+    has_edges = (structure.zone_count and not variant.soft_zones) or structure.limits == "touches"
+    return variant.throttle != "switched" and not has_edges
 
 
 @cache
@@ -44,9 +45,11 @@ def settings_for(structure: Structure, variant: Variant) -> np.ndarray:
     settings["departure_zone"] = settings["arrival_zone"] = -1
     settings["max_step"] = np.inf if variant.averaged else 0.5 if variant.soft_zones else 0.8
     if not variant.averaged:
-        settings["first_event"], settings["event_count"] = variant.throttle == "full", 1 + zones
-        settings["switched"] = switched
+        events = 1 + zones + (structure.limit_count if structure.limits else 0)
+        settings["first_event"], settings["event_count"] = variant.throttle == "full", events
+        settings["switched"], settings["first_limit"] = switched, 1 + zones
         settings["soft_events"] = (variant.throttle == "soft") + variant.soft_zones * (2 ** (1 + zones) - 2)
+        settings["soft_events"] += (structure.limits == "penalty") * (2**events - 2 ** (1 + zones))
     if has_closed_coasts(structure, variant) and (zones or switched):
         settings["closed_coasts"], settings["coast_lanes"] = 1, kernels.coast().address("ellipse_lanes")
         for field, mode in (("coast_one", "single"), ("coast_all", "tangents")):

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from trajopt.propagation import job as jobs
 from trajopt.propagation.job import Mark
-from trajopt.propagation.propagator import NO_CONTACTS, Contacts, Propagator
+from trajopt.propagation.propagator import NO_CONTACTS, Contacts, Flight, Propagator
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import CLOCK, GIVEN, LANES, POINT_ROWS, TIME, F, G, L, P
 
@@ -33,13 +33,26 @@ class Leg:
 
 
 class Trajectory:
-    """Points are rows in the order of `trajopt.symbolic.layout`, in canonical units."""
+    """Points are rows in the order of `trajopt.symbolic.layout`, in canonical units.
 
-    def __init__(self, propagator: Propagator, first_point: np.ndarray, contacts: Contacts = NO_CONTACTS) -> None:
+    A solution of multiple shooting is flown in segments, from its first point and then from each of its `restarts`.
+    """
+
+    def __init__(
+        self,
+        propagator: Propagator,
+        first_point: np.ndarray,
+        contacts: Contacts = NO_CONTACTS,
+        restarts: np.ndarray | None = None,
+    ) -> None:
         start = np.zeros((POINT_ROWS, LANES))
         start[:, 0] = first_point
         start[layout.LAM_P : layout.LAM_MASS + 1, 1:] = np.eye(layout.TANGENTS)
-        self.propagator, self.flight = propagator, propagator.fly(start, contacts, log_level=jobs.LOG_STEPS)
+        self.propagator = propagator
+        if restarts is None:
+            self.flight = propagator.fly(start, contacts, log_level=jobs.LOG_STEPS)
+        else:
+            self.flight = _in_segments(propagator, start, contacts, restarts)
         self.outcome, log = self.flight.outcome, self.flight.log
         self.nodes = np.zeros((len(log), POINT_ROWS))
         self.nodes[:, : jobs.LOG_POINT] = log[:, : jobs.LOG_POINT]
@@ -103,11 +116,19 @@ class Trajectory:
 
     @cached_property
     def lowest_radius(self) -> float:
-        """The least distance from the centre, among the nodes and the periapsis passages."""
+        """The least distance from the centre."""
+        return float(self._radii(1.0).min())
+
+    @cached_property
+    def highest_radius(self) -> float:
+        return float(self._radii(-1.0).max())
+
+    def _radii(self, apse: float) -> np.ndarray:
+        """At the nodes, and at each passage of the periapsis (1) or the apoapsis (-1)."""
         points = self.nodes
         if self.propagator.variant.averaged:
-            return float(np.min(points[:, P] / (1 + np.hypot(points[:, F], points[:, G]))))
-        climb = _climb(points)
+            return _apse_radii(points, apse)
+        climb = apse * _climb(points)
         stepped = (points[:-1, layout.THROTTLE] > 0) | (not self.propagator.closed_coasts)
         passed = np.flatnonzero((climb[:-1] < 0) & (climb[1:] > 0) & stepped & (np.diff(points[:, CLOCK]) > 0))
         if len(passed):
@@ -119,20 +140,37 @@ class Trajectory:
             )
             for _ in range(4):  # false position
                 found = self._from_nodes(passed, middle := low - falling * (high - low) / (rising - falling))
-                before = (there := _climb(found)) < 0
+                before = (there := apse * _climb(found)) < 0
                 low, falling = np.where(before, middle, low), np.where(before, there, falling)
                 high, rising = np.where(before, high, middle), np.where(before, rising, there)
             points = np.vstack([points, found])
         radii = points[:, P] / (1 + points[:, F] * np.cos(points[:, L]) + points[:, G] * np.sin(points[:, L]))
-        return float(min(radii.min(), self._lowest_coasting_periapsis()))
+        return np.append(radii, _apse_radii(self._coasts_past(apse), apse))
 
-    def _lowest_coasting_periapsis(self) -> float:
+    def _coasts_past(self, apse: float) -> np.ndarray:
         """A coast in closed form has no nodes along it, however many revolutions it lasts."""
         starts, ends = self.nodes[:-1], self.nodes[1:]
-        since_periapsis = (ends[:, L] - np.arctan2(ends[:, G], ends[:, F])) % math.tau
-        passed = (since_periapsis < ends[:, L] - starts[:, L]) & (starts[:, layout.THROTTLE] == 0)
-        coasts = starts[passed & self.propagator.closed_coasts]
-        return float(np.min(coasts[:, P] / (1 + np.hypot(coasts[:, F], coasts[:, G])), initial=math.inf))
+        since_apse = (ends[:, L] - np.arctan2(apse * ends[:, G], apse * ends[:, F])) % math.tau
+        passed = (since_apse < ends[:, L] - starts[:, L]) & (starts[:, layout.THROTTLE] == 0)
+        return np.asarray(starts[passed & self.propagator.closed_coasts])
+
+
+def _apse_radii(points: np.ndarray, apse: float) -> np.ndarray:
+    return np.asarray(points[:, P] / (1 + apse * np.hypot(points[:, F], points[:, G])))
+
+
+def _in_segments(propagator: Propagator, start: np.ndarray, contacts: Contacts, restarts: np.ndarray) -> Flight:
+    """The flight that takes up each of the restarts at its clock. Its tangents run on through them."""
+    final, flights = start[GIVEN, 0], []
+    for index, stop in enumerate([*restarts[:, CLOCK], final]):
+        start[GIVEN], start[GIVEN, 0] = 0.0, stop
+        flights.append(flight := propagator.fly(start, contacts, jobs.LOG_STEPS, segment=(index > 0, final)))
+        if flight.outcome != jobs.Outcome.ARRIVED or index == len(restarts):
+            break
+        start = flight.end.copy()
+        start[:, 0], start[layout.INTEGRATED :, 1:] = restarts[index], 0.0
+    log = np.vstack([*(earlier.log[:-1] for earlier in flights[:-1]), flight.log])
+    return replace(flight, log=log, steps=sum(item.steps for item in flights))
 
 
 def _climb(points: np.ndarray) -> np.ndarray:

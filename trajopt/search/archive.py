@@ -9,8 +9,9 @@ import numpy as np
 
 from trajopt.bvp.formulation import Longitude
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.bvp.problem import Side
+from trajopt.search.active_set.limits import impose_limits
 from trajopt.search.candidate import Candidate, by_objective, least_objective
 from trajopt.search.corrector import converge
 from trajopt.search.heuristics import Heuristic
@@ -31,13 +32,15 @@ class _Curve:
 
     @staticmethod
     def through(path: list[Iterate], best: float) -> _Curve:
-        columns = zip(*((item.unknowns, item.objective, item.span) for item in (*path, path[-1])), strict=True)
+        columns = zip(
+            *((item.unknowns[:FIRST_TOUCH], item.objective, item.span) for item in (*path, path[-1])), strict=True
+        )
         unknowns, objectives, spans = map(np.array, columns)
         return _Curve(unknowns, objectives, spans, best)
 
     def holds(self, iterate: Iterate, resolution: Resolution) -> bool:
         """Whether it is the same as the polygon's nearest point."""
-        chords, offsets = np.diff(self.unknowns, axis=0), iterate.unknowns - self.unknowns[:-1]
+        chords, offsets = np.diff(self.unknowns, axis=0), iterate.unknowns[:FIRST_TOUCH] - self.unknowns[:-1]
         shares = ((offsets * chords).sum(axis=1) / ((chords * chords).sum(axis=1) + sys.float_info.min)).clip(0, 1)
         index = np.abs(shares[:, None] * chords - offsets).max(axis=1).argmin()
         unknowns, objective, span = (
@@ -82,6 +85,8 @@ class Archive:
         """Add the candidates on the curves through a smoothed solution; say whether it lay on a real curve."""
         if self.is_known(start) or self.is_known(iterate := self.schedule.refined(start)):
             return True
+        if iterate.formulation.mesh and iterate.regularization.penalty_width:  # touches fly quicker, and rank truly
+            iterate = impose_limits(self.context, iterate, self.context.options.limits.least_smoothed_depth)
         context, options, on_target = self.context, self.options, start.formulation.arrival != Longitude.PARAMETER
         found, path = [Candidate.of(iterate)] * on_target, [iterate]
         if not on_target:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Shooting
+from trajopt.bvp.limits import has_other_limits
 from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.bvp.shooting import SingleShooting
 from trajopt.problem.model import Problem
@@ -17,6 +19,9 @@ from trajopt.search.executor import Executor, Item, Result
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import History, Progress
 from trajopt.search.options import Options
+
+if TYPE_CHECKING:
+    from trajopt.bvp.multiple.shooting import MultipleShooting
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,18 @@ class Context:
         return True
 
     def shooting(self, formulation: Formulation) -> Shooting:
-        return SingleShooting(self.bvp, formulation)
+        if not formulation.mesh:
+            return SingleShooting(self.bvp, formulation)
+        return self.multiple_shooting(formulation)
+
+    def multiple_shooting(self, formulation: Formulation) -> MultipleShooting:
+        from trajopt.bvp.multiple.shooting import MultipleShooting  # late: it imports SciPy
+
+        threads = range(self.executor.threads)
+        averaged = formulation.regularization.is_averaged
+        return MultipleShooting(
+            self.bvp, formulation, lambda task: self.map(lambda _: task(), threads, averaged=averaged)
+        )
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item], *, averaged: bool = False) -> list[Result]:
         """On several threads, unless the flights are so short that handing them on costs more than it saves."""
@@ -75,6 +91,11 @@ class Context:
     @property
     def has_short_burns(self) -> bool:
         return self.bvp.fuel and self.bvp.estimate.duty < self.options.short_burns.most_duty
+
+    @property
+    def may_meet_limits(self) -> bool:
+        """If not, the floor is so far below both orbits that only the verdict looks at it."""
+        return has_other_limits(self.bvp.model) or self.bvp.estimate.periapsis < self.options.limits.watched_periapsis
 
     @property
     def outpulls_gravity(self) -> bool:

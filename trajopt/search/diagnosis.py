@@ -31,7 +31,7 @@ def diagnose(search: Search, stop: Stop) -> Findings:
         return _too_short(explorer, search.minimum_time.incumbents.cost)
     best, notes = incumbents.best, _notes(search, stop)
     if best is None:
-        solved = incumbents.smoothed or explorer.under_surface
+        solved = incumbents.smoothed or explorer.past_limits
         best = _best_attempt(explorer, min(solved, key=by_objective, default=explorer.multistart.nearest))
     if best and best.status != "failed":
         return _over_budget(context, best) or Findings(best=best, others=incumbents.others(), notes=tuple(notes))
@@ -48,7 +48,7 @@ def _cause(context: Context, nearest: Extremal | None, stop: Stop) -> str:
     bvp, options = context.bvp, context.options
     if stop == Stop.TIME_LIMIT:
         return f"{_time_limit(context)} before a transfer was found; raise solver.time_limit"
-    if nearest and "surface" in nearest.unmet and nearest.residuals["target_orbit"] < options.restoration.error:
+    if nearest and "limits" in nearest.unmet and nearest.residuals["target_orbit"] < options.restoration.error:
         return "every transfer found passes under the surface"
     if (burnt := -math.expm1(-bvp.estimate.delta_v * bvp.model["inverse_exhaust"])) > options.diagnosis.burnt_share:
         return f"the target is out of reach: the engine would burn about {burnt:.2%} of the spacecraft's mass"

@@ -10,7 +10,7 @@ import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.search.archive import Archive
 from trajopt.search.candidate import Candidate, converged
 from trajopt.search.context import Context
@@ -24,20 +24,20 @@ from trajopt.search.sameness import is_same
 
 
 class Explorer:
-    """What it finds goes to its `archive`, but for the solutions that pass `under_surface`."""
+    """What it finds goes to its `archive`, but for the solutions that go `past_limits`."""
 
-    def __init__(self, context: Context, *, penalised: bool = False) -> None:
+    def __init__(self, context: Context, penalty_heights: tuple[float, ...] = ()) -> None:
         self.context, self.options, self.multistart = context, context.options.starts, Multistart(context)
-        self.schedule = Schedule(context, penalised=penalised)
+        self.schedule = Schedule(context, penalty_heights)
         self.archive, self.averaged = Archive(self.schedule), AveragedSearch(self.multistart, self.schedule)
-        self.under_surface: list[Iterate] = []
+        self.past_limits: list[Iterate] = []
         self._restarted_from = math.inf
         self._dearer_counts = self._passed_over = 0
         self._best_averaged: Iterate | None = None
 
     @property
     def has_nothing(self) -> bool:
-        return not (self.archive.candidates or self.under_surface)
+        return not (self.archive.candidates or self.past_limits)
 
     @property
     def confirmations(self) -> int:
@@ -47,7 +47,7 @@ class Explorer:
     @property
     def has_one_family(self) -> bool:
         """Whether most starts converge, and all to one family: a rendezvous may have one solution for each count."""
-        if self.multistart.mostly_fails or self.under_surface:
+        if self.multistart.mostly_fails or self.past_limits:
             return False
         if self.context.bvp.free_arrival:
             return not (self.archive.has_several_families or self._passed_over)
@@ -125,7 +125,7 @@ class Explorer:
         if not (skips_folds and context.applies(Heuristic.RESTART_ON_KNOWN_CURVE)):
             return restarts
         fixed = restarts[0].formulation.with_fixed_ends
-        if (origin := converge(context, fixed, best.unknowns)) is None:
+        if (origin := converge(context, fixed, best.unknowns[:FIRST_TOUCH])) is None:
             return restarts
 
         def leads_back(restart: Iterate) -> bool:
@@ -138,12 +138,13 @@ class Explorer:
 
     def adopt(self, *solutions: Iterate) -> None:
         """Take in solutions of a smoothed model, averaged or not."""
-        for iterate in solutions:
-            averaged = iterate.regularization.is_averaged
+        for solution in solutions:
+            averaged = solution.regularization.is_averaged
+            iterate = self.schedule.stiffened(solution) if averaged and self.schedule.penalised else solution
             if not averaged and self.archive.is_known(iterate):
                 self._try_symmetric_branch(iterate)
-            elif self._passes_under_surface(iterate):
-                self.under_surface.append(iterate)
+            elif self._breaks_limits(iterate):
+                self.past_limits.append(iterate)
             elif not self._is_promising(iterate):
                 self._passed_over += 1
             elif averaged:
@@ -165,14 +166,12 @@ class Explorer:
         if bvp.has_free_element and near_best and on_curve and self.context.applies(Heuristic.SYMMETRIC_BRANCH):
             self.archive.add_minimum_near(iterate)
 
-    def _passes_under_surface(self, iterate: Iterate) -> bool:
-        penalty = self.context.options.penalty
+    def _breaks_limits(self, iterate: Iterate) -> bool:
         if self.schedule.penalised:
             return False
         if iterate.regularization.is_averaged:
-            return iterate.dips_under(1.0)
-        is_low = self.context.bvp.estimate.periapsis < penalty.watched_periapsis
-        return is_low and iterate.dips_under(penalty.under_surface)
+            return iterate.breaks_limits()
+        return self.context.may_meet_limits and iterate.breaks_limits(self.context.options.limits.blur)
 
     def _is_promising(self, iterate: Iterate) -> bool:
         factor, radians = self.options.promising_averaged
@@ -184,8 +183,7 @@ class Explorer:
         matched = self.archive.least_objective < options.local_margin * averaged.objective
         if matched or averaged.span > context.options.spans.very_many or not context.applies(Heuristic.LOCAL_SWARM):
             return
-        regularization = self.schedule.coarse.with_penalty_of(averaged.regularization)
-        formulation = Formulation(regularization, arrival=Longitude.PARAMETER)
+        formulation = Formulation(self.schedule.coarse, arrival=Longitude.PARAMETER)
         spans = (options.local_spans[0] * averaged.span, options.local_spans[1] * averaged.span)
         box = SearchBox(context, formulation.regularized(tolerance=options.local_tolerance), spans)
         box.close_in_on(averaged.unknowns, options.local_box)

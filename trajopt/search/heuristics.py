@@ -60,12 +60,9 @@ class Heuristic(enum.Enum):
     FIXED_ENDS_FALLBACK = "the cost can be too flat in an end's longitude for the last digits to settle"
     THROTTLE_RESTARTS = "where burns are almost equally good, solutions fold back as the throttle narrows"
     REDUCED_GRADIENT = "the extremals of a weaker engine can end, where the primer passes through zero"
-    # The surface
+    # The limits
     PENALISED_SEARCH = "the best family may dive so deep that it is never seen without the penalty"
-    PENALISED_SYMMETRY = "branches that cost the same under the surface part once they are raised"
-    GENTLE_PENALTY = "a stiff penalty magnifies what averaging leaves out"
-    HIGHER_PENALTY = "a low penalty must be so stiff that shooting along it is unstable"
-    EXACT_JUMPS_UNDER_PENALTY = "damping costs something under the penalty too"
+    PENALISED_SYMMETRY = "branches that cost the same past a limit part once they are held within it"
 
     @property
     def key(self) -> str:

@@ -29,7 +29,7 @@ class Stop(enum.Enum):
     NO_START_CONVERGED = "shooting converged from none of its starts"
     HOMOTOPY_STALLED = "its homotopy stalled before the problem as stated"
     NO_CANDIDATE = "its solutions could not be followed to the target's phase or to a minimum"
-    UNDER_SURFACE = "its solutions pass under the surface"
+    PAST_LIMITS = "its solutions break a limit"
     STILL_SMOOTHED = "shooting failed before the throttle and the shadow's edges were exact"
     NO_TRANSFER = "its exact flights miss the target"
     DURATION_TOO_SHORT = "the duration is under the minimum time"
@@ -46,7 +46,7 @@ class Stop(enum.Enum):
 
 # In the order of how far a search that gives up so has come.
 SETBACKS = (
-    *(Stop.NO_START_CONVERGED, Stop.HOMOTOPY_STALLED, Stop.NO_CANDIDATE, Stop.UNDER_SURFACE, Stop.STILL_SMOOTHED),
+    *(Stop.NO_START_CONVERGED, Stop.HOMOTOPY_STALLED, Stop.NO_CANDIDATE, Stop.PAST_LIMITS, Stop.STILL_SMOOTHED),
     *(Stop.NO_TRANSFER, Stop.DURATION_TOO_SHORT, Stop.TIME_LIMIT),
 )
 

@@ -396,33 +396,53 @@ class Touches:
 
 @dataclass(frozen=True)
 class Penalty:
-    """The exterior penalty on low flight. Heights are in radii, and shares are of the clearance."""
+    """The exterior penalty. Its heights and widths are shares of the radius, and its depths of the change of orbit."""
 
-    height: float = 0.1  # a lower one would bias the steering less, but be too stiff to shoot through
-    most_height: float = 0.5
-    width: float = 1.5  # in heights
-    first_width: float = 3.0  # in depths of the flight: hardly felt
-    clearance: float = 0.024  # 150 km at Earth,
-    clearance_share: float = 0.6  # or this share of a lower periapsis' altitude,
-    least_clearance: float = 0.01  # or this if the periapsis is underground
-    scan_share: float = -1.5  # a scan may still dip, since a stiff penalty is hard to shoot
-    averaged_share: float = 0.5
-    final_share: float = 0.4
-    stiffening: StepSchedule = StepSchedule((1.4,), most_steps=18)
-    least_step: float = 0.3
-    least_raising_step: float = 0.05
-    raising_exponent: float = 0.75  # the cost is quartic in the depth, so this keeps its slope at the lowest point
-    # The width is trimmed to the final share, so that the way there leaves no mark on the answer.
-    trim_factor: float = 1.1
-    trim_tolerance: float = 0.003
-    trim_iterations: int = 8
-    removal: Correction = Correction(8, 0.1, 10)
-    least_gain: float = 0.002  # what a flight under the surface must promise, or the penalty's removal may cost
-    # Which problems are watched: by the lower periapsis, in radii.
-    watched_periapsis: float = 3.0
-    low_periapsis: float = 2.0
-    under_surface: float = 0.97  # smoothing blurs the lowest point
+    # The swarms'. A lower one would bias the steering less, but be too stiff for single shooting.
+    height: float = 0.1
+    width: float = 0.15
+    first_push: float = 0.3  # the most that the first penalty could change the costates of a flight that breaks a limit
+    stiffening: StepSchedule = StepSchedule((2.0,), most_steps=20)
+    least_step: float = 0.05
+    least_single_step: float = 0.3  # a shorter one shows that single shooting has become unstable
+    scan_depth: float = 0.15
+    averaged_depth: float = 0.03  # a shallower one would fall between the nodes of the quadrature
+    averaged_nodes: int = 160
+    # A penalty that stays is raised by this multiple of what the flight lacks of the margin.
+    raising: StepSchedule = StepSchedule((1.2,), most_steps=12)
+    margin: float = 2e-6
+    least_gain: float = 0.002  # what a flight that breaks a limit must promise
+    low_periapsis: float = 2.0  # over the floor: a search that finds nothing is then tried under the penalty
     symmetric_count: int = 3
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Touches of the limits. Clearances are shares of the radius, and depths are as for the penalty."""
+
+    watched_periapsis: float = 3.0  # over the floor
+    blur: float = 0.03  # a smoothed flight that breaks a limit by less is refined as if it did not
+    near: float = 0.12  # a pass with less clearance gets a multiplier
+    entry_depth: float = 0.04  # from here touches are tried at each stiffening,
+    least_smoothed_depth: float = 5e-3  # until here in a smoothed model,
+    least_depth: float = 3e-4  # and here in the exact one
+    correction: Correction = Correction(30, 0.2, 8)
+    listings: int = 3  # how often the passes are listed, since a solution may break a limit on a new one
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """The nodes of multiple shooting. A segment lasts a revolution, within these bounds on their count."""
+
+    least_segments: int = 16  # to fill the lanes
+    most_segments: int = 100
+    most_turns: float = 3.0  # a segment's touches then still fit one flight of tangents
+    averaged_segments: int = 16
+    # A node takes the place near its own that has the most room from the events, up to this much.
+    spacing: float = 0.1
+    most_places: int = 200
+    room: float = 1.0
+    evenness: float = 0.05  # the room that it gives up to stay a whole segment nearer its own place
 
 
 @dataclass(frozen=True)
@@ -457,6 +477,7 @@ class Thrust:
     feasible_steps: AdaptiveStep = AdaptiveStep(first=0.05, least=5e-4, most=0.2)
     feasible: Correction = Correction(80, 0.05, 25)
     descent: DescentOptions = DescentOptions()
+    clearance: float = 0.005  # that the descent keeps from the limits, since the exact flight differs a little
     restoring: Correction = Correction(12, 0.5, 6)  # its radius is a share of the step
 
 
@@ -552,6 +573,8 @@ class Options:
     ends: Ends = Ends()
     touches: Touches = Touches()
     penalty: Penalty = Penalty()
+    limits: Limits = Limits()
+    mesh: Mesh = Mesh()
     restoration: Restoration = Restoration()
     thrust: Thrust = Thrust()
     short_burns: ShortBurns = ShortBurns()

@@ -6,11 +6,16 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
+import numpy as np
+
 from trajopt.bvp.extremal import Extremal
+from trajopt.bvp.iterate import Iterate
+from trajopt.search.candidate import by_objective
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.history import Stop
 from trajopt.search.refinement.incumbents import Incumbents
+from trajopt.symbolic.layout import FLOOR
 
 
 class Search:
@@ -32,8 +37,18 @@ class Search:
 
     @cached_property
     def penalised(self) -> Explorer:
-        """The explorer under the exterior penalty."""
-        return Explorer(self.context, penalised=True)
+        """The explorer under the exterior penalty, which begins well within the limits that have been broken."""
+        is_broken = np.arange(self.context.bvp.model.structure.limit_count) == FLOOR
+        if self.past_limits:
+            is_broken = self.past_limits[0].clearances < 0
+        return Explorer(self.context, tuple((is_broken * self.context.options.penalty.height).tolist()))
+
+    @property
+    def past_limits(self) -> list[Iterate]:
+        """The solutions found with no penalty that break a limit, cheapest first."""
+        judged = [item.iterate for item in self.incumbents.judged if "limits" in item.extremal.unmet]
+        unpenalised = (iterate for iterate in judged if not iterate.regularization.penalty_width)
+        return sorted([*self.explorer.past_limits, *unpenalised], key=by_objective)
 
     @property
     def rests_on_homotopy(self) -> bool:

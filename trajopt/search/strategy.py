@@ -23,10 +23,10 @@ from trajopt.search.options import Options
 from trajopt.search.stages.coast import coast
 from trajopt.search.stages.escape import from_bound_orbit
 from trajopt.search.stages.exploration import averaged_model, direct_swarm, long_direct_swarm
+from trajopt.search.stages.limits import within_limits
 from trajopt.search.stages.minimum_time import from_minimum_time, quickest_then_coast
 from trajopt.search.stages.refinement import optimise_switches, refine_candidates, restore_feasibility, salvage
 from trajopt.search.stages.short_burns import from_long_burns
-from trajopt.search.stages.surface import above_surface
 from trajopt.search.stages.warm_start import from_guess
 from trajopt.search.stages.weaker_engine import from_weaker_engine
 from trajopt.search.state import Search
@@ -55,8 +55,9 @@ ROUND: Stages = {
     # The best candidates become extremals of the exact model, and are judged.
     "refinement": refine_candidates,
     "switching-time optimisation": optimise_switches,
+    # Where the best of them break a limit: all that again, led by a penalty to the touches.
+    "exterior penalty": within_limits,
     # Where that fails: a transfer that is only feasible.
-    "exterior penalty": above_surface,
     "feasibility restoration": restore_feasibility,
     "quickest transfer and a coast": quickest_then_coast,
 }

@@ -1,7 +1,7 @@
 """The two ends of a transfer: the reduced parameter set at departure, and the residuals on arrival.
 
 Both come from one rule: at an end, the costate is a combination of the gradients of that end's constraints.
-The longitude is held by one constraint, chosen at run time: a number, the orbit's own phase, or a zone's edge.
+The longitude is held by one constraint, chosen at run time: a number, the orbit's own phase, a zone's edge or a limit.
 """
 
 from __future__ import annotations
@@ -25,17 +25,23 @@ def _wrapped(program: Program, angle: Node) -> Node:
     return angle - math.tau * program.apply("floor", angle / math.tau + 0.5)
 
 
-def _hold(program: Program, model: Hamiltonian, shape: EndShape, end: str, point: Sequence[Node]) -> list[Node]:
-    """The miss of the constraint that holds L, its gradient scaled to a unit L part, and psi's rate over that part."""
+def _hold(
+    program: Program, model: Hamiltonian, shape: EndShape, end: str, point: Sequence[Node], gain: Node
+) -> list[Node]:
+    """The miss of the constraint that holds L, its gradient scaled to a unit L part, and a factor on its multiplier.
+
+    On a zone's edge that factor gives the share of the full jump, and on a limit the xi of a touch.
+    """
     phase = program.at(point)(phase_constraint(shape, end))
     miss = _wrapped(program, phase)
     along_longitude = [program.one if row == L else program.zero for row in range(TIME + 1)]
     options = [[miss, *along_longitude, program.zero]]
     options.append([miss, *program.gradient(phase, point[: TIME + 1]), program.zero])
-    for zone in model.zones:
+    for index, zone in enumerate([*model.zones, *model.limits]):
         gradient, rate = zone_geometry(program, model, zone, point)
         scaled = [program.one if row == L else part / gradient[L] for row, part in enumerate(gradient)]
-        options.append([program.at(point)(zone.psi), *scaled, rate / gradient[L]])
+        factor = rate / gain if index < len(model.zones) else -program.one if end == "initial" else program.one
+        options.append([program.at(point)(zone.psi), *scaled, factor / gradient[L]])
     hold = program.parameter["departure_hold" if end == "initial" else "arrival_hold"]
     return [program.pick(hold, column) for column in zip(*options, strict=True)]
 
@@ -91,12 +97,12 @@ def _departure(program: Program, structure: Structure, variant: Variant, shape: 
     (longitude_rate,) = program.gradient(drift, [held_lam_l])
     lam_l = (gain - drift - lam_t) / longitude_rate
 
-    miss, *direction, edge_rate = _hold(program, model, shape, "initial", trial)
+    miss, *direction, to_share = _hold(program, model, shape, "initial", trial, lit_gain)
     costates = [costate + lam_l * part for costate, part in zip(costates, direction, strict=False)]
     return dict(enumerate([*state, *costates, lam_l, slots[layout.MASS_SLOT], *rest])) | {
         layout.DEPARTURE_SLOPE: lam_l * longitude_rate / parameter["energy_scale"],
         layout.DEPARTURE_PHASE: miss,
-        layout.DEPARTURE_SHARE: lam_l * edge_rate / lit_gain,
+        layout.DEPARTURE_SHARE: lam_l * to_share,
         layout.DEPARTURE_MISS: worst_miss,
     }
 
@@ -133,7 +139,7 @@ def _arrival(program: Program, structure: Structure, variant: Variant, shape: En
 
     gradients = [per_log_p(program.gradient(miss, point[: TIME + 1])) for miss in misses]
     left = _remove_span(program, per_log_p([*point[LAM_P:LAM_L], lam_l, point[LAM_MASS], lam_t]), gradients)
-    phase_miss, *direction, edge_rate = _hold(program, model, shape, "target", point)
+    phase_miss, *direction, to_share = _hold(program, model, shape, "target", point, translate(model.gain))
     direction = _remove_span(program, per_log_p(direction), gradients)
     slope = left[L]
     multiplier = slope / direction[L]
@@ -149,7 +155,7 @@ def _arrival(program: Program, structure: Structure, variant: Variant, shape: En
             layout.ARRIVAL_PHASE: phase_miss,
             layout.ARRIVAL_ENERGY: left[TIME] / scale,
             layout.ARRIVAL_TIME: point[TIME],
-            layout.ARRIVAL_SHARE: multiplier * edge_rate / translate(model.gain),
+            layout.ARRIVAL_SHARE: multiplier * to_share,
             layout.ARRIVAL_COST: program.parameter["price"].choose(point[layout.DELTA_V], point[TIME]),
         }
     )

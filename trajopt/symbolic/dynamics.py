@@ -11,6 +11,7 @@ from trajopt.symbolic import layout
 from trajopt.symbolic.graph import Node
 from trajopt.symbolic.hamiltonian import Hamiltonian, hamiltonian, primer_of
 from trajopt.symbolic.layout import LAM_L, LAM_MASS, LAM_P, LAM_T, MASS, TIME, L
+from trajopt.symbolic.limits import clearances, penalty_depths
 from trajopt.symbolic.program import Outputs, Program
 from trajopt.symbolic.structure import Structure, Variant
 from trajopt.symbolic.tape import KEPLERIAN_MARK, Tape
@@ -70,7 +71,7 @@ def _averaged_rates(program: Program, model: Hamiltonian) -> Outputs:
     return rates | {layout.DELTA_V: _acceleration(program, value), LAM_T: rates[LAM_L]}
 
 
-def _events(program: Program, model: Hamiltonian, variant: Variant, rates: Outputs) -> Outputs:
+def _events(program: Program, model: Hamiltonian, structure: Structure, variant: Variant, rates: Outputs) -> Outputs:
     """Each event function and its slope. A soft edge, in widths, is no event, but it limits the steps near it."""
     translate, widths = program.at(program.rows), program.parameter
     watched = {} if variant.throttle == "full" else {0: translate(model.switching)}
@@ -81,6 +82,9 @@ def _events(program: Program, model: Hamiltonian, variant: Variant, rates: Outpu
         watched[0] /= widths["throttle_width"]
     for index, zone in enumerate(model.zones, 1):
         watched[index] = translate(zone.angle) / widths["zone_width"] if variant.soft_zones else translate(zone.psi)
+    is_penalised = structure.limits == "penalty"
+    limits = [-depth for depth in penalty_depths(structure)] if is_penalised else [item.psi for item in model.limits]
+    watched |= dict(enumerate(map(translate, limits), 1 + len(model.zones)))
     flow = [(program.rows[row], rate) for row, rate in rates.items()]
     slopes = program.differentials(list(watched.values()), flow)
     outputs = {2 * index: value for index, value in watched.items()}
@@ -121,7 +125,7 @@ def _jump(program: Program, model: Hamiltonian, variant: Variant) -> Outputs:
     translate = program.at(point)
     gain = translate(model.gain)
     options = []
-    for zone in model.zones:
+    for index, zone in enumerate([*model.zones, *model.limits]):
         gradient, rate = zone_geometry(program, model, zone, point)
         leaving = -gain / rate
         if not zone.position_only and variant.throttle != "soft":
@@ -130,6 +134,8 @@ def _jump(program: Program, model: Hamiltonian, variant: Variant) -> Outputs:
         # Damping takes xi smoothly to zero on a grazing pass, where it is otherwise unbounded.
         undamped = slope**4 / (slope**4 + program.parameter["damping"] ** 4)
         xi = program.pick(point[layout.CROSSING], [gain / rate * undamped, leaving * undamped, point[layout.GIVEN]])
+        if variant.soft_zones or index >= len(model.zones):  # these are never crossed
+            xi = point[layout.GIVEN]
         options.append([*(point[LAM_P + row] - xi * gradient[row] for row in STATE_ROWS), xi, slope])
     chosen = [program.pick(point[layout.ZONE], column) for column in zip(*options, strict=True)]
     return dict(zip((*COSTATE_ROWS, layout.GIVEN, layout.SLOPE), chosen, strict=True))
@@ -146,15 +152,16 @@ def flight_tapes(structure: Structure, variant: Variant) -> dict[str, Tape]:
     rates = _averaged_rates(program, model) if variant.averaged else _rates_by_clock(program, model)
     tapes = {f"rates_{mode}": program.tape(rates, mode) for mode in ("lanes", "tangents")}
     tapes["observe_lanes"] = program.tape(_observation(program, model), "lanes")
+    tapes["limits_lanes"] = program.tape(dict(enumerate(map(program.at(program.rows), clearances(structure)))), "lanes")
     if model.is_keplerian:
         tapes[KEPLERIAN_MARK] = program.tape({}, "single")
     if variant.averaged:
         return tapes
     for name, outputs in _energy_balances(program, model).items():
         tapes |= {f"{name}_{mode}": program.tape(outputs, mode) for mode in ("single", "tangents")}
-    if events := _events(program, model, variant, rates):
+    if events := _events(program, model, structure, variant, rates):
         tapes |= {f"events_{mode}": program.tape(events, mode) for mode in ("lanes", "single", "tangents")}
-    if model.zones and not variant.soft_zones:
+    if (model.zones and not variant.soft_zones) or structure.limits == "touches":
         jump = _jump(program, model, variant)
         tapes |= {f"jump_{mode}": program.tape(jump, mode) for mode in ("single", "tangents")}
     return tapes

@@ -14,6 +14,7 @@ from sympy import Matrix, sqrt
 from trajopt.symbolic import kinematics as kin
 from trajopt.symbolic.forces import full_thrust, perturbation
 from trajopt.symbolic.kinematics import parameter
+from trajopt.symbolic.limits import clearances, penalty
 from trajopt.symbolic.structure import Structure, Variant
 from trajopt.symbolic.zones import Zone, zones
 
@@ -28,6 +29,7 @@ class Hamiltonian:
     switching: sympy.Expr
     primer: Matrix
     zones: list[Zone]
+    limits: list[Zone]  # which no flight may enter; none where the structure ignores them
 
     @property
     def value(self) -> sympy.Expr:
@@ -57,12 +59,6 @@ def _light(zone: Zone) -> sympy.Expr:
     return 1 - parameter["zone_depth"] * (2 - step * (3 - step**2)) / 4
 
 
-def _guard_cost() -> sympy.Expr:
-    """A running cost that is zero above the guard's radius and rises steeply under it."""
-    depth = (parameter["guard_radius"] - kin.radius) / parameter["guard_width"]
-    return parameter["energy_scale"] * sympy.Max(depth, 0, evaluate=False) ** 4
-
-
 def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
     costates = Matrix(kin.COSTATES)
     parts = _project(costates)
@@ -78,6 +74,7 @@ def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
         gain *= sympy.Mul(*map(_light, all_zones))
 
     drift = costates[5] * kin.longitude_rate + kin.GAUSS_FACTOR * parts.dot(perturbation(structure))
-    if structure.guarded:
-        drift += _guard_cost()
-    return Hamiltonian(drift, gain, thrust, switching, primer_of(costates), all_zones)
+    if structure.limits == "penalty":
+        drift += penalty(structure)
+    limits = [Zone(psi, psi, position_only=True) for psi in clearances(structure)] if structure.limits else []
+    return Hamiltonian(drift, gain, thrust, switching, primer_of(costates), all_zones, limits)

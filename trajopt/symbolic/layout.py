@@ -28,9 +28,13 @@ AVERAGED_HAMILTONIAN = INTEGRATED  # the row after the rates
 # What row CROSSING tells the jump kernel.
 ENTERING, LEAVING, TOUCHING = range(3)
 
+# The limits on the path. Where a touch or an end names a zone, limit j counts as the j-th after the last zone.
+FLOOR, CEILING, FIRST_USER_LIMIT = range(3)
+MAX_LIMITS = FIRST_USER_LIMIT + 8
+
 # Event function 0 is the switching function and 1 + j is zone j; each has a value row, then a slope row.
 MAX_ZONES = 31
-EVENT_ROWS = 2 * (1 + MAX_ZONES)
+EVENT_ROWS = 2 * (1 + MAX_ZONES + MAX_LIMITS)
 
 # The unknowns at departure. The first five slots hold a multiplier for each fixed element, then the free elements.
 SLOW_SLOTS = 5
@@ -60,11 +64,12 @@ TABLE_WIDTHS = {"sun": 3, "moon": 3, "target": 6}
 PARAMETER_NAMES = (
     *("thrust", "inverse_exhaust", "price", "normal", "flip", "radius", "J2", "J3", "J4"),
     *("sun_mu", "moon_mu", "sun_radius", "au", "sun_longitude", "sun_rate", "sun_cos_tilt", "sun_sin_tilt"),
-    *("throttle_width", "zone_width", "zone_depth", "damping", "guard_radius", "guard_width", "cutoff", "nodes"),
+    *("throttle_width", "zone_width", "zone_depth", "damping", "floor", "ceiling", "penalty_width", "cutoff", "nodes"),
     *("distance_unit", "time_unit", "mass_unit", "energy_scale", "departure_hold", "arrival_hold", "swept_clock"),
     *(f"{end}_{index}" for end in ("chart", "initial", "target") for index in range(6)),
     *(f"{table}_{part}" for table in TABLE_WIDTHS for part in ("start", "pieces_per_time", "last_piece")),
     *(f"zone_scale_{index}" for index in range(MAX_ZONES)),
+    *(f"{name}_{index}" for name in ("limit_scale", "penalty_height") for index in range(MAX_LIMITS)),
     *(f"equation_scale_{index}" for index in range(SLOW_SLOTS)),
 )
 PARAMETER = {name: index for index, name in enumerate(PARAMETER_NAMES)}  # a user's own parameters follow these

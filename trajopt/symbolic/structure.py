@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from trajopt.symbolic.layout import FIRST_USER_LIMIT
+
 if TYPE_CHECKING:
     from trajopt.symbolic.user import UserTerms
 
@@ -18,13 +20,18 @@ class Structure:
     shadow: str | None = None
     sun: Literal["centre", "circular", "table"] | None = None
     solar_power: bool = False
-    guarded: bool = False  # a running cost keeps the flight above the surface
+    # How the limits on the path act: not at all, by a running cost beyond them, or by costate jumps where they are met.
+    limits: Literal["penalty", "touches"] | None = None
     user_fingerprint: str = ""
     user: UserTerms | None = field(default=None, repr=False, compare=False)
 
     @property
     def zone_count(self) -> int:
         return (self.shadow is not None) + (len(self.user.zones) if self.user else 0)
+
+    @property
+    def limit_count(self) -> int:
+        return FIRST_USER_LIMIT + (len(self.user.constraints) if self.user else 0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,6 +19,10 @@ DEPARTURE_SLOPE, DEPARTURE_PHASE, DEPARTURE_SHARE, DEPARTURE_MISS = range(ARRIVA
 NORMALISATION = DEPARTURE_MISS + 1
 FIRST_TOUCH_PSI = NORMALISATION + 1
 
+UNMET_PSI = 1.0  # the clearance of a limit's touch whose pass has vanished, so that its multiplier goes too
+LEAST_XI = 1e-12  # a smaller multiplier is what rounding leaves of none
+MULTIPLIER_DIVISOR = 10  # a scaled multiplier against a weighted distance, in their complementarity
+
 # An iterate is one array of doubles. These follow its header; the plan says where the parts of varying length begin.
 FIRST_POINT = HEADER
 LAST_POINT = FIRST_POINT + POINT_ROWS

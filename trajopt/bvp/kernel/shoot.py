@@ -5,17 +5,25 @@ from __future__ import annotations
 import math
 
 from trajopt.bvp.kernel import plan as at
-from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH, FIRST_TOUCH_PSI, NORMALISATION, UNKNOWNS
+from trajopt.bvp.kernel.plan import (
+    FINAL_LONGITUDE,
+    FIRST_TOUCH,
+    FIRST_TOUCH_PSI,
+    LEAST_XI,
+    MULTIPLIER_DIVISOR,
+    NORMALISATION,
+    UNKNOWNS,
+    UNMET_PSI,
+)
 from trajopt.jit.memory import call_with, clear, compiled, copy, doubles, integers, past
 from trajopt.numerics.layout import ERROR, RESIDUAL_NORM, Plan
 from trajopt.propagation.driver.primitives import Job, run
-from trajopt.propagation.job import ARRIVAL_BLIND_SPAN, FLY, TOUCH_PSI, TOUCH_WIDTH, TOUCH_XI, Outcome
+from trajopt.propagation.job import ARRIVAL_BLIND_SPAN, FLY, TOUCH_MET, TOUCH_PSI, TOUCH_WIDTH, TOUCH_XI, Outcome
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import ARRIVAL_ROWS, ARRIVAL_TIME, GIVEN, INTEGRATED, LANES, POINT_ROWS, TANGENTS, L
 
 _ARRIVED = int(Outcome.ARRIVED)
 _MOST_NUDGED_RESIDUAL = 5e-5
-_MULTIPLIER_DIVISOR = 10  # a scaled multiplier against a weighted distance, in their complementarity
 
 
 @compiled
@@ -30,8 +38,10 @@ def _depart(plan: Plan, job: Job, iterate: int, work: int, first: int) -> None:
     for slot in range(FIRST_TOUCH):
         given[slot * LANES] = unknowns[slot]
     for touch in range(plan.touches):
-        clear(past(job.touches, touch * TOUCH_WIDTH), 2 * LANES)
-        touches[touch * TOUCH_WIDTH + TOUCH_XI] = unknowns[FIRST_TOUCH + touch]
+        row = touch * TOUCH_WIDTH
+        clear(past(job.touches, row), 2 * LANES)
+        touches[row + TOUCH_XI], touches[row + TOUCH_MET] = unknowns[FIRST_TOUCH + touch], 0.0
+        touches[row + TOUCH_PSI] = UNMET_PSI
     for lane in range(1, 1 + min(TANGENTS, plan.flown - first)):
         slot = integers(plan.active)[first + lane - 1]
         if slot < FIRST_TOUCH:
@@ -76,7 +86,10 @@ def _fly(plan: Plan, job: Job, iterate: int, work: int, first: int) -> bool:
             place = at.START_BLOCK + (layout.DEPARTURE_SLOPE + row - ARRIVAL_ROWS) * LANES
         _keep(plan, iterate, row, past(work, place), first)
     for touch in range(plan.touches):
-        _keep(plan, iterate, FIRST_TOUCH_PSI + touch, past(job.touches, touch * TOUCH_WIDTH + TOUCH_PSI), first)
+        place = past(job.touches, touch * TOUCH_WIDTH)
+        if doubles(place)[TOUCH_MET] > 1 and doubles(place)[TOUCH_XI] < -LEAST_XI:  # two passes took one multiplier
+            return False
+        _keep(plan, iterate, FIRST_TOUCH_PSI + touch, past(place, TOUCH_PSI), first)
     for row in range(POINT_ROWS):
         numbers[at.FIRST_POINT + row] = memory[at.START_BLOCK + row * LANES]
         numbers[at.LAST_POINT + row] = memory[at.END_BLOCK + row * LANES]
@@ -138,11 +151,11 @@ def _weigh(plan: Plan, iterate: int) -> bool:
             push = (
                 -numbers[UNKNOWNS + FIRST_TOUCH + plan.touches - from_last]
                 / doubles(plan.scales)[own]
-                / _MULTIPLIER_DIVISOR
+                / MULTIPLIER_DIVISOR
             )
             if push < numbers[target]:
                 clear(past(iterate, target), width)
-                numbers[target], numbers[target + 1 + own] = push, -1 / _MULTIPLIER_DIVISOR
+                numbers[target], numbers[target + 1 + own] = push, -1 / MULTIPLIER_DIVISOR
         for column in range(width):
             total += numbers[target + column]
     measure(plan, iterate)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from trajopt.jit.memory import compiled, doubles
-from trajopt.propagation.driver.events import awaits_touch, observe_events
+from trajopt.jit.memory import compiled, doubles, past
+from trajopt.propagation.driver.events import observe_events
 from trajopt.propagation.driver.primitives import Job, copy_where, run
 from trajopt.propagation.driver.proximal import proximal_term
+from trajopt.propagation.driver.touches import awaits_touch, expect_from, limit_touch
 from trajopt.propagation.job import (
     LOG_INSIDE,
     LOG_MARK,
@@ -15,6 +16,8 @@ from trajopt.propagation.job import (
     LOG_WIDTH,
     LOG_XI,
     LOG_ZONE,
+    TOUCH_FLIGHT,
+    TOUCH_MET,
     TOUCH_PSI,
     TOUCH_WIDTH,
     TOUCH_XI,
@@ -89,13 +92,20 @@ def _follow_event(job: Job, row: int) -> None:
 @compiled
 def _touch(job: Job, lane: int, event: int) -> None:
     """Hand the touch's multiplier to the jump, and its least psi back to the caller."""
-    touches, first = doubles(job.touches), job.next_touch * TOUCH_WIDTH
+    touch = job.next_touch[lane]
+    if event >= job.first_limit:
+        touch = limit_touch(job, event, job.point[CLOCK, lane])
+    else:
+        expect_from(job, lane, touch + 1)
+    row = doubles(past(job.touches, touch * TOUCH_WIDTH))
     run(job, job.events_tangents if job.with_tangents else job.events_one, job.point, job.events_probed, lane)
+    is_lowest = row[TOUCH_MET] == 0.0 or job.events_probed[2 * event, lane] < row[TOUCH_PSI]
     for column in range(LANES if job.with_tangents else 1):
-        job.point[GIVEN, lane + column] = touches[first + TOUCH_XI + column]
-        touches[first + TOUCH_PSI + column] = job.events_probed[2 * event, lane + column]
+        job.point[GIVEN, lane + column] = row[TOUCH_XI + column]
+        if is_lowest:
+            row[TOUCH_PSI + column], row[TOUCH_FLIGHT] = job.events_probed[2 * event, lane + column], job.flight[lane]
+    row[TOUCH_MET] += 1.0
     job.blind[lane] |= 1 << event
-    job.next_touch += 1
 
 
 @compiled
@@ -105,7 +115,9 @@ def cross(job: Job, lane: int, event: int) -> None:
     run(job, job.restore, y, y, lane)
     final, was_on = y[GIVEN, lane], y[THROTTLE, lane] > 0.0
     leaving = job.inside[lane] & bit != 0
-    touching = event > 0 and not leaving and awaits_touch(job, event, y[CLOCK, lane])
+    touching = event >= job.first_limit or (
+        event > 0 and not leaving and awaits_touch(job, lane, event, y[CLOCK, lane])
+    )
     observe_events(job, y, lane)
     slope, wants_thrust = job.events_probed[2 * event + 1, lane], not job.switched or job.events_probed[0, lane] > 0.0
     if job.with_tangents:

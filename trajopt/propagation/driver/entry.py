@@ -100,7 +100,7 @@ def _judge_step(job: Job, lane: int) -> None:
 @compiled
 def _fly(job: Job) -> None:
     lanes, watching = 1 if job.with_tangents else LANES, job.event_count > job.first_event
-    job.next_flight = job.next_touch = job.log_count = job.steps_taken = 0
+    job.next_flight = job.log_count = job.steps_taken = 0
     for lane in range(LANES):
         job.flight[lane], job.control[TOLERANCE, lane] = IDLE, job.tolerance
     while _fill_lanes(job, lanes):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 
-from trajopt.jit.memory import compiled, doubles, inlined
+from trajopt.jit.memory import compiled, inlined
 from trajopt.propagation.driver.coast import coast_to
 from trajopt.propagation.driver.primitives import Block, Job, run
 from trajopt.propagation.driver.proximal import next_reference, proximal_term
 from trajopt.propagation.driver.stepper import interpolate
-from trajopt.propagation.job import TOUCH_LONGITUDE, TOUCH_WIDTH, TOUCH_WINDOW, TOUCH_ZONE
+from trajopt.propagation.driver.touches import NO_TOUCH, awaits_touch, limit_touch
 from trajopt.symbolic.layout import CLOCK, THROTTLE
 
 Sample = tuple[float, float, float]  # a clock, and an event function's value and slope there
@@ -160,12 +160,12 @@ def _minimum(job: Job, lane: int, row: int, low: float, high: float) -> float:
 
 
 @compiled
-def awaits_touch(job: Job, event: int, clock: float) -> bool:
-    """Whether this pass of the zone is to be touched at its nearest point instead of entered."""
-    if job.next_touch == job.touch_count:
-        return False
-    touches, first = doubles(job.touches), job.next_touch * TOUCH_WIDTH
-    return bool(touches[first + TOUCH_ZONE] == event - 1 and clock > touches[first + TOUCH_LONGITUDE] - TOUCH_WINDOW)
+def _limit_pass(job: Job, lane: int, event: int, start: float, stop: float) -> float:
+    """The clock of a local minimum of a limit's clearance that has a row among the touches, or infinity."""
+    if limit_touch(job, event, start) == NO_TOUCH and limit_touch(job, event, stop) == NO_TOUCH:
+        return math.inf
+    clock = _minimum(job, lane, 2 * event, start, stop)
+    return math.inf if limit_touch(job, event, clock) == NO_TOUCH else clock
 
 
 @compiled
@@ -176,12 +176,15 @@ def first_event(job: Job, lane: int, start: float, stop: float) -> tuple[int, fl
         row, bit = 2 * event, 1 << event
         if job.soft_events & bit or (event == 0 and job.inside[lane]):
             continue
-        if job.blind[lane] & bit:
-            if not job.events[row, lane] > 0.0:
+        is_limit = event >= job.first_limit
+        if job.blind[lane] & bit:  # until a zone is left behind, or a limit's clearance rises
+            if not job.events[row + is_limit, lane] > 0.0:
                 continue
             job.blind[lane] &= ~bit
         inside = job.point[THROTTLE, lane] == 0.0 if event == 0 else job.inside[lane] & bit != 0
-        if event > 0 and not inside and awaits_touch(job, event, stop):
+        if is_limit:
+            clock = _limit_pass(job, lane, event, start, stop)
+        elif event > 0 and not inside and awaits_touch(job, lane, event, stop):
             clock = _minimum(job, lane, row, start, stop)
         else:
             clock = _first_crossing(job, lane, row, -1.0 if inside else 1.0, start, stop)

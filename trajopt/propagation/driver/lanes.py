@@ -19,7 +19,8 @@ from trajopt.propagation.driver.neighbours import spread
 from trajopt.propagation.driver.primitives import Job, copy_where, run, take_number
 from trajopt.propagation.driver.proximal import proximal_term
 from trajopt.propagation.driver.stepper import rates
-from trajopt.propagation.job import LOG_STEPS, TOUCH_LONGITUDE, TOUCH_WIDTH, TOUCH_WINDOW, Mark, Outcome
+from trajopt.propagation.driver.touches import expect_from, expected_at, resume_touches
+from trajopt.propagation.job import LOG_STEPS, TOUCH_WINDOW, Mark, Outcome
 from trajopt.symbolic.layout import CLOCK, GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
 
 FLYING, IDLE = -1, -1
@@ -39,31 +40,42 @@ def claim(job: Job) -> bool:
 
 
 @compiled
+def _set_throttle(job: Job, lane: int, is_resumed: bool) -> None:
+    """Find the zones that a first point lies in, and the throttle that it calls for."""
+    y = job.point
+    run(job, job.events_one, y, job.events, lane)
+    for event in range(1, job.first_limit):
+        if event == job.departure_zone + 1 and not is_resumed:
+            job.blind[lane] = 1 << event
+        elif job.events[2 * event, lane] < 0.0 and not job.soft_events >> event & 1:
+            job.inside[lane] |= 1 << event
+    if is_resumed:
+        resume_touches(job, lane, y[CLOCK, lane])
+    if job.inside[lane] or (job.switched and not job.events[0, lane] + proximal_term(job, y[CLOCK, lane])[0] > 0.0):
+        y[THROTTLE, lane] = 0.0
+
+
+@compiled
 def launch(job: Job, lane: int) -> None:
-    """Put the next flight in the lane, with the throttle that its first point calls for."""
+    """Put the next flight in the lane. One that is resumed from a node brings its own clock and lam_t."""
     y, sources, flight = job.point, doubles(job.sources), job.next_flight
     for row in range(POINT_ROWS):
         if job.with_tangents:
             for column in range(LANES):
-                y[row, column] = sources[row * LANES + column]
+                y[row, column] = sources[(flight * POINT_ROWS + row) * LANES + column]
         else:
             y[row, lane] = sources[flight * job.rows_in + row]
     job.flight[lane], job.next_flight, job.outcome[lane], job.stale = flight, flight + 1, FLYING, 1
     job.inside[lane] = job.blind[lane] = job.steps[lane] = job.crossings[lane] = 0
-    job.allowed_step[lane], y[CLOCK, lane] = 0.0, y[L, lane]
-    job.next_step[lane] = (y[GIVEN, lane] - y[L, lane]) / 16 if job.nodes else 0.1
+    is_resumed = flight >= job.count - job.resumed
+    job.allowed_step[lane], y[CLOCK, lane] = 0.0, y[CLOCK if is_resumed else L, lane]
+    job.next_step[lane] = (y[GIVEN, lane] - y[L, lane]) / (1 if job.are_segments else 16) if job.nodes else 0.1
+    expect_from(job, lane, job.touch_count * is_resumed)
     if job.event_count > job.first_event:
-        run(job, job.events_one, y, job.events, lane)
-        for event in range(1, job.event_count):
-            if event == job.departure_zone + 1:
-                job.blind[lane] = 1 << event
-            elif job.events[2 * event, lane] < 0.0 and not job.soft_events >> event & 1:
-                job.inside[lane] |= 1 << event
-        if job.inside[lane] or (job.switched and not job.events[0, lane] + proximal_term(job, y[L, lane])[0] > 0.0):
-            y[THROTTLE, lane] = 0.0
+        _set_throttle(job, lane, is_resumed)
     if not job.nodes:
-        run(job, job.anchor, y, y, lane)
-    if job.with_tangents:
+        run(job, job.restore if is_resumed else job.anchor, y, y, lane)
+    if job.with_tangents and not is_resumed:
         # A tangent that moves the first longitude becomes one at a fixed clock.
         rates(job, y, 0)
         for column in range(1, LANES):
@@ -74,7 +86,7 @@ def launch(job: Job, lane: int) -> None:
         spread(job)
     if job.log_level:
         write_log(job, _STEP, -1, 0.0, 0.0)
-    if not y[GIVEN, lane] > y[L, lane]:
+    if not y[GIVEN, lane] > y[CLOCK, lane]:
         job.outcome[lane] = STALLED
 
 
@@ -84,7 +96,7 @@ def land(job: Job, lane: int) -> None:
     for row in range(POINT_ROWS):
         if job.with_tangents:
             for column in range(LANES):
-                results[row * LANES + column] = job.point[row, column]
+                results[(flight * POINT_ROWS + row) * LANES + column] = job.point[row, column]
         else:
             results[flight * POINT_ROWS + row] = job.point[row, lane]
     doubles(job.outcomes)[flight] = job.outcome[lane]
@@ -126,7 +138,7 @@ def _repay(job: Job, lane: int, start: float) -> None:
 @compiled
 def review(job: Job, lane: int, start: float) -> None:
     """End the flight if the span just flown from `start` calls for that."""
-    y = job.point
+    y, touch = job.point, job.next_touch[lane]
     if job.outcome[lane] != FLYING:
         return
     if not job.nodes:
@@ -142,11 +154,9 @@ def review(job: Job, lane: int, start: float) -> None:
     elif job.crossings[lane] > job.max_steps // 4:
         job.outcome[lane] = _CHATTERED
     elif y[CLOCK, lane] >= y[GIVEN, lane]:
-        job.outcome[lane] = ARRIVED if job.next_touch == job.touch_count else _LOST_TOUCH
-    elif job.next_touch < job.touch_count:
-        expected = doubles(job.touches)[job.next_touch * TOUCH_WIDTH + TOUCH_LONGITUDE]
-        if y[CLOCK, lane] > expected + 2 * TOUCH_WINDOW:
-            job.outcome[lane] = _LOST_TOUCH
+        job.outcome[lane] = ARRIVED if job.are_segments or touch == job.touch_count else _LOST_TOUCH
+    elif touch < job.touch_count and y[CLOCK, lane] > expected_at(job, touch) + 2 * TOUCH_WINDOW:
+        job.outcome[lane] = _LOST_TOUCH
 
 
 @compiled
@@ -173,7 +183,7 @@ def _place_samples(job: Job, lane: int, clock: float) -> None:
 @inlined
 def _passes_clear(job: Job, lane: int, sample: int, span: float) -> bool:
     """Take the sample's event values as the lane's, if it is plain that the stride to it holds no event."""
-    clear = job.blind[lane] == 0 and job.next_touch == job.touch_count and job.reference_count == 0
+    clear = job.blind[lane] == 0 and job.touch_count == 0 and job.reference_count == 0
     for event in range(job.first_event, job.event_count):
         row, sign = 2 * event, 1.0 if event else -1.0
         value, ahead = sign * job.events[row, lane], sign * job.events_sampled[row, sample]

@@ -1,1 +1,1 @@
-"""Which inequalities hold: corners at the ends, touches of a zone, and the surface."""
+"""Which inequalities hold: corners at the ends, touches of a zone, and the limits."""

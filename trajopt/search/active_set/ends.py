@@ -26,11 +26,16 @@ _SAMPLES = 64
 
 
 def _edge_distances(iterate: Iterate, side: Side) -> np.ndarray:
-    """How far, to first order, the end's longitude is from each zone's exit (departure) or entry (arrival)."""
+    """How far, to first order, the end's longitude is from each zone's exit (departure) or entry (arrival).
+
+    The limits follow the zones. Only an end that leaves an element free can rest on one.
+    """
     point = iterate.first_point if side == "departure" else iterate.last_point
     points = np.array([point, point])
     points[1, layout.L] += _DIFFERENCE
     psi = iterate.shooting.propagator.observe(points)[:, layout.FIRST_ZONE :]
+    if iterate.bvp.has_free_element and iterate.shooting.propagator.model.structure.limits == "touches":
+        psi = np.hstack([psi, iterate.shooting.propagator.clearances(points)])
     slope = (psi[1] - psi[0]) / _DIFFERENCE
     with np.errstate(all="ignore"):
         return np.where(slope > 0 if side == "departure" else slope < 0, np.abs(psi[0] / slope), np.inf)
@@ -38,7 +43,8 @@ def _edge_distances(iterate: Iterate, side: Side) -> np.ndarray:
 
 def near_edges(iterate: Iterate, side: Side, within: float) -> list[int]:
     """The zones on whose edge that end might have a corner, nearest first."""
-    distances = _edge_distances(iterate, side) if iterate.bvp.has_zones else np.zeros(0)
+    has_edges = iterate.bvp.has_zones or iterate.shooting.propagator.model.structure.limits
+    distances = _edge_distances(iterate, side) if has_edges else np.zeros(0)
     return [int(zone) for zone in np.argsort(distances) if distances[zone] < within]
 
 
@@ -60,8 +66,8 @@ def _active_sets(context: Context, iterate: Iterate) -> Iterator[Formulation]:
     """Each way to end: corners first, and then regular minima."""
 
     def choices(side: Side) -> list[tuple[Side, Longitude, int]]:
-        smoothed = iterate.regularization.zone_width
-        edges = [] if smoothed else near_edges(iterate, side, context.options.ends.near_edge)
+        first_sharp = context.bvp.model.structure.zone_count if iterate.regularization.zone_width else 0
+        edges = [zone for zone in near_edges(iterate, side, context.options.ends.near_edge) if zone >= first_sharp]
         return [*((side, Longitude.CORNER, zone) for zone in edges), (side, Longitude.FREE, -1)]
 
     for ends in product(*map(choices, context.bvp.free_sides)):
@@ -94,7 +100,7 @@ def _minimum_near(context: Context, iterate: Iterate) -> Iterate | None:
         if (
             found
             and found.objective < to_beat * (1 + _allowed_rise(context, found))
-            and all(0 <= share <= 1 for share in found.corner_shares.values())
+            and not any(found.corner_excesses.values())
             and all(_edge_distances(found, side).min() < options.on_edge for side in found.corner_shares)
             and found.has_stated_revolutions
         ):

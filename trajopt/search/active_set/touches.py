@@ -7,17 +7,15 @@ ordinary jump is unbounded. Damping leaves such a pass a very short eclipse, whi
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
-
-import numpy as np
 
 from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FIRST_TOUCH, FIRST_TOUCH_PSI
+from trajopt.bvp.kernel.plan import FIRST_TOUCH_PSI
 from trajopt.numerics.continuation import Branch, Step, StepSchedule
 from trajopt.search.active_set.passes import Pass, eclipses, near_misses
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
+from trajopt.search.mesh import touches_of, with_touches, zone_touches
 
 
 def _is_among(context: Context, item: Pass, places: Iterable[tuple[int, float]]) -> bool:
@@ -35,21 +33,21 @@ def _passes(context: Context, iterate: Iterate) -> list[Pass]:
 
 def _with_active(context: Context, iterate: Iterate, added: list[Pass], formulation: Formulation) -> Iterate | None:
     """The best iterate that enters none of the added passes: each is touched or cleared, as its multiplier demands."""
-    kept = zip(iterate.formulation.touches, iterate.unknowns[FIRST_TOUCH:], strict=True)
-    touches = sorted([*kept, *((item.place, item.xi) for item in added)], key=lambda touch: touch[0][1])
-    formulation = replace(formulation, touches=tuple(place for place, _ in touches))
-    unknowns = np.concatenate([iterate.unknowns[:FIRST_TOUCH], [xi for _, xi in touches]])
+    touches = [*touches_of(iterate), *((item.place, item.xi) for item in added)]
+    formulation, unknowns = with_touches(formulation, iterate, touches)
     return context.shooting(formulation).solve(unknowns, context.options.touches.correction)
 
 
 def _without_inactive(context: Context, iterate: Iterate) -> Iterate | None:
-    multipliers = iterate.unknowns[FIRST_TOUCH:]
-    active = np.flatnonzero((iterate.outputs[FIRST_TOUCH_PSI:] < iterate.shooting.acceptable) & (multipliers < 0))
-    if len(active) == len(multipliers):
+    """The limits keep their touches, idle or not."""
+    zones = context.bvp.model.structure.zone_count
+    is_active = (iterate.outputs[FIRST_TOUCH_PSI:] < iterate.shooting.acceptable) & (iterate.multipliers < 0)
+    kept = [
+        touch for touch, active in zip(touches_of(iterate), is_active, strict=True) if active or touch[0][0] >= zones
+    ]
+    if len(kept) == len(is_active):
         return iterate
-    formulation = replace(iterate.formulation, touches=tuple(iterate.formulation.touches[index] for index in active))
-    unknowns = np.concatenate([iterate.unknowns[:FIRST_TOUCH], multipliers[active]])
-    return converge(context, formulation, unknowns, context.options.corrector.far)
+    return converge(context, *with_touches(iterate.formulation, iterate, kept), context.options.corrector.far)
 
 
 def _at_damping(context: Context, iterate: Iterate, damping: float) -> Iterate | None:
@@ -66,7 +64,7 @@ def _at_damping(context: Context, iterate: Iterate, damping: float) -> Iterate |
         waiting = [item for item in passes if not _is_among(context, item, (other.place for other in added))]
         in_the_way = [item.place for item in (_passes(context, found) if found else waiting)[:1]]
         following = [item for item in waiting if _is_among(context, item, in_the_way)] or waiting
-        is_full = len(added) + len(iterate.formulation.touches) >= options.most
+        is_full = len(added) + len(zone_touches(iterate)) >= options.most
         if not following or following[0].slope > options.added_slope * old or is_full:
             break
         added.append(following[0])

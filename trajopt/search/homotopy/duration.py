@@ -18,7 +18,7 @@ from trajopt.symbolic.layout import ENERGY_SLOT
 
 def as_least_fuel(context: Context, quickest: Iterate, size: float) -> np.ndarray:
     """The quickest transfer's unknowns for the context's fuel problem, with its costates scaled to `size`."""
-    unknowns = quickest.unknowns.copy()
+    unknowns = np.append(quickest.unknowns[:FIRST_TOUCH], quickest.multipliers)
     unknowns[[*quickest.bvp.costate_slots, *range(FIRST_TOUCH, len(unknowns))]] *= size
     unknowns[ENERGY_SLOT] *= quickest.bvp.model["energy_scale"] / context.bvp.model["energy_scale"]
     return unknowns

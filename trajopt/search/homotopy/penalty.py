@@ -1,72 +1,76 @@
-"""The homotopy in the exterior penalty, a running cost that keeps a flight above the surface."""
+"""The homotopy in the exterior penalty, a running cost that turns a flight back from its limits.
+
+The penalty on each limit begins at a height within it. A flight's depth is how far past that it goes.
+"""
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate
 from trajopt.numerics.continuation import Branch, Step
-from trajopt.numerics.roots import secant
 from trajopt.search.context import Context
-from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.smoothing import narrow_to
+from trajopt.search.mesh import on_mesh
+
+POWER = 4  # of the depth, in the running cost
+_DEPTH_BY_WIDTH = POWER / (POWER - 0.5)  # the power of the width at which a pass of an apse is pushed equally hard
 
 
-def clearance(context: Context) -> float:
-    """The height, in radii, that a penalised flight aims to keep."""
-    options, periapsis = context.options.penalty, context.bvp.estimate.periapsis
-    if periapsis <= 1:
-        return options.least_clearance
-    return min(options.clearance, options.clearance_share * (periapsis - 1))
+def _depths(iterate: Iterate) -> np.ndarray:
+    return np.asarray(np.maximum(iterate.regularization.penalty_heights - iterate.clearances, 0.0))
 
 
-def share_of_clearance(context: Context, iterate: Iterate) -> float:
-    return (iterate.lowest - 1) / clearance(context)
+def depth(iterate: Iterate) -> float:
+    """As a share of the change of orbit."""
+    return float(_depths(iterate).max() / iterate.bvp.change_of_orbit)
 
 
-def _widened(context: Context, iterate: Iterate, factor: float) -> tuple[Iterate, bool]:
-    wanted = replace(iterate.regularization, penalty_width=iterate.regularization.penalty_width * factor)
-    return narrow_to(context, iterate, wanted, context.options.penalty.least_step)
+def hardly_penalised(context: Context, formulation: Formulation, breaking: Iterate) -> Formulation:
+    """With a penalty so wide that it only nudges the costates of a flight that breaks its limits."""
+    bvp, past = context.bvp, -breaking.clearances.min()
+    push = POWER * bvp.model["energy_scale"] * bvp.estimate.duration * past ** (POWER - 1)
+    width = float(push / context.options.penalty.first_push) ** (1 / POWER)
+    return formulation.regularized(penalty_width=width, penalty_heights=(0.0,) * len(breaking.clearances))
 
 
-def _raised(context: Context, iterate: Iterate) -> tuple[Iterate, bool]:
-    """The solution under a penalty twice as high and gentler, which pushes as hard at the flight's lowest point."""
-    options, height = context.options.penalty, iterate.regularization.penalty_height
-    depth = 1 + height - iterate.lowest
-    if height > options.most_height or depth <= 0 or not context.applies(Heuristic.HIGHER_PENALTY):
-        return iterate, False
-    width = iterate.regularization.penalty_width * (1 + height / depth) ** options.raising_exponent
-    wanted = replace(iterate.regularization, penalty_width=width, penalty_height=2 * height)
-    return narrow_to(context, iterate, wanted, options.least_raising_step)
+def _moved(context: Context, start: Iterate, width: float, heights: np.ndarray, *, may_mesh: bool) -> Step[Iterate]:
+    """A stiff penalty is a strong feedback, under which only multiple shooting is stable."""
+    wanted = replace(start.regularization, penalty_width=width, penalty_heights=tuple(heights.tolist()))
+    is_long = start.regularization.is_averaged or start.span > context.options.spans.handful
+    found, reached = start, False
+    if not (start.formulation.mesh or (is_long and may_mesh)):
+        found, reached = narrow_to(context, start, wanted, context.options.penalty.least_single_step)
+    if may_mesh and not reached:
+        found, reached = narrow_to(context, on_mesh(context, found), wanted, context.options.penalty.least_step)
+    return Step(found, 1.0, is_last=not reached)
 
 
-def stiffen(context: Context, start: Iterate, share: float) -> Iterate:
-    """Stiffen the penalty until the flight has that share of its clearance, and no more: stiff is hard to shoot."""
-
-    def step(iterate: Iterate, factor: float) -> Step[Iterate]:
-        iterate, reached = _widened(context, iterate, 1 / factor)
-        if not reached:
-            iterate, reached = _raised(context, iterate)
-        return Step(iterate, factor, is_last=not reached)
-
-    branch = Branch(start, step, context.options.penalty.stiffening)
-    return branch.follow(until=lambda iterate: share_of_clearance(context, iterate) > share)
-
-
-def trim(context: Context, start: Iterate) -> Iterate:
-    """The solution at the one width that gives the final clearance."""
+def stiffening(context: Context, start: Iterate, *, may_mesh: bool = True) -> Branch[Iterate]:
+    """Ever stiffer penalties, each from the heights at which the flight should just meet its limits."""
     options = context.options.penalty
 
-    def moved(iterate: Iterate, log_factor: float) -> Iterate | None:
-        iterate, reached = _widened(context, iterate, math.exp(log_factor))
-        return iterate if reached else None
+    def step(last: Iterate, factor: float) -> Step[Iterate]:
+        heights = np.minimum(_depths(last) * factor**-_DEPTH_BY_WIDTH, options.height)
+        return _moved(context, last, last.regularization.penalty_width / factor, heights, may_mesh=may_mesh)
 
-    return secant(
-        start,
-        lambda iterate: share_of_clearance(context, iterate) - options.final_share,
-        moved,
-        (math.log(options.trim_factor), math.log(options.stiffening.sizes[0])),
-        options.trim_tolerance,
-        options.trim_iterations,
-    )
+    return Branch(start, step, options.stiffening)
+
+
+def stiffen(context: Context, start: Iterate, most_depth: float, *, may_mesh: bool = True) -> Iterate:
+    return stiffening(context, start, may_mesh=may_mesh).follow(until=lambda iterate: depth(iterate) < most_depth)
+
+
+def clear_of_limits(context: Context, start: Iterate) -> Iterate:
+    """The penalty is raised until the flight keeps within every limit."""
+    options = context.options.penalty
+
+    def step(last: Iterate, overshoot: float) -> Step[Iterate]:
+        lift = np.where(last.clearances < options.margin / 2, overshoot * (options.margin - last.clearances), 0.0)
+        heights = last.regularization.penalty_heights + lift
+        return _moved(context, last, last.regularization.penalty_width, heights, may_mesh=True)
+
+    return Branch(start, step, options.raising).follow(until=lambda found: found.clearances.min() > options.margin / 2)

@@ -11,7 +11,7 @@ import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, error_scale, roughness, settle
@@ -19,13 +19,17 @@ from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.penalty import stiffen
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import on_side_of
+from trajopt.search.mesh import meshed
 
 
 class Schedule:
-    """Swarms fly the `coarse` models, and scans the `fine` one: `smooth`, but with sharp zones on long flights."""
+    """Swarms fly the `coarse` models, and scans the `fine` one: `smooth`, but with sharp zones on long flights.
 
-    def __init__(self, context: Context, *, penalised: bool = False) -> None:
-        self.context, self.penalised = context, penalised
+    With `penalty_heights`, they all have the exterior penalty.
+    """
+
+    def __init__(self, context: Context, penalty_heights: tuple[float, ...] = ()) -> None:
+        self.context, self.penalised = context, bool(penalty_heights)
         bvp, options, penalty = context.bvp, context.options.smoothing, context.options.penalty
         zones, width = bvp.has_zones, options.throttle_width * math.sqrt(bvp.estimate.duty) * bvp.fuel
         growth = bvp.error_growth() / max(1.0, context.options.corrector.rough_tolerance_factor * roughness(context))
@@ -34,8 +38,8 @@ class Schedule:
             options.error / growth,
             width,
             options.zone_width * zones,
-            penalty_width=penalised * penalty.width * penalty.height * bvp.model["radius"],
-            penalty_height=penalty.height,
+            penalty_width=self.penalised * penalty.width,
+            penalty_heights=penalty_heights,
         )
         self.smooth = self.fine = replace(
             self.coarse,
@@ -64,18 +68,6 @@ class Schedule:
 
         Their last longitudes lie about the averaged one, plus `lead`.
         """
-        context = self.context
-        stiff = stiffen(context, averaged, context.options.penalty.averaged_share) if self.penalised else averaged
-        yield from self._near(stiff, lead)
-        if stiff is not averaged and context.applies(Heuristic.GENTLE_PENALTY):
-            yield from self._near(averaged, lead)
-
-    @staticmethod
-    def _no_wider(model: Regularization, iterate: Iterate) -> Regularization:
-        """A family that was found at a narrower throttle may not exist at the model's."""
-        return replace(model, throttle_width=min(model.throttle_width, iterate.regularization.throttle_width))
-
-    def _near(self, averaged: Iterate, lead: float) -> Iterator[Iterate]:
         options = self.context.options.averaged
         fine, smooth = (self._no_wider(model, averaged) for model in (self.fine, self.smooth))
         between = replace(smooth, throttle_width=options.throttle_factor * smooth.throttle_width)
@@ -84,20 +76,33 @@ class Schedule:
         narrow = [model for model in models if model.throttle_width == smooth.throttle_width]
         # A wider throttle comes last, for its solution may be of another family.
         for group, shift in product((narrow, [model for model in models if model not in narrow]), options.shifts):
-            unknowns = averaged.unknowns.copy()
+            unknowns = averaged.unknowns[:FIRST_TOUCH].copy()
             unknowns[FINAL_LONGITUDE] += lead + shift
             for regularization in group:
-                found = self._solve(regularization.with_penalty_of(averaged.regularization), unknowns, averaged.span)
+                found = self._solve(regularization.with_penalty_of(averaged.regularization), unknowns, averaged)
                 # A smoother throttle costs more.
                 allowance = share + radians / averaged.span + regularization.throttle_width - smooth.throttle_width
                 if found and found.objective < averaged.objective * (1 + allowance):
                     yield on_side_of(self.context, averaged, found)
                     break
 
-    def _solve(self, regularization: Regularization, unknowns: np.ndarray, span: float) -> Iterate | None:
+    @staticmethod
+    def _no_wider(model: Regularization, iterate: Iterate) -> Regularization:
+        """A family that was found at a narrower throttle may not exist at the model's."""
+        return replace(model, throttle_width=min(model.throttle_width, iterate.regularization.throttle_width))
+
+    def stiffened(self, averaged: Iterate) -> Iterate:
+        """An averaged solution under a penalty so stiff that it is nearly the limits themselves."""
+        context, options = self.context, self.context.options.penalty
+        finer = averaged.formulation.regularized(nodes=options.averaged_nodes)
+        return stiffen(context, converge(context, finer, averaged.unknowns) or averaged, options.averaged_depth)
+
+    def _solve(self, regularization: Regularization, unknowns: np.ndarray, averaged: Iterate) -> Iterate | None:
         context, options = self.context, self.context.options.averaged
         formulation = Formulation(regularization, arrival=Longitude.PARAMETER)
-        grazing = regularization.damping and span > context.options.spans.very_many
+        if averaged.formulation.mesh:
+            formulation, unknowns = meshed(context, averaged, formulation, unknowns)
+        grazing = regularization.damping and averaged.span > context.options.spans.very_many
         if grazing and context.applies(Heuristic.ROUGH_LONG_SCAN):  # a scan asks no more of its start than of its steps
             first = context.shooting(formulation).evaluate(unknowns)
             return first and settle(context, first, options.osculating.radius, options.long_flights)
@@ -111,4 +116,6 @@ class Schedule:
             iterate = narrow_to(context, iterate, smooth)[0]
         if iterate.regularization != fine and iterate.regularization.throttle_width == fine.throttle_width:
             iterate = converge(context, replace(iterate.formulation, regularization=fine), iterate.unknowns) or iterate
-        return stiffen(context, iterate, context.options.penalty.scan_share) if smooth.penalty_width else iterate
+        if smooth.penalty_width and not iterate.formulation.mesh:
+            return stiffen(context, iterate, context.options.penalty.scan_depth, may_mesh=False)
+        return iterate

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from trajopt.bvp.iterate import Iterate, Shooting
 from trajopt.bvp.regularization import Regularization
 from trajopt.search.context import Context
 from trajopt.search.homotopy.parameter import follow_parameter
 
-_WIDTHS = ("throttle_width", "penalty_width", "penalty_height", "zone_width")
+_WIDTHS = ("throttle_width", "penalty_width", "zone_width")
 _ANY_RATIO = 0.5  # where no width changes, the measure must still vary
 
 
@@ -20,9 +21,14 @@ def narrow_to(
     pairs = {name: (getattr(start.regularization, name), getattr(wanted, name)) for name in _WIDTHS}
     ratios = {name: last / first for name, (first, last) in pairs.items() if first and last}
     leading = next((ratio for ratio in ratios.values() if ratio != 1), _ANY_RATIO)
+    first_heights = start.regularization.penalty_heights
 
     def shooting_at(share: float) -> Shooting:
-        widths = {name: getattr(wanted, name) * ratio ** (share - 1) for name, ratio in ratios.items()}
+        widths: dict[str, Any] = {name: getattr(wanted, name) * ratio ** (share - 1) for name, ratio in ratios.items()}
+        if first_heights and wanted.penalty_heights:  # some are zero, so they move evenly in the measure
+            left = (leading**share - leading) / (1 - leading)
+            pairs = zip(first_heights, wanted.penalty_heights, strict=True)
+            widths["penalty_heights"] = tuple(last + left * (first - last) for first, last in pairs)
         return context.shooting(replace(start.formulation, regularization=replace(wanted, **widths)))
 
     steps = context.options.smoothing.steps

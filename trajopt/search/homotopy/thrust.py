@@ -16,23 +16,21 @@ from trajopt.search.candidate import Candidate
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.homotopy.parameter import follow_parameter
-from trajopt.search.homotopy.penalty import clearance
 from trajopt.search.homotopy.target import unknowns_for
 from trajopt.symbolic.layout import ARRIVAL_COST
 
 
 def descend(context: Context, start: Iterate) -> Iterate:
-    """The cheapest transfer near one whose formulation is `constraints_only`, and no nearer the surface.
+    """The cheapest transfer near one whose formulation is `constraints_only`, and no further past a limit.
 
     The initial costates then only describe the steering. Fewer equations must hold, so it works where shooting folds.
     """
     options, shooting = context.options.thrust, start.shooting
-    floor = 1 + context.options.penalty.final_share * clearance(context)
 
     def restore(last: Iterate, unknowns: np.ndarray, length: float) -> Iterate | None:
         found = shooting.solve(unknowns, replace(options.restoring, radius=options.restoring.radius * length))
         if found and found.error <= shooting.acceptable and found.objective < last.objective:
-            return found if found.lowest >= min(last.lowest, floor) else None
+            return found if found.clearances.min() >= min(last.clearances.min(), options.clearance) else None
         return None
 
     def gradient(iterate: Iterate) -> np.ndarray:

@@ -10,13 +10,14 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.regularization import Regularization
 from trajopt.numerics.continuation import Branch, Step, StepSchedule
 from trajopt.search.active_set.ends import impose_transversality, near_edges, past_the_zone
-from trajopt.search.active_set.surface import clear_of_surface
+from trajopt.search.active_set.limits import breaks_limits, impose_limits, without_idle_touches
 from trajopt.search.active_set.touches import enter_with_touches, remove_damping
 from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, polish, working_tolerance
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import with_ends_held
+from trajopt.search.homotopy.penalty import clear_of_limits
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import on_side_of
 from trajopt.search.refinement.proximal import bring_to_rest
@@ -112,19 +113,32 @@ def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None
         return None
     if iterate.regularization.is_smoothed:
         stationary = impose_transversality(context, iterate)
+        if stationary.regularization.penalty_width:
+            within = impose_limits(context, stationary, context.options.limits.least_smoothed_depth)
+            stationary = impose_transversality(context, within)
         iterate = remove_smoothing(context, stationary, guide=iterate)
     return make_extremal(context, iterate, keep)
 
 
 def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
     """Take a true transfer as near to an extremal as it will go. A smoothed solution is returned as it is."""
-    if first.regularization.is_smoothed:
-        return first
-    keep(iterate := first)
-    if iterate.regularization.penalty_width:
-        iterate = clear_of_surface(context, iterate)
-        if iterate.regularization.penalty_width:
-            return _polished_under_penalty(context, iterate)
+    options, found = context.options.limits, first
+    for _ in range(0 if first.regularization.is_smoothed else options.listings):
+        within = impose_limits(context, found, options.least_depth)
+        if within.regularization.penalty_width:
+            return _polished_under_penalty(context, within, keep)
+        if breaks_limits(context, within):
+            return polish(context, within)
+        keep(within)
+        polished = _polished_or_fixed(context, _stationary(context, within), within)
+        found = bring_to_rest(context, without_idle_touches(context, polished))
+        if not breaks_limits(context, found):  # as moving its ends may have made it
+            break
+    return found
+
+
+def _stationary(context: Context, iterate: Iterate) -> Iterate:
+    """With its ends free and its jumps exact, as far as can be."""
     iterate = impose_transversality(context, iterate)
     if iterate.regularization.damping:
         iterate = remove_damping(context, iterate)
@@ -133,17 +147,15 @@ def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
         short_enough = iterate.span < context.options.spans.very_many
         if stuck and short_enough and context.applies(Heuristic.TRANSVERSALITY_AFTER_DAMPING):
             iterate = impose_transversality(context, iterate)
-    return bring_to_rest(context, _polished_or_fixed(context, iterate, first))
+    return iterate
 
 
-def _polished_under_penalty(context: Context, iterate: Iterate) -> Iterate:
-    """Without damping, if the flight then still converges and clears the surface."""
-    damped = iterate.regularization.damping and context.applies(Heuristic.EXACT_JUMPS_UNDER_PENALTY)
-    if damped and (lighter := remove_damping(context, iterate)) is not iterate:
-        lighter = polish(context, clear_of_surface(context, lighter))
-        if lighter.error <= context.bvp.tolerance and lighter.lowest > 1:
-            return lighter
-    return polish(context, iterate)
+def _polished_under_penalty(context: Context, penalised: Iterate, keep: Keep) -> Iterate:
+    """A transfer that rides a limit."""
+    keep(clear := clear_of_limits(context, penalised))
+    polished = polish(context, clear_of_limits(context, _stationary(context, clear)))
+    is_transfer = polished.error <= context.bvp.tolerance and polished.clearances.min() > 0
+    return polished if is_transfer else polish(context, clear)
 
 
 def _polished_or_fixed(context: Context, iterate: Iterate, first: Iterate) -> Iterate:

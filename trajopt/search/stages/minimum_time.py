@@ -14,12 +14,11 @@ from trajopt.problem.model import Objective
 from trajopt.search.context import Context
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.duration import as_least_fuel, lengthen
+from trajopt.search.homotopy.penalty import POWER
 from trajopt.search.refinement.restoration import meet_constraints
 from trajopt.search.stages.outcomes import of_exploring, of_refining
 from trajopt.search.state import Search
 from trajopt.symbolic.layout import ENERGY_SLOT, SWITCHING, THRUST, L
-
-_PENALTY_POWER = 4  # of the depth
 
 
 def _quickest(search: Search) -> Iterate | None:
@@ -74,10 +73,8 @@ def _with_wait(context: Context, quickest: Iterate, wait: float) -> Iterate | No
     growth = (
         size * quickest.bvp.model["energy_scale"] / model["energy_scale"]
     )  # the penalty must grow with the costates
-    formulation = quickest.formulation.with_end("arrival", Longitude.PARAMETER)
-    formulation = formulation.regularized(
-        penalty_width=quickest.regularization.penalty_width / growth ** (1 / _PENALTY_POWER)
-    )
+    formulation = replace(quickest.formulation, mesh=()).with_end("arrival", Longitude.PARAMETER)
+    formulation = formulation.regularized(penalty_width=quickest.regularization.penalty_width / growth ** (1 / POWER))
     if formulation.departure != Longitude.CORNER:
         formulation = formulation.with_end("departure", Longitude.FIXED)
     correction = replace(options.waiting, radius=options.waiting.radius * size)

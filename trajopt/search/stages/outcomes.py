@@ -11,8 +11,8 @@ def of_exploring(explorer: Explorer, objective_before: float) -> Stop:
     if explorer.archive.candidates:
         gained = explorer.archive.least_objective < objective_before * (1 - explorer.context.options.rounds.least_gain)
         return Stop.BETTER_CANDIDATE if gained else Stop.NOTHING_BETTER
-    if explorer.under_surface:
-        return Stop.UNDER_SURFACE
+    if explorer.past_limits:
+        return Stop.PAST_LIMITS
     return Stop.NO_CANDIDATE if explorer.multistart.solved else Stop.NO_START_CONVERGED
 
 
@@ -22,4 +22,4 @@ def of_refining(incumbents: Incumbents, cost_before: float) -> Stop:
         return Stop.BETTER_TRANSFER if gained else Stop.NOTHING_BETTER
     if incumbents.best is None:
         return Stop.STILL_SMOOTHED
-    return Stop.UNDER_SURFACE if "surface" in incumbents.best.unmet else Stop.NO_TRANSFER
+    return Stop.PAST_LIMITS if "limits" in incumbents.best.unmet else Stop.NO_TRANSFER

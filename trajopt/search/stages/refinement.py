@@ -35,7 +35,7 @@ def optimise_switches(search: Search) -> Stop | None:
     before, flights = incumbents.cost, context.budget.flights
     waiting = [item for item in incumbents.smoothed[search.restored :] if item.regularization.throttle_width]
     if context.bvp.fuel and not incumbents.has_transfer:
-        misses = (item.iterate for item in incumbents.judged if "surface" not in item.extremal.unmet)
+        misses = (item.iterate for item in incumbents.judged if "limits" not in item.extremal.unmet)
         waiting += [item for item in misses if item.regularization.cutoff is None]
     for smoothed in sorted(waiting, key=by_objective)[: options.proximal.count]:
         if smoothed.objective < (1 - options.refinement.extremal_premium) * incumbents.cost:

@@ -28,7 +28,7 @@ def weaker(context: Context, levels: float) -> Explorer:
 def _carry(weak: Explorer, strong: Explorer) -> bool:
     """Follow the best solutions that `weak` has found up to the thrust of `strong`; say whether any got there."""
     homotopy, carried = ThrustHomotopy(strong.context, weak.context.bvp, strong.schedule.coarse), False
-    candidates = sorted([*weak.archive.candidates, *map(Candidate.of, weak.under_surface)], key=by_objective)
+    candidates = sorted([*weak.archive.candidates, *map(Candidate.of, weak.past_limits)], key=by_objective)
     for candidate in candidates[: homotopy.options.carried]:
         if found := homotopy.extremal_from(candidate):
             strong.adopt(found)

@@ -1,15 +1,16 @@
-"""The stage that searches again under the exterior penalty, where the best flights pass under the surface."""
+"""The stage that searches again under the exterior penalty, where the best flights break a limit."""
 
 from __future__ import annotations
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FIRST_TOUCH
-from trajopt.search.candidate import by_objective
+from trajopt.bvp.limits import has_other_limits
 from trajopt.search.corrector import converge
 from trajopt.search.explorer import Explorer
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
+from trajopt.search.homotopy.penalty import hardly_penalised
 from trajopt.search.sameness import is_same
 from trajopt.search.stages.exploration import averaged_model, direct_swarm, long_direct_swarm
 from trajopt.search.stages.outcomes import of_exploring, of_refining
@@ -17,16 +18,16 @@ from trajopt.search.state import Search
 
 
 def _raise(explorer: Explorer, low: Iterate) -> None:
-    """Bring in the penalty on a solution that passes under the surface, from so wide that it is hardly felt."""
-    context, options, widths = explorer.context, explorer.context.options.penalty, low.regularization
+    """Bring in the penalty on a solution that breaks a limit, from so wide that it is hardly felt."""
+    context, widths = explorer.context, low.regularization
     start = (
         low.formulation if widths.is_averaged else Formulation(explorer.schedule.smooth, arrival=Longitude.PARAMETER)
     )
     start = start.regularized(
         throttle_width=widths.throttle_width or start.regularization.throttle_width,
         zone_width=widths.zone_width or start.regularization.zone_width,
-        penalty_width=options.first_width * (1 + options.height - low.lowest) * context.bvp.model["radius"],
     )
+    start = hardly_penalised(context, start, low)
     if found := converge(context, start, low.unknowns[:FIRST_TOUCH], context.options.corrector.far):
         explorer.adopt(found)
 
@@ -41,7 +42,7 @@ def _to_raise(search: Search, low: list[Iterate]) -> list[Iterate]:
     return low[: search.effort][-1:]
 
 
-def above_surface(search: Search) -> Stop | None:
+def within_limits(search: Search) -> Stop | None:
     context, plain, incumbents, options = (
         search.context,
         search.explorer,
@@ -50,12 +51,12 @@ def above_surface(search: Search) -> Stop | None:
     )
     cost_before = incumbents.cost
     to_beat = (1 - options.least_gain) * cost_before
-    low = plain.under_surface + [item.iterate for item in incumbents.judged if "surface" in item.extremal.unmet]
-    low = sorted((iterate for iterate in low if iterate.objective < to_beat), key=by_objective)
-    low_and_unsolved = not plain.archive.candidates and context.bvp.estimate.periapsis <= options.low_periapsis
+    low = [iterate for iterate in search.past_limits if iterate.objective < to_beat]
+    is_confined = has_other_limits(context.bvp.model) or context.bvp.estimate.periapsis <= options.low_periapsis
+    low_and_unsolved = is_confined and not plain.archive.candidates
     if not (low or (low_and_unsolved and not search.rests_on_homotopy)):
         return None
-    context.history.report("keeping the flight above the surface")
+    context.history.report("keeping the flight within its limits")
     penalised = search.penalised
     for iterate in _to_raise(search, low):
         _raise(penalised, iterate)
