@@ -1,4 +1,4 @@
-"""A floor or a ceiling that binds: one drawn between a problem's own orbits and the furthest that its transfer strays."""
+"""A floor or a ceiling that binds: between a problem's own orbits and the furthest that its transfer strays."""
 
 from __future__ import annotations
 

@@ -15,7 +15,7 @@ from trajopt.bvp.kernel.plan import FIRST_TOUCH, FIRST_TOUCH_PSI, LEAST_XI
 from trajopt.bvp.limits import LimitPass, limit_passes
 from trajopt.propagation.job import TOUCH_WINDOW
 from trajopt.search.context import Context
-from trajopt.search.corrector import converge, polish
+from trajopt.search.corrector import polish
 from trajopt.search.homotopy.penalty import depth, hardly_penalised, stiffening
 from trajopt.search.mesh import Touches, meshed, touches_of, with_touches, zone_touches
 
@@ -87,14 +87,12 @@ def impose_limits(context: Context, start: Iterate, least_depth: float) -> Itera
             return start
         if -start.clearances.min() < options.entry_depth and (found := touching(context, start)):
             return found
-        formulation, unknowns = with_touches(
-            hardly_penalised(context, start.formulation, start), start, zone_touches(start)
-        )
-        if (eased := converge(context, formulation, unknowns, context.options.corrector.far)) is None:
+        held = start.formulation.without_transversality(context.bvp)
+        if (eased := hardly_penalised(context, start, held)) is None:
             return start
         penalised = eased
-    held = context.shooting(penalised.formulation.without_transversality(context.bvp)).evaluate(penalised.unknowns)
-    for stiff in (branch := stiffening(context, held or penalised)):
+    on_curve = context.shooting(penalised.formulation.without_transversality(context.bvp)).evaluate(penalised.unknowns)
+    for stiff in (branch := stiffening(context, on_curve or penalised)):
         if (depth(stiff) < options.entry_depth or branch.end) and (found := touching(context, stiff)):
             return found
         if depth(stiff) < least_depth:

@@ -44,13 +44,14 @@ def eclipses(path: Trajectory) -> list[Pass]:
 
 def near_misses(path: Trajectory, most_psi: float, end_margin: float) -> list[Pass]:
     """The local minima of each psi that the flight passes with the engine on; inside a zone only if it is smoothed."""
-    all_psi, found = path.propagator.observe(path.nodes)[:, FIRST_ZONE:], []
+    nodes = path.nodes[np.unique(path.nodes[:, CLOCK], return_index=True)[1]]  # an event's two would each make a dip
+    all_psi, found = path.propagator.observe(nodes)[:, FIRST_ZONE:], []
     least = -most_psi if path.propagator.variant.soft_zones else _OUTSIDE
     first, last = path.nodes[0, CLOCK] + end_margin, path.nodes[-1, CLOCK] - end_margin
     for zone, psi in enumerate(all_psi.T):
         inner = psi[1:-1]
         dips = 1 + np.flatnonzero((inner < psi[:-2]) & (inner <= psi[2:]) & (inner > least) & (inner < most_psi))
-        longitudes = path.nodes[dips, CLOCK]
+        longitudes = nodes[dips, CLOCK]
         for _ in range(_ITERATIONS):
             longitudes = np.clip(longitudes, first, max(first, last))
             points = path.at_clocks((longitudes + _SPACING * np.array([[-1], [0], [1]])).ravel())

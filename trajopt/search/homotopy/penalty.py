@@ -11,10 +11,12 @@ import numpy as np
 
 from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.search.context import Context
+from trajopt.search.corrector import converge
 from trajopt.search.homotopy.smoothing import narrow_to
-from trajopt.search.mesh import on_mesh
+from trajopt.search.mesh import meshed, on_mesh, with_touches, zone_touches
 
 POWER = 4  # of the depth, in the running cost
 _DEPTH_BY_WIDTH = POWER / (POWER - 0.5)  # the power of the width at which a pass of an apse is pushed equally hard
@@ -29,20 +31,27 @@ def depth(iterate: Iterate) -> float:
     return float(_depths(iterate).max() / iterate.bvp.change_of_orbit)
 
 
-def hardly_penalised(context: Context, formulation: Formulation, breaking: Iterate) -> Formulation:
-    """With a penalty so wide that it only nudges the costates of a flight that breaks its limits."""
-    bvp, past = context.bvp, -breaking.clearances.min()
+def _is_long(context: Context, iterate: Iterate) -> bool:
+    """A flight past a limit is pushed further past it, so under a penalty a long one needs multiple shooting."""
+    return iterate.regularization.is_averaged or iterate.span > context.options.spans.handful
+
+
+def hardly_penalised(context: Context, breaking: Iterate, formulation: Formulation) -> Iterate | None:
+    """The formulation's solution near one that breaks its limits, under a penalty that only nudges its costates."""
+    bvp, past, correction = context.bvp, -breaking.clearances.min(), context.options.corrector.far
     push = POWER * bvp.model["energy_scale"] * bvp.estimate.duration * past ** (POWER - 1)
     width = float(push / context.options.penalty.first_push) ** (1 / POWER)
-    return formulation.regularized(penalty_width=width, penalty_heights=(0.0,) * len(breaking.clearances))
+    penalised = formulation.regularized(penalty_width=width, penalty_heights=(0.0,) * len(breaking.clearances))
+    penalised, unknowns = with_touches(penalised, breaking, zone_touches(breaking) if formulation.touches else [])
+    single = replace(penalised, mesh=()), unknowns[: FIRST_TOUCH + len(penalised.touches)]
+    found = None if _is_long(context, breaking) else converge(context, *single, correction)
+    return found or converge(context, *meshed(context, breaking, *single), correction)
 
 
 def _moved(context: Context, start: Iterate, width: float, heights: np.ndarray, *, may_mesh: bool) -> Step[Iterate]:
-    """A stiff penalty is a strong feedback, under which only multiple shooting is stable."""
     wanted = replace(start.regularization, penalty_width=width, penalty_heights=tuple(heights.tolist()))
-    is_long = start.regularization.is_averaged or start.span > context.options.spans.handful
     found, reached = start, False
-    if not (start.formulation.mesh or (is_long and may_mesh)):
+    if not (start.formulation.mesh or (may_mesh and _is_long(context, start))):
         found, reached = narrow_to(context, start, wanted, context.options.penalty.least_single_step)
     if may_mesh and not reached:
         found, reached = narrow_to(context, on_mesh(context, found), wanted, context.options.penalty.least_step)

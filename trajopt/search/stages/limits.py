@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.bvp.limits import has_other_limits
-from trajopt.search.corrector import converge
 from trajopt.search.explorer import Explorer
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
@@ -27,8 +25,7 @@ def _raise(explorer: Explorer, low: Iterate) -> None:
         throttle_width=widths.throttle_width or start.regularization.throttle_width,
         zone_width=widths.zone_width or start.regularization.zone_width,
     )
-    start = hardly_penalised(context, start, low)
-    if found := converge(context, start, low.unknowns[:FIRST_TOUCH], context.options.corrector.far):
+    if found := hardly_penalised(context, low, start):
         explorer.adopt(found)
 
 
