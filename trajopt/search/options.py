@@ -406,8 +406,9 @@ class Penalty:
     least_step: float = 0.05
     least_single_step: float = 0.3  # a shorter one shows that single shooting has become unstable
     scan_depth: float = 0.15
-    averaged_depth: float = 0.03  # a shallower one would fall between the nodes of the quadrature
+    averaged_depth: float = 0.03
     averaged_nodes: int = 160
+    resolved_depth: float = 0.02  # of the radius, times e: a shallower penalty would fall between those nodes
     # A penalty that stays is raised by this multiple of what the flight lacks of the margin.
     raising: StepSchedule = StepSchedule((1.2,), most_steps=12)
     margin: float = 2e-6

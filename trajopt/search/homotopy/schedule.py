@@ -20,6 +20,7 @@ from trajopt.search.homotopy.penalty import stiffen
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import on_side_of
 from trajopt.search.mesh import meshed
+from trajopt.symbolic.layout import F, G
 
 
 class Schedule:
@@ -95,7 +96,10 @@ class Schedule:
         """An averaged solution under a penalty so stiff that it is nearly the limits themselves."""
         context, options = self.context, self.context.options.penalty
         finer = averaged.formulation.regularized(nodes=options.averaged_nodes)
-        return stiffen(context, converge(context, finer, averaged.unknowns) or averaged, options.averaged_depth)
+        eccentricity = max(math.hypot(point[F], point[G]) for point in (averaged.first_point, averaged.last_point))
+        resolved = options.resolved_depth * eccentricity / context.bvp.change_of_orbit
+        start = converge(context, finer, averaged.unknowns) or averaged
+        return stiffen(context, start, max(options.averaged_depth, resolved))
 
     def _solve(self, regularization: Regularization, unknowns: np.ndarray, averaged: Iterate) -> Iterate | None:
         context, options = self.context, self.context.options.averaged
