@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 
 from trajopt.bvp.extremal import Extremal
+from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.verdict import judge
 from trajopt.errors import InputError
 from trajopt.search.budget import OutOfTimeError
@@ -13,6 +14,7 @@ from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.findings import Findings
 from trajopt.search.history import Stop
+from trajopt.search.homotopy.penalty import clear_of_limits, hardly_penalised, stiffen
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.initial.pure_swarm import PureSwarm
 
@@ -49,6 +51,13 @@ def swarm_alone(context: Context) -> Findings:
     )
 
 
+def _within_limits(context: Context, averaged: Iterate) -> Iterate:
+    """Mean elements touch nothing, so a penalty holds them."""
+    if not averaged.breaks_limits() or not (eased := hardly_penalised(context, averaged, averaged.formulation)):
+        return averaged
+    return clear_of_limits(context, stiffen(context, eased, context.options.penalty.averaged_depth))
+
+
 def averaged_estimate(context: Context) -> Findings:
     """The orbit-averaged model's extremal. It knows no phases, and its shadow and throttle are smoothed."""
     if not context.bvp.estimate.closed:
@@ -67,7 +76,7 @@ def averaged_estimate(context: Context) -> Findings:
             zone_width=widths.zone_width / options.smoothing.zone_divisor,
             nodes=options.averaged.estimate_nodes,
         )
-        best = judge(narrow_to(context, found[0], finer)[0])
+        best = judge(_within_limits(context, narrow_to(context, found[0], finer)[0]))
     except OutOfTimeError:
         return Findings(best=None, failure="the time limit was spent; raise solver.time_limit")
     failed = best.status == "failed"

@@ -13,6 +13,7 @@ from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.shooting import SingleShooting
 from trajopt.bvp.verdict import judge
+from trajopt.problem.radius_limits import radius_limits
 from trajopt.search.candidate import by_objective, least_objective
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
@@ -37,19 +38,31 @@ def diagnose(search: Search, stop: Stop) -> Findings:
         return _over_budget(context, best) or Findings(best=best, others=incumbents.others(), notes=tuple(notes))
     setback = context.history.furthest_setback()
     gave_up = [f'the stage "{setback.name}" gave up: {setback.reason}'] if setback else []
-    return Findings(best=best, failure="; ".join([_cause(context, best, stop), *gave_up, *notes]))
+    return Findings(best=best, failure="; ".join([_cause(search, best, stop), *gave_up, *notes]))
 
 
 def _time_limit(context: Context) -> str:
     return f"the time limit of {context.budget.time_limit_s:g} s was spent"
 
 
-def _cause(context: Context, nearest: Extremal | None, stop: Stop) -> str:
-    bvp, options = context.bvp, context.options
+def _broken_limit(iterate: Iterate) -> str:
+    model, limit = iterate.bvp.model, int(iterate.clearances.argmin())
+    if limit >= layout.FIRST_USER_LIMIT:
+        return f"breaks custom.path_constraints[{limit - layout.FIRST_USER_LIMIT}]; loosen that"
+    path, km, surface_km = iterate.trajectory(), model.units.length_km, model.problem.body.radius_km
+    if limit == layout.CEILING:
+        return f"rises to a radius of {path.highest_radius * km:.6g} km; raise the ceiling under [limits]"
+    if (altitude_km := path.lowest_radius * km - surface_km) < 0 and radius_limits(model.problem).is_default_floor:
+        return "passes under the surface"
+    return f"comes down to an altitude of {altitude_km:.6g} km; lower the floor under [limits]"
+
+
+def _cause(search: Search, nearest: Extremal | None, stop: Stop) -> str:
+    context, bvp, options = search.context, search.context.bvp, search.context.options
     if stop == Stop.TIME_LIMIT:
         return f"{_time_limit(context)} before a transfer was found; raise solver.time_limit"
-    if nearest and "limits" in nearest.unmet and nearest.residuals["target_orbit"] < options.restoration.error:
-        return "every transfer found passes under the surface"
+    if solved := [item for item in search.past_limits if item.error < options.refinement.lost_error]:
+        return f"no transfer was found within the limits: the best without them {_broken_limit(solved[0])}"
     if (burnt := -math.expm1(-bvp.estimate.delta_v * bvp.model["inverse_exhaust"])) > options.diagnosis.burnt_share:
         return f"the target is out of reach: the engine would burn about {burnt:.2%} of the spacecraft's mass"
     return "no transfer reaches the target" + (
@@ -98,7 +111,7 @@ def _too_short(explorer: Explorer, least_time: float) -> Findings:
     failure = (
         f"the duration of {asked_s / _DAY_S:.6g} days is below the minimum time found for this transfer, "
         f"{least_s / _DAY_S:.6g} days ({least_s:.6g} s); raise objective.duration or the thrust"
-    )
+    ) + ", or loosen the limits" * bool(explorer.past_limits)
     return Findings(best=_best_attempt(explorer, explorer.multistart.nearest), failure=failure, minimum_time_s=least_s)
 
 

@@ -52,7 +52,9 @@ def _places(owners: np.ndarray) -> np.ndarray:
 class _Tangents:
     """The flights that carry seven of the segments' columns."""
 
-    def __init__(self, system: Segments, flown: Flown, places: np.ndarray, columns: list[int], scales: np.ndarray):
+    def __init__(
+        self, system: Segments, flown: Flown, places: np.ndarray, columns: list[int], scales: np.ndarray
+    ) -> None:
         self.columns, states = columns, len(system.node_rows)
         starts, touches = np.zeros((len(flown.starts), POINT_ROWS, LANES)), system.touch_rows(flown.unknowns)
         slots, is_needed = np.zeros((FIRST_TOUCH, LANES)), np.full(len(starts), min(columns) < states)
@@ -100,7 +102,7 @@ def jacobian_at(system: Segments, flown: Flown, scales: np.ndarray) -> Jacobian 
     rows = [*range(INTEGRATED), *[GIVEN] * system.is_averaged]
     for item in flights:
         lanes = slice(1, 1 + len(item.columns))
-        ends[np.ix_(item.segments, rows, item.columns)] = item.batch.ends[:, rows, lanes]
+        ends[np.ix_(item.segments, np.array(rows), np.array(item.columns))] = item.batch.ends[:, rows, lanes]
         slopes = item.batch.met_touches()[met, TOUCH_PSI : TOUCH_PSI + LANES][:, lanes]
         blocks[flown.owners[met, None], places[met, None], item.columns] = slopes
         by_first[ARRIVAL_ROWS : plan.NORMALISATION, item.columns] = item.departure[POINT_ROWS:, lanes]

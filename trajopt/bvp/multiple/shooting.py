@@ -102,13 +102,13 @@ class MultipleShooting(Segments):
     def linearized(self, flown: Flown) -> LinearModel | None:
         jacobian = jacobian_at(self, flown, self.units_of)
         try:
-            return jacobian and LinearModel(self, jacobian, self.units_of)
+            return LinearModel(self, jacobian, self.units_of) if jacobian else None
         except np.linalg.LinAlgError:
             return None
 
     def evaluate(self, unknowns: np.ndarray) -> MultipleIterate | None:
         flown = self.fly(np.array(unknowns, float))
-        return flown and MultipleIterate(self, flown)
+        return MultipleIterate(self, flown) if flown else None
 
     def solve(self, unknowns: np.ndarray, correction: Correction, goal: float | None = None) -> Iterate | None:
         first = self.evaluate(unknowns)

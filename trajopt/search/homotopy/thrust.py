@@ -10,6 +10,7 @@ from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate, Shooting
 from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.bvp.regularization import Regularization
+from trajopt.bvp.shooting import SingleIterate, SingleShooting
 from trajopt.numerics.natural_parameter import SecantPredictor, natural_continuation
 from trajopt.numerics.reduced_gradient import minimise
 from trajopt.search.candidate import Candidate
@@ -26,14 +27,16 @@ def descend(context: Context, start: Iterate) -> Iterate:
     The initial costates then only describe the steering. Fewer equations must hold, so it works where shooting folds.
     """
     options, shooting = context.options.thrust, start.shooting
+    assert isinstance(shooting, SingleShooting)
+    assert isinstance(start, SingleIterate)
 
-    def restore(last: Iterate, unknowns: np.ndarray, length: float) -> Iterate | None:
+    def restore(last: SingleIterate, unknowns: np.ndarray, length: float) -> SingleIterate | None:
         found = shooting.solve(unknowns, replace(options.restoring, radius=options.restoring.radius * length))
         if found and found.error <= shooting.acceptable and found.objective < last.objective:
             return found if found.clearances.min() >= min(last.clearances.min(), options.clearance) else None
         return None
 
-    def gradient(iterate: Iterate) -> np.ndarray:
+    def gradient(iterate: SingleIterate) -> np.ndarray:
         return np.asarray(iterate.output_slopes[ARRIVAL_COST] / iterate.objective)
 
     return minimise(shooting, start, gradient, restore, options.descent)

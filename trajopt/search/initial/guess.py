@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from trajopt.bvp.estimate import free_element_ranges
@@ -20,9 +22,8 @@ _MATCHED_ROWS = [*range(SLOW_SLOTS), *range(LAM_P, LAM_L)]
 
 
 def _with_touches_of(guess: Extremal) -> Formulation:
-    return Formulation(
-        Regularization(), touches=tuple((touch.zone, touch.longitude) for touch in guess.contacts.touches)
-    )
+    touches = tuple((touch.zone, touch.longitude) for touch in guess.contacts.touches)
+    return Formulation(Regularization(), touches=touches)
 
 
 def formulation_of(bvp: BoundaryValueProblem, guess: Extremal) -> Formulation:
@@ -32,6 +33,16 @@ def formulation_of(bvp: BoundaryValueProblem, guess: Extremal) -> Formulation:
         zone = guess.contacts.departure_zone if side == "departure" else guess.contacts.arrival_zone
         formulation = formulation.with_end(side, Longitude.FREE if zone < 0 else Longitude.CORNER, zone)
     return formulation
+
+
+def with_nodes_of(
+    context: Context, guess: Extremal, formulation: Formulation, unknowns: np.ndarray
+) -> tuple[Formulation, np.ndarray]:
+    """For a guess that was found by multiple shooting."""
+    if guess.restarts is None:
+        return formulation, unknowns
+    formulation = replace(formulation, mesh=tuple(guess.restarts[:, layout.CLOCK].tolist()))
+    return formulation, context.multiple_shooting(formulation).unknowns_through(unknowns, guess.restarts)
 
 
 def _lam_t(context: Context, guess: Extremal) -> float:

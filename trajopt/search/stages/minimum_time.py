@@ -49,13 +49,21 @@ def from_minimum_time(search: Search) -> Stop | None:
 
 
 def quickest_then_coast(search: Search) -> Stop | None:
-    """The transfer that is always there when the target's phase is free: fly the quickest one, then wait."""
+    """The transfer that is always there when the target's phase is free: fly the quickest one, then wait.
+
+    It also finds that the limits leave too little time.
+    """
     context, incumbents = search.context, search.incumbents
-    if search.round > 1 or not (context.bvp.duration and context.bvp.free_arrival) or incumbents.has_transfer:
+    duration, free_arrival = context.bvp.duration, context.bvp.free_arrival
+    if search.round > 1 or duration is None or incumbents.has_transfer or not (free_arrival or search.past_limits):
         return None
     if (quickest := _quickest(search)) is None:
         return Stop.NO_START_CONVERGED
-    incumbents.enter(_with_wait(context, quickest, context.bvp.duration - quickest.objective))
+    if quickest.objective > duration:
+        return Stop.DURATION_TOO_SHORT
+    if not free_arrival:
+        return None
+    incumbents.enter(_with_wait(context, quickest, duration - quickest.objective))
     return of_refining(incumbents, math.inf) if incumbents.judged else Stop.NO_START_CONVERGED
 
 
