@@ -234,6 +234,16 @@ class Physics:
         """Refuse a step. Whether pieces meet can depend on the body, so this needs the model's parameters."""
         _refuse_steps(self, tuple(map(parameter, SCALES)))
 
+    def _clearances(self, named: Mapping[str, Any]) -> dict[int, np.ndarray]:
+        """For the problem's checks: the values of each path constraint whose symbols are all given, by its index."""
+        known = {"t": np.zeros_like(named["r"]), **named}
+        with np.errstate(all="ignore"):
+            return {
+                index: self._function(psi)(known)
+                for index, psi in enumerate(self._terms.constraints)
+                if names_in(psi) <= named.keys()
+            }
+
     def _as_functions(self) -> _Functions:
         """For the verifier, which finds the symbols' values for itself."""
         terms = self._terms

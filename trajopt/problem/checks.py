@@ -7,8 +7,10 @@ from typing import get_args
 
 from trajopt.errors import InputError
 from trajopt.problem import limits
+from trajopt.problem.constraint_checks import check_path_constraints
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.known_elements import PHASES, agree, known_elements
+from trajopt.problem.limit_checks import check_limits
 from trajopt.problem.orbit_checks import checked_orbit, free_elements, size_key
 from trajopt.problem.parts import (
     SHADOWS,
@@ -77,6 +79,8 @@ def check_whole(problem: Statement) -> None:
     _check_ephemeris_years(problem)
     start, goal = (known_elements(orbit, problem.body.mu_km3_s2) for orbit in (problem.initial, problem.target))
     _check_target(problem, goal)
+    check_limits(problem)
+    check_path_constraints(problem)
     if problem.objective.planar:
         _check_one_plane(problem, start, goal)
     if problem.custom is None:  # a user's force or target can make any of these worth solving

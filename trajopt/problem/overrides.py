@@ -10,7 +10,7 @@ from typing import Any
 from trajopt.errors import InputError
 from trajopt.problem.layout import ALTITUDES, CIRCULAR_SUN_KEYS, ELEMENTS, LAYOUT, ORBIT_KEYS, STATE, TABLES, TOP_KEYS
 from trajopt.problem.spelling import as_word, nearest, shown
-from trajopt.problem.table import Table, canonical_key
+from trajopt.problem.table import Table, canonical_key, usual_name
 
 __all__ = ["apply_overrides"]
 
@@ -87,7 +87,7 @@ def _split(override: str) -> tuple[str, str, str]:
         _entries({name: text}, path)
     elif path or name not in TOP_KEYS:
         full_keys = [f"{table}.{known}" for table, keys in TABLES.items() for known in keys]
-        homes = [full for full in full_keys if not path and full.endswith(f".{name}")]
+        homes = [full for full in full_keys if not path and full.endswith(f".{usual_name(name)}")]
         match = '" or "'.join(homes) or nearest(canonical_key(key), [*TOP_KEYS, *full_keys])
         advice = f'did you mean "{match}"?' if match else f"name the table and the key, as in {_EXAMPLE}"
         raise InputError(f"unknown key; {advice}", shown(key.strip()).strip('"'))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from trajopt.orbits.bodies import AU_KM, BODIES, G0_KM_S2
 from trajopt.problem.known_elements import known_elements
+from trajopt.problem.limit_checks import limit_doubts
 from trajopt.problem.orbit_checks import size_key
 from trajopt.problem.parts import CartesianState, CircularSun, ClassicalOrbit, EquinoctialOrbit, Orbit, Statement
 
@@ -37,10 +38,10 @@ _MOST_ESCAPE_SPEEDS = 30.0
 
 def doubts(problem: Statement) -> tuple[str, ...]:
     """A warning for each likely slip, which starts with the key."""
-    found = [*_body(problem), *_zonal(problem), *_engine(problem), *_sun(problem)]
+    found = [*_body(problem), *_zonal(problem), *_engine(problem), *_sun(problem), *_ceiling(problem)]
     for end, orbit in (("initial", problem.initial), ("target", problem.target)):
         found += [*_angles(orbit, end), *_size(problem, orbit, end)]
-    return tuple(found)
+    return (*found, *limit_doubts(problem))
 
 
 def _differs(value: float, usual: float, factor: float) -> bool:
@@ -102,6 +103,14 @@ def _sun(problem: Statement) -> Iterator[str]:
     if name in _SUN_DISTANCE_AU and sun.period_s < 0.25 * (year_s := 365.25 * _DAY_S * _SUN_DISTANCE_AU[name] ** 1.5):
         year = f'the year of "{name}" is about {year_s / _DAY_S:.3g} days'
         yield f"sun.period: is {sun.period_s / _DAY_S:.6g} days, and {year}; check its unit"
+
+
+def _ceiling(problem: Statement) -> Iterator[str]:
+    name, stated = problem.body.name, problem.limits
+    for key, size_km in (("max_altitude", stated.max_altitude_km), ("max_radius", stated.max_radius_km)):
+        if name is not None and size_km is not None and size_km > (reach_km := _reach_km(name)):
+            beyond = f'past the {reach_km:.2g} km within which an orbit about "{name}" makes sense'
+            yield f"limits.{key}: is {size_km:.4g} km, {beyond}; check its unit"
 
 
 def _turns(key: str, angle_rad: float | None, most: float) -> Iterator[str]:

@@ -10,9 +10,10 @@ from trajopt.problem.numerals import parse_number
 from trajopt.problem.spelling import Word, as_word, nearest, parse_choice, shown, suggestion
 from trajopt.problem.units import Dimension, parse_quantity
 
-__all__ = ["Table", "canonical_key"]
+__all__ = ["Table", "canonical_key", "usual_name"]
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_APSE_WORDS = {"min": ("perigee", "periapsis", "perihelion"), "max": ("apogee", "apoapsis", "aphelion")}
 # What other tools and books call our keys. These are too unlike them for a match by spelling.
 _OTHER_NAMES = {
     "semi_major_axis": "a", "semimajor_axis": "a", "sma": "a", "eccentricity": "e", "ecc": "e",
@@ -20,13 +21,29 @@ _OTHER_NAMES = {
     "argument_of_perigee": "argp", "nu": "true_anomaly", "ta": "true_anomaly", "semi_latus_rectum": "p",
     "l": "true_longitude", "n": "mean_motion", "r": "position", "v": "velocity", "gm": "mu",
     "specific_impulse": "isp", "tof": "duration", "time_of_flight": "duration", "j2": "zonal",
-    "final": "target", "eclipse": "shadow", "date": "epoch",
+    "final": "target", "eclipse": "shadow", "date": "epoch", "constraints": "limits", "bounds": "limits",
+    "floor": "min_altitude", "ceiling": "max_altitude", "rmin": "min_radius", "r_min": "min_radius",
+    "rmax": "max_radius", "r_max": "max_radius", "hmin": "min_altitude", "hmax": "max_altitude",
+    **{
+        spelling.format(side=side, word=word + suffix): f"{side}_{'radius' if suffix == '_radius' else 'altitude'}"
+        for side, words in _APSE_WORDS.items()
+        for word in words
+        for suffix in ("", "_altitude", "_radius")
+        for spelling in ("{side}_{word}", "{word}_{side}")
+    },
 }  # fmt: skip
+# Keys of an orbit, which under [limits] are more likely misnamed than misplaced.
+_APSES_AS_LIMITS = {"periapsis_altitude": "min_altitude", "apoapsis_altitude": "max_altitude"}
 
 
 def canonical_key(key: str) -> str:
     """A key in the spelling of the manual: "True-Anomaly" is "true_anomaly"."""
     return re.sub(r"[-\s]+", "_", as_word(key))
+
+
+def usual_name(name: str) -> str:
+    """Our key for what other tools call `name`; `name` itself if there is none."""
+    return _OTHER_NAMES.get(name, name)
 
 
 class Table:
@@ -139,6 +156,10 @@ class Table:
         return list(value) if isinstance(value, list | tuple) else [value]
 
     def _advice(self, name: str, known: Collection[str]) -> str:
+        if _APSES_AS_LIMITS.get(name) in known:
+            return f'did you mean "{_APSES_AS_LIMITS[name]}"?'
+        if (ours := usual_name(name)) not in known and ours != name and ours in self._layout.get("limits", ()):
+            return f'did you mean "{ours}", under [limits]?'
         homes = [_place(path) for path, keys in self._layout.items() if name in keys]
         if homes:
             return f"it belongs {' or '.join(homes)}"
