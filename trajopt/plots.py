@@ -6,9 +6,18 @@ ax.figure.savefig("eccentricity.png")
 Nothing here uses pyplot or changes a Matplotlib setting.
 """
 
+from trajopt.results.figures.apses import plot_apse
 from trajopt.results.figures.convergence import plot_convergence
 from trajopt.results.figures.history import plot_eclipse_durations, plot_history, plot_switching
 from trajopt.results.figures.path import plot_path
 from trajopt.results.figures.sheets import save_figures
 
-__all__ = ["plot_convergence", "plot_eclipse_durations", "plot_history", "plot_path", "plot_switching", "save_figures"]
+__all__ = [
+    "plot_apse",
+    "plot_convergence",
+    "plot_eclipse_durations",
+    "plot_history",
+    "plot_path",
+    "plot_switching",
+    "save_figures",
+]

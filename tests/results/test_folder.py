@@ -124,8 +124,8 @@ def test_a_solution_crosses_a_process_boundary(mars):
 def test_a_newer_format_is_refused_and_unknown_keys_are_not(folder):
     edit_summary(folder, added_later=1)
     trajopt.load_solution(folder)
-    edit_summary(folder, format=2)
-    with pytest.raises(trajopt.InputError, match=r"format 2.*upgrade"):
+    edit_summary(folder, format=3)
+    with pytest.raises(trajopt.InputError, match=r"format 3.*upgrade"):
         trajopt.load_solution(folder)
 
 

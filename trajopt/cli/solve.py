@@ -99,7 +99,9 @@ def _summary_lines(solution: "Solution") -> list[str]:
     from trajopt.results.headlines import OTHERS_HEADING, headlines, other_extremals, status_in_words
 
     lines = [plain(solution.problem.name)] if solution.problem.name else []
-    lines += [status_in_words(solution), "", *(f"  {label:17}{value}" for label, value in headlines(solution))]
+    rows = headlines(solution)
+    width = max(len(label) for label, _ in rows)
+    lines += [status_in_words(solution), "", *(f"  {label:{width}}  {value}" for label, value in rows)]
     if others := other_extremals(solution):
         lines += ["", "Other extremals met"]
         lines += ["  " + "".join(f"{cell:17}" for cell in row).rstrip() for row in (OTHERS_HEADING, *others)]

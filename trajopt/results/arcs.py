@@ -11,11 +11,19 @@ from trajopt.problem.model import Problem
 from trajopt.propagation.job import Mark, Outcome
 from trajopt.propagation.trajectory import Leg
 from trajopt.results.flown import Flown
-from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
+from trajopt.symbolic.layout import CEILING, DELTA_V, FIRST_USER_LIMIT, FLOOR, MASS, TIME, L
 
 Kind = Literal["thrust", "coast", "eclipse", "zone"]
 Ending = Literal[
-    "shadow entry", "shadow exit", "zone entry", "zone exit", "switching function", "touch", "arrival", "stopped"
+    "shadow entry",
+    "shadow exit",
+    "zone entry",
+    "zone exit",
+    "switching function",
+    "touch",
+    "limit touch",
+    "arrival",
+    "stopped",
 ]
 
 
@@ -25,6 +33,7 @@ class Arc:
 
     `zone` is the one whose edge ended the arc, or None; zone 0 is the shadow if there is one. `xi` is the multiplier
     of the costate jump at the arc's end, lam+ = lam- - xi grad psi, and 0 where there is none.
+    `limit` names the one that a "limit touch" is of: "floor", "ceiling" or "path_constraints[n]".
     """
 
     index: int
@@ -38,6 +47,7 @@ class Arc:
     delta_v_km_s: float
     propellant_kg: float
     xi: float
+    limit: str | None = None
 
     @property
     def duration_s(self) -> float:
@@ -49,12 +59,13 @@ def arcs_of(flown: Flown) -> tuple[Arc, ...]:
     for index, leg in enumerate(flown.legs):
         start, end, final = nodes[leg.first].tolist(), nodes[leg.last].tolist(), index == len(flown.legs) - 1
         on_edge = not final and leg.zone >= 0
+        limit = _limit(flown, leg.zone) if on_edge else None
         arcs.append(
             Arc(
                 index=index,
                 kind=_kind(flown, leg),
                 ended_by=_last_ending(flown) if final else _ending(flown, leg),
-                zone=leg.zone if on_edge else None,
+                zone=leg.zone if on_edge and limit is None else None,
                 start_s=start[TIME] * units.time_s,
                 end_s=end[TIME] * units.time_s,
                 start_longitude_rad=start[L],
@@ -62,9 +73,14 @@ def arcs_of(flown: Flown) -> tuple[Arc, ...]:
                 delta_v_km_s=(end[DELTA_V] - start[DELTA_V]) * units.speed_km_s,
                 propellant_kg=(start[MASS] - end[MASS]) * units.mass_kg,
                 xi=leg.xi * flown.scale * _psi_scale(flown, leg.zone) if on_edge else 0.0,
+                limit=None if limit is None else limit_name(limit),
             )
         )
     return tuple(arcs)
+
+
+def limit_name(limit: int) -> str:
+    return {FLOOR: "floor", CEILING: "ceiling"}.get(limit, f"path_constraints[{limit - FIRST_USER_LIMIT}]")
 
 
 def spells(arcs: Iterable[Arc], kind: Kind) -> list[tuple[float, float]]:
@@ -94,8 +110,16 @@ def _is_shadow(flown: Flown, zone: int) -> bool:
     return zone == 0 and flown.model.problem.shadow is not None
 
 
+def _limit(flown: Flown, zone: int) -> int | None:
+    """The kernels number the limits on from the zones."""
+    limit = zone - flown.model.structure.zone_count
+    return limit if limit >= 0 else None
+
+
 def _psi_scale(flown: Flown, zone: int) -> float:
     """The kernels rescale a user's psi; the published xi goes with psi as the user wrote it."""
+    if (limit := _limit(flown, zone)) is not None:
+        return flown.model.limit_scale(limit)
     return 1.0 if _is_shadow(flown, zone) else flown.model[f"zone_scale_{zone}"]
 
 
@@ -104,7 +128,9 @@ def _ending(flown: Flown, leg: Leg) -> Ending:
         return "shadow entry" if _is_shadow(flown, leg.zone) else "zone entry"
     if leg.ended_by == Mark.EXIT:
         return "shadow exit" if _is_shadow(flown, leg.zone) else "zone exit"
-    return "touch" if leg.ended_by == Mark.TOUCH else "switching function"
+    if leg.ended_by == Mark.TOUCH:
+        return "touch" if _limit(flown, leg.zone) is None else "limit touch"
+    return "switching function"
 
 
 def _last_ending(flown: Flown) -> Ending:

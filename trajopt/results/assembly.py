@@ -11,8 +11,9 @@ from trajopt.propagation.coverage import covered_s, require_covered
 from trajopt.results.arcs import arcs_of, spells, zone_passes
 from trajopt.results.columns import table_of
 from trajopt.results.flown import Flown
+from trajopt.results.limits import limits_of
 from trajopt.results.peak_thrust import greatest_thrust_n
-from trajopt.results.solution import Alternative, Solution
+from trajopt.results.solution import Alternative, Solution, Status
 from trajopt.search.findings import Findings
 from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
 
@@ -37,9 +38,11 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
     if not failed:
         require_covered(flown.model, end[TIME] * units.time_s)
     longest_s = covered_s(flown.model)
+    status: Status = "failed" if failed else "averaged" if flown.averaged else best.status
+    highest_km = flown.trajectory.highest_radius * units.length_km - problem.body.radius_km
     solution = Solution(
         problem=problem,
-        status="failed" if failed else "averaged" if flown.averaged else best.status,
+        status=status,
         averaged=flown.averaged,
         time_of_flight_s=end[TIME] * units.time_s,
         final_mass_kg=end[MASS] * units.mass_kg,
@@ -51,6 +54,8 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         zone_passes=None if flown.averaged else zone_passes(flown),
         greatest_thrust_n=greatest_thrust_n(flown),
         lowest_altitude_km=flown.trajectory.lowest_radius * units.length_km - problem.body.radius_km,
+        highest_altitude_km=highest_km if math.isfinite(highest_km) else None,
+        limits=limits_of(flown, arcs, optimal=status == "optimal"),
         residuals=dict(best.residuals),
         unmet=best.unmet,
         failure=findings.failure,

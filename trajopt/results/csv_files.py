@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import get_args
@@ -17,7 +18,9 @@ from trajopt.results.columns import WHOLE_COLUMNS
 
 _ROWS_AT_ONCE = 4096
 _ARC_COLUMNS = tuple("arc" if item.name == "index" else item.name for item in fields(Arc))
-_ARC_NUMBERS = _ARC_COLUMNS[_ARC_COLUMNS.index("start_s") :]
+_FIRST_ARC_COLUMNS = _ARC_COLUMNS[: _ARC_COLUMNS.index("limit")]  # an older file has no more
+_ARC_NUMBERS = _FIRST_ARC_COLUMNS[_ARC_COLUMNS.index("start_s") :]
+_LIMIT = re.compile(r"floor|ceiling|path_constraints\[[0-9]+\]|")
 
 
 def table_text(table: Mapping[str, np.ndarray]) -> str:
@@ -61,7 +64,7 @@ def parse_arcs(text: str) -> tuple[Arc, ...]:
     """A fault raises ValueError."""
     reader = csv.DictReader(io.StringIO(text, newline=None), restval="")
     try:
-        _require_columns(reader.fieldnames or (), _ARC_COLUMNS)
+        _require_columns(reader.fieldnames or (), _FIRST_ARC_COLUMNS)
         return tuple(map(_arc, reader))
     except csv.Error as error:
         raise ValueError(str(error)) from None
@@ -75,8 +78,10 @@ def _arc(row: Mapping[str, str]) -> Arc:
     numbers = {name: float(row[name]) for name in _ARC_NUMBERS}
     if not all(map(math.isfinite, numbers.values())):
         raise ValueError(f"arc {row['arc']} holds a value that is not finite")
+    if not _LIMIT.fullmatch(limit := row.get("limit", "")):
+        raise ValueError(f"arc {row['arc']} has an unknown limit")
     zone = int(row["zone"]) if row["zone"] else None
-    return Arc(index=int(row["arc"]), kind=kind, ended_by=ending, zone=zone, **numbers)
+    return Arc(index=int(row["arc"]), kind=kind, ended_by=ending, zone=zone, limit=limit or None, **numbers)
 
 
 def _require_columns(found: Sequence[str], wanted: Sequence[str]) -> None:

@@ -7,6 +7,7 @@ import math
 from trajopt.bvp.conditions import FEASIBILITY
 from trajopt.orbits.bodies import AU_KM
 from trajopt.results.arcs import shadow_touches
+from trajopt.results.limits import LimitOutcome, notable
 from trajopt.results.solution import Solution
 
 DAY_S = 86400.0
@@ -45,12 +46,48 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
             rows.append(("zone passes", _passes(solution.zone_passes, on_zones)))
     if (greatest_n := solution.greatest_thrust_n) and not math.isclose(greatest_n, problem.spacecraft.thrust_n):
         rows.append(("greatest thrust", f"{greatest_n:.5g} N"))
-    if problem.body.name == "sun":
-        rows.append(("nearest the Sun", f"{(solution.lowest_altitude_km + problem.body.radius_km) / AU_KM:.4f} au"))
-    else:
-        rows.append(("lowest altitude", f"{solution.lowest_altitude_km:.1f} km"))
+    rows += _reach(solution)
+    rows += [(name, _limit(solution, limit)) for name, limit in notable(solution.limits).items()]
     boundary_error = max(solution.residuals.get(name, 0.0) for name in FEASIBILITY if name != "propellant")
     return [*rows, ("boundary error", f"{boundary_error:.1e}")]
+
+
+def _reach(solution: Solution) -> list[tuple[str, str]]:
+    body, altitudes_km = solution.problem.body, (solution.lowest_altitude_km, solution.highest_altitude_km)
+    labels = ("nearest the Sun", "farthest out") if body.name == "sun" else ("lowest altitude", "highest altitude")
+    return [
+        (label, f"{(km + body.radius_km) / AU_KM:.4f} au" if body.name == "sun" else f"{km:z.1f} km")
+        for label, km in zip(labels, altitudes_km, strict=True)
+        if km is not None
+    ]
+
+
+def limit_in_words(solution: Solution, limit: LimitOutcome) -> str:
+    """Where a floor or a ceiling lies, as the problem states it; nothing for a user's constraint."""
+    body, stated, radius_km = solution.problem.body, solution.problem.limits, limit.radius_km
+    if radius_km is None:
+        return ""
+    if radius_km in (stated.min_radius_km, stated.max_radius_km):
+        return f"radius {_length(solution, radius_km)}"
+    return f"altitude {_length(solution, radius_km - body.radius_km)}" + " (default)" * (not limit.stated)
+
+
+def _length(solution: Solution, size_km: float) -> str:
+    return (
+        f"{size_km / AU_KM:.5g} au"
+        if solution.problem.body.name == "sun"
+        else f"{size_km:z.1f}".removesuffix(".0") + " km"
+    )
+
+
+def _limit(solution: Solution, limit: LimitOutcome) -> str:
+    if limit.touches:
+        outcome = f"{limit.touches} touch{'es' * (limit.touches > 1)}"
+        outcome += "" if limit.price is None else f", costing {limit.price:.4g} {limit.price_unit}"
+    else:
+        gap = f"{abs(limit.clearance):.4g}" if limit.radius_km is None else _length(solution, abs(limit.clearance))
+        outcome = f"{'clear' if limit.clearance >= 0 else 'passed'} by {gap}"
+    return "; ".join(filter(None, (limit_in_words(solution, limit), outcome)))
 
 
 def _passes(count: int | None, touches: int) -> str:

@@ -12,7 +12,16 @@ from trajopt.storage import staged_folder
 SUMMARY, TRAJECTORY, ARCS, MEAN_ELEMENTS = "summary.json", "trajectory.csv", "arcs.csv", "mean-elements.csv"
 DATA_FILES = (SUMMARY, TRAJECTORY, ARCS, MEAN_ELEMENTS)
 REPORT = "report.html"
-FIGURES = ("path.png", "elements.png", "steering.png", "costates.png", "switching.png", "eclipses.png", "swarm.png")
+FIGURES = (
+    "path.png",
+    "elements.png",
+    "apses.png",
+    "steering.png",
+    "costates.png",
+    "switching.png",
+    "eclipses.png",
+    "swarm.png",
+)
 
 
 def write_folder(solution: StoredSolution, folder: str | os.PathLike[str]) -> None:

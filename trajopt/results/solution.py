@@ -29,6 +29,7 @@ class Solution(StoredSolution):
 
     `status` is "optimal" if every first-order necessary condition holds, "feasible" if the transfer is real but the
     conditions in `unmet` do not, "averaged" for an estimate in mean elements, and "failed" for a best attempt.
+    `limits` says what the transfer makes of the "floor", the "ceiling" and each path constraint.
     `table` holds the columns of the trajectory file by name. Costates are the gradient of `costates_of`, in `units`.
     """
 

@@ -14,14 +14,13 @@ from trajopt.problem.model import Problem
 from trajopt.problem.plausibility import doubts
 from trajopt.propagation.model import Units
 from trajopt.results.arcs import Arc
+from trajopt.results.cautions import excess_thrust, low_pass
 from trajopt.results.flown import CostName
+from trajopt.results.limits import LimitOutcome
 from trajopt.search.history import StageRecord
 
 Status = Literal["optimal", "feasible", "averaged", "failed"]
 Table = Mapping[str, np.ndarray]
-
-_LOW_ALTITUDE_AT_EARTH_KM = 150.0
-_THRUST_MARGIN = 1e-3  # so that a start at the stated thrust, and a slight dip sunward, pass without a word
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +85,8 @@ class StoredSolution:
     zone_passes: int | None = None
     greatest_thrust_n: float | None = None
     lowest_altitude_km: float
+    highest_altitude_km: float | None = None
+    limits: Mapping[str, LimitOutcome] = field(default_factory=dict)
     residuals: Mapping[str, float]
     unmet: tuple[str, ...]
     failure: str | None
@@ -112,25 +113,9 @@ class StoredSolution:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What to know before relying on it: likely slips, unmet conditions, a low pass, excess thrust, and notes."""
-        found = [in_words(name) for name in self.unmet] if self.status != "failed" else []
-        low = self.problem.body.name == "earth" and self.lowest_altitude_km < _LOW_ALTITUDE_AT_EARTH_KM
-        if low and self.status != "failed":
-            found.append(
-                f"the transfer comes down to an altitude of {self.lowest_altitude_km:.1f} km; "
-                f"under {_LOW_ALTITUDE_AT_EARTH_KM:g} km the atmosphere matters"
-            )
+        found = []
         if self.status != "failed":
-            found += self._excess_thrust()
+            found += [in_words(name) for name in self.unmet]
+            found += low_pass(self.problem, self.lowest_altitude_km, self.limits, self.unmet)
+            found += excess_thrust(self.problem, self.greatest_thrust_n or 0.0)
         return (*doubts(self.problem), *found, *self.notes)
-
-    def _excess_thrust(self) -> list[str]:
-        craft, greatest_n = self.problem.spacecraft, self.greatest_thrust_n or 0.0
-        if greatest_n <= craft.thrust_n * (1 + _THRUST_MARGIN):
-            return []
-        cause = "solar_power has no cap" if craft.solar_power else "custom.thrust_factor rises over 1"
-        warning = (
-            f"the thrust reaches {greatest_n:.4g} N, {greatest_n / craft.thrust_n:.4g} times the stated "
-            f"{craft.thrust_n:.4g} N, since {cause}; if the engine cannot give that, use a custom thrust_factor "
-            "with a cap, such as Min(1, ...)"
-        )
-        return [warning]

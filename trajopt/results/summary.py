@@ -1,7 +1,7 @@
-"""`summary.json`, format 1.
+"""`summary.json`, formats 1 and 2.
 
-Every later version must read this format. It may gain keys, and readers pass over the ones they do not know; a key
-that changes its meaning needs a new format number.
+Every later version must read these formats. They may gain keys, and readers pass over the ones they do not know; a key
+that changes its meaning needs a new format number. A summary states the least format that can hold it.
 """
 
 from __future__ import annotations
@@ -20,15 +20,19 @@ from trajopt.problem.model import CustomPhysics, Problem
 from trajopt.propagation.model import Units
 from trajopt.results.columns import MEAN_COSTATE_NAMES
 from trajopt.results.flown import CostName
+from trajopt.results.limits import LimitOutcome
 from trajopt.results.sample import COSTATE_NAMES
 from trajopt.results.stored import Alternative, RecordedPhysics, Status, StoredSolution
 from trajopt.search.history import StageRecord
 
-FORMAT = 1
+FORMAT = 2
+
+_FORMAT_2_FLIGHTS = {"nodes", "penalty", "limit_touches"}  # a reader of format 1 would fly another path
 
 _FIGURES = ("time_of_flight_s", "final_mass_kg", "propellant_kg", "delta_v_km_s", "revolutions", "lowest_altitude_km")
 _COUNTS = ("eclipses", "thrust_arcs")
-_LATER = ("zone_passes", "greatest_thrust_n")  # the first summaries of this format lack these
+_LATER = ("zone_passes", "greatest_thrust_n", "highest_altitude_km")  # the first summaries lack these
+_LIMIT_FIGURES = ("radius_km", "first_touch_s", "last_touch_s", "price", "departure_xi", "arrival_xi")
 _STAGE_COSTS = ("best_cost", "smoothed_cost")
 _AXES = ("inertial", "turned half a turn about x")
 
@@ -37,12 +41,13 @@ def summary_text(solution: StoredSolution) -> str:
     custom = solution.problem.custom
     names = MEAN_COSTATE_NAMES if solution.averaged else COSTATE_NAMES
     summary = {
-        "format": FORMAT,
+        "format": 2 if _FORMAT_2_FLIGHTS & solution._record.keys() else 1,
         "name": solution.problem.name,
         "status": solution.status,
         "model": "averaged" if solution.averaged else "exact",
         **{name: getattr(solution, name) for name in (*_FIGURES, *_COUNTS)},
         **{name: value for name in _LATER if (value := getattr(solution, name)) is not None},
+        **({"limits": {name: asdict(limit) for name, limit in solution.limits.items()}} if solution.limits else {}),
         **{name: getattr(solution, name) for name in ("failure", "warnings", "notes", "unmet")},
         # JSON has no infinity, and null also stands for a residual that could not be computed.
         "residuals": {name: size if math.isfinite(size) else None for name, size in solution.residuals.items()},
@@ -84,6 +89,9 @@ class Entries:
         if not abs(value) < 1e300:
             raise ValueError(f"{self._prefix}{key} is not finite")
         return float(value)
+
+    def number_or_none(self, key: str) -> float | None:
+        return None if self.take(key, int, float, type(None)) is None else self.number(key)
 
     def numbers(self, key: str) -> tuple[float, ...]:
         if not all(type(value) in (int, float) and abs(value) < 1e300 for value in self.take(key, list)):
@@ -132,7 +140,12 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
         **{name: summary.number(name) for name in _FIGURES},
         **{name: summary.take(name, type(None) if averaged else int) for name in _COUNTS},
         "zone_passes": summary.take("zone_passes", int) if "zone_passes" in summary.values else None,
-        "greatest_thrust_n": summary.number("greatest_thrust_n") if "greatest_thrust_n" in summary.values else None,
+        **{
+            name: summary.number(name)
+            for name in ("greatest_thrust_n", "highest_altitude_km")
+            if name in summary.values
+        },
+        "limits": _limits(summary.inner("limits")) if "limits" in summary.values else {},
         "residuals": {
             key: math.inf if size is None else residuals.number(key) for key, size in residuals.values.items()
         },
@@ -153,6 +166,19 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
     }
 
 
+def _limits(limits: Entries) -> dict[str, LimitOutcome]:
+    def outcome(entries: Entries) -> LimitOutcome:
+        return LimitOutcome(
+            stated=entries.take("stated", bool),
+            clearance=entries.number("clearance"),
+            touches=entries.take("touches", int, type(None)),
+            price_unit=entries.take("price_unit", str),
+            **{key: entries.number_or_none(key) for key in _LIMIT_FIGURES},
+        )
+
+    return {name: outcome(limits.inner(name)) for name in limits.values}
+
+
 def _alternative(entries: Entries) -> Alternative:
     figures = {item.name: entries.number(item.name) for item in fields(Alternative) if item.name != "status"}
     return Alternative(status=entries.choice("status", get_args(Status)), **figures)
@@ -161,9 +187,7 @@ def _alternative(entries: Entries) -> Alternative:
 def _stage(values: object) -> StageRecord:
     entries = Entries(values, "history")
     counts = entries.inner("heuristics")
-    costs: dict[str, Any] = {
-        key: entries.take(key, int, float, type(None)) and entries.number(key) for key in _STAGE_COSTS
-    }
+    costs: dict[str, Any] = {key: entries.number_or_none(key) for key in _STAGE_COSTS}
     return StageRecord(
         **{key: entries.take(key, str) for key in ("name", "stopped", "reason")},
         **{key: entries.take(key, int) for key in ("round", "flights")},

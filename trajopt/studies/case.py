@@ -11,7 +11,7 @@ from trajopt.studies.task import Answer
 
 FIGURES = (
     *("time_of_flight_s", "final_mass_kg", "propellant_kg", "delta_v_km_s", "revolutions"),
-    *("eclipses", "thrust_arcs", "lowest_altitude_km"),
+    *("eclipses", "thrust_arcs", "lowest_altitude_km", "highest_altitude_km"),
 )
 
 
@@ -34,6 +34,7 @@ class Case:
     eclipses: int | None
     thrust_arcs: int | None
     lowest_altitude_km: float | None
+    highest_altitude_km: float | None = None
     started_from: int | None
     solve_s: float = field(compare=False)
     message: str

@@ -29,6 +29,7 @@ _LABELS = {
     "delta_v_km_s": "delta-v (km/s)",
     "thrust_arcs": "thrust arcs",
     "lowest_altitude_km": "lowest altitude (km)",
+    "highest_altitude_km": "highest altitude (km)",
 }
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from itertools import islice
 from typing import get_args
@@ -30,6 +30,8 @@ def write_oem(
     solution: Solution, path: str | os.PathLike[str], *, epoch: datetime | None = None, time_system: TimeSystem = "UTC"
 ) -> None:
     """Write the transfer as a CCSDS OEM, with a segment for each arc so that no reader interpolates across a switch.
+
+    The arcs either side of a limit's touch share one segment, since the thrust runs on there unchanged.
 
     The frame is GCRF about Earth, and ICRF about any other body. `epoch` is the UTC date of t = 0, for a problem that
     has none.
@@ -56,12 +58,13 @@ def oem_text(solution: Solution, epoch: datetime | None, time_system: str) -> st
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = TRAJOPT",
     ]
-    for arc, t_s, states in segments:
+    for arcs, t_s, states in segments:
         stamps = list(islice(all_stamps, len(t_s)))
         turned = np.hstack([states[:, :3] @ rotation.T, states[:, 3:] @ rotation.T])
         degree = min(_DEGREE, len(t_s) // 2 * 2 - 1)  # lower only for an arc of a few microseconds; Hermite's is odd
+        span = f"Arcs {arcs[0].index} to {arcs[-1].index}" if arcs[1:] else f"Arc {arcs[0].index}"
         lines += [
-            *("", "META_START", f"COMMENT Arc {arc.index}: {arc.kind}, ended by {arc.ended_by}"),
+            *("", "META_START", f"COMMENT {span}: {arcs[0].kind}, ended by {arcs[-1].ended_by}"),
             *(f"OBJECT_NAME = {name}", "OBJECT_ID = UNKNOWN", f"CENTER_NAME = {body.upper()}"),
             *(f"REF_FRAME = {'GCRF' if body == 'earth' else 'ICRF'}", f"TIME_SYSTEM = {system}"),
             *(f"START_TIME = {stamps[0]}", f"STOP_TIME = {stamps[-1]}"),
@@ -72,20 +75,28 @@ def oem_text(solution: Solution, epoch: datetime | None, time_system: str) -> st
     return "\n".join(lines) + "\n"
 
 
-def _segments(solution: Solution) -> Iterator[tuple[Arc, np.ndarray, np.ndarray]]:
-    """Each arc with the times and states to write.
+def _joined_at_limits(arcs: Iterable[Arc]) -> list[list[Arc]]:
+    runs: list[list[Arc]] = []
+    for arc in arcs:
+        continues = runs and runs[-1][-1].limit and runs[-1][-1].kind == arc.kind
+        runs.append([*runs.pop(), arc] if continues else [arc])
+    return runs
+
+
+def _segments(solution: Solution) -> Iterator[tuple[list[Arc], np.ndarray, np.ndarray]]:
+    """Each segment's arcs with the times and states to write.
 
     Hermite's degree n needs only (n + 1) / 2 rows, but Orekit asks for n + 1, and other readers lose accuracy with a
     lower degree. So a short arc gains rows.
     """
     t_s, states = _states_at_written_times(solution)
-    for arc in solution.arcs:
-        rows = np.arange(*np.searchsorted(solution.table["arc"], [arc.index, arc.index + 1]))
+    for arcs in _joined_at_limits(solution.arcs):
+        rows = np.arange(*np.searchsorted(solution.table["arc"], [arcs[0].index, arcs[-1].index + 1]))
         rows = rows[np.diff(t_s[rows], prepend=-1.0) > 0]
         if len(rows) > _DEGREE:
-            yield arc, t_s[rows], states[rows]
+            yield arcs, t_s[rows], states[rows]
         elif len(rows) > 1:  # else it is shorter than a date can tell, so its neighbours already meet
-            yield arc, *_subdivided(solution, t_s[rows], states[rows])
+            yield arcs, *_subdivided(solution, t_s[rows], states[rows])
 
 
 def _subdivided(solution: Solution, t_s: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

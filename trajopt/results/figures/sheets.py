@@ -18,10 +18,12 @@ from matplotlib.figure import Figure
 
 from trajopt.results.arcs import shadow_touches
 from trajopt.results.figures import style
+from trajopt.results.figures.apses import APSES, plot_apse
 from trajopt.results.figures.convergence import plot_convergence
 from trajopt.results.figures.curves import curves_of
 from trajopt.results.figures.history import Span, plot_eclipse_durations, plot_history, plot_switching
 from trajopt.results.figures.path import Plane, plot_path
+from trajopt.results.limits import notable
 from trajopt.results.solution import Solution
 from trajopt.storage import check_writable_folder, write_files
 
@@ -34,14 +36,16 @@ _DETAIL_REVOLUTIONS = 2.5
 def save_figures(solution: Solution, folder: str | os.PathLike[str]) -> list[Path]:
     """Write the standard figures as PNG files in a folder, and return their paths."""
     check_writable_folder(folder, "folder")
-    files = {Path(folder, name): image for name, image in images_of(solution)}
+    files = {Path(folder, name): image for name, image in images_of(solution, for_report=False)}
     write_files(files)
     return list(files)
 
 
-def images_of(solution: Solution) -> Iterator[tuple[str, bytes]]:
-    """The file name and PNG data of each figure that the result has."""
+def images_of(solution: Solution, *, for_report: bool = True) -> Iterator[tuple[str, bytes]]:
+    """The file name and PNG data of each figure that the result has. Only a report has the apses with no limit."""
     sheets: dict[str, Callable[[Solution], Figure]] = {"elements.png": _elements, "costates.png": _costates}
+    if for_report or notable(solution.limits):
+        sheets["apses.png"] = _apses
     if not solution.averaged:
         sheets |= {"path.png": _path, "steering.png": _steering, "switching.png": _switching}
     if solution.eclipses or shadow_touches(solution.arcs, solution.problem):
@@ -72,6 +76,14 @@ def _elements(solution: Solution) -> Figure:
     subject = "Mean elements" if solution.averaged else "Osculating elements"
     tilt = ["i_deg"] if np.ptp(solution.table["i_deg"]) > 1e-9 else []
     return _histories(solution, f"{subject} and mass", [size, "e", *tilt, "mass_kg"], 1.6, detail=None)
+
+
+def _apses(solution: Solution) -> Figure:
+    figure, panels = _sheet(solution, "Apoapsis and periapsis", len(APSES), 2.3, [None])
+    for ax, apse in zip(panels[:, 0], APSES, strict=True):
+        plot_apse(solution, apse, ax)
+        _tidy(ax, is_detail=False, is_last=apse == APSES[-1], with_ticks=True)
+    return _finished(figure)
 
 
 def _steering(solution: Solution) -> Figure:

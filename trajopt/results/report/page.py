@@ -10,6 +10,7 @@ from importlib.resources import files
 
 from trajopt.results.export.output import write_file
 from trajopt.results.figures.sheets import images_of
+from trajopt.results.limits import notable
 from trajopt.results.report import markup, sections
 from trajopt.results.report.scene import scene_html
 from trajopt.results.solution import Solution
@@ -17,6 +18,7 @@ from trajopt.storage import check_writable_file
 
 _FIGURE_SECTIONS = {
     "Elements": "elements.png",
+    "Apses": "apses.png",
     "Steering": "steering.png",
     "Eclipses": "eclipses.png",
     "Switching function": "switching.png",
@@ -73,6 +75,8 @@ def _sections(solution: Solution, images: Mapping[str, bytes]) -> dict[str, str]
     parts["Inputs"] = sections.inputs(solution)
     parts["Checks"] = sections.residuals(solution) + sections.verification(solution)
     parts |= {name: markup.image(images[file], name) for name, file in _FIGURE_SECTIONS.items() if file in images}
+    if notable(solution.limits):
+        parts["Limits"] = sections.limits(solution)
     if solution.arcs:
         parts["Arcs"] = sections.arcs(solution)
     if solution.others:

@@ -9,7 +9,8 @@ from trajopt.bvp.conditions import in_words
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_to_table
 from trajopt.results.figures.style import time_unit
-from trajopt.results.headlines import OTHERS_HEADING, headlines, other_extremals, status_in_words
+from trajopt.results.headlines import OTHERS_HEADING, headlines, limit_in_words, other_extremals, status_in_words
+from trajopt.results.limits import notable
 from trajopt.results.report import markup
 from trajopt.results.solution import Solution
 from trajopt.results.verification.run import verify
@@ -68,6 +69,24 @@ def history(solution: Solution) -> str:
     return markup.table(heading, rows, numbers=[0, 2, 3, 4])
 
 
+def limits(solution: Solution) -> str:
+    unit, size = time_unit(solution)
+    custom = solution.problem.custom.describe() if solution.problem.custom else {}
+    heading = ("limit", "lies at", "closest approach", "touches", f"first ({unit})", f"last ({unit})", "price")
+    rows = [
+        (
+            *(name, limit_in_words(solution, limit) or custom.get(name, "")),
+            f"{limit.clearance:.4g}" if limit.radius_km is None else f"{limit.clearance:z.3f} km",
+            "" if limit.touches is None else limit.touches,
+            *("" if t_s is None else f"{t_s / size:.4f}" for t_s in (limit.first_touch_s, limit.last_touch_s)),
+            "" if limit.price is None else f"{limit.price:.5g} {limit.price_unit}",
+        )
+        for name, limit in notable(solution.limits).items()
+    ]
+    note = "The price is the rise of the cost as the limit is tightened. Only an optimal transfer has one."
+    return markup.table(heading, rows, numbers=range(2, len(heading))) + markup.paragraph(note, "aside")
+
+
 def arcs(solution: Solution) -> str:
     unit, size = time_unit(solution)
     heading = (
@@ -76,7 +95,8 @@ def arcs(solution: Solution) -> str:
     )
     rows = [
         (
-            *(arc.index, arc.kind, arc.ended_by, f"{arc.start_s / size:.6f}", f"{arc.duration_s / size:.6f}"),
+            *(arc.index, arc.kind, f"{arc.limit} touch" if arc.limit else arc.ended_by),
+            *(f"{arc.start_s / size:.6f}", f"{arc.duration_s / size:.6f}"),
             f"{math.degrees(arc.end_longitude_rad - arc.start_longitude_rad):.2f}",
             *(f"{1e3 * arc.delta_v_km_s:z.3f}", f"{arc.propellant_kg:z.5f}", f"{arc.xi:.5g}" if arc.xi else ""),
         )

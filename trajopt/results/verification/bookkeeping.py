@@ -25,6 +25,7 @@ def order_of_rows(track: Track) -> Check:
         not np.array_equal(track.arc[track.first_rows], np.arange(len(arcs))),
         [arc.index for arc in arcs] != list(range(len(arcs))),
         any(arc.zone is not None and not 0 <= arc.zone < zones for arc in arcs),
+        any(arc.limit is not None and arc.limit not in track.world.limits for arc in arcs),
         np.any(track.first_rows == track.last_rows),
         not (np.all(advance[1] > 0) and np.all(np.abs(advance[0]) < 1)),  # normal thrust can turn the longitude back
         not (np.isfinite(track.elements).all() and np.all(track.points[MASS] > 0)),
@@ -82,7 +83,8 @@ def _arcs(track: Track) -> float:
     # Two events that coincide to rounding share one ending, so only what holds even then is asked.
     mislabelled = [
         (arc.ended_by == "arrival") != (arc is arcs[-1])
-        or (arc.zone is None) != (arc.ended_by in ("arrival", "switching function"))
+        or (arc.zone is None) != (arc.ended_by in ("arrival", "switching function", "limit touch"))
+        or (arc.limit is not None) != (arc.ended_by == "limit touch")
         or (arc.ended_by.endswith("exit") and arc.kind not in ("eclipse", "zone"))
         or (arc.ended_by == "switching function" and track.solution.problem.objective.minimize == "time")
         for arc in arcs

@@ -11,8 +11,7 @@ from trajopt.results.verification.geometry import MASS, STATE, TIME, Array, larg
 from trajopt.results.verification.hamiltonian import COSTATES, ENERGY, Hamiltonian
 from trajopt.results.verification.outcome import Check
 from trajopt.results.verification.replay import Replay
-from trajopt.results.verification.track import Track
-from trajopt.results.verification.transfer import EDGE_BLUR
+from trajopt.results.verification.track import EDGE_BLUR, Track
 
 _STEP = 2e-5
 
@@ -38,6 +37,7 @@ def optimality_checks(track: Track, hamiltonian: Hamiltonian) -> Iterator[Check]
     yield _switching_law(track, hamiltonian, replay)
     if len(track.joints):
         yield from _jumps(track, hamiltonian, values)
+    yield from _limit_touches(track, hamiltonian)
 
 
 def _scales(track: Track, hamiltonian: Hamiltonian) -> Array:
@@ -62,7 +62,7 @@ def _switching_law(track: Track, hamiltonian: Hamiltonian, replay: Replay) -> Ch
 
 
 def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Check]:
-    """lam+ = lam- - xi grad psi and H+ = H- + xi dpsi/dt, at every joint; xi is 0 away from a zone's edge."""
+    """lam+ = lam- - xi grad psi and H+ = H- + xi dpsi/dt, at every joint; xi is 0 but on an edge or a limit."""
     arcs, joints = track.solution.arcs[:-1], track.joints
     points, xi = track.points[:, joints], np.array([arc.xi for arc in arcs])
     touch, sizes = np.array([arc.ended_by == "touch" for arc in arcs]), geometry.sizes(points)
@@ -71,6 +71,9 @@ def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Ch
         on_edge = np.array([arc.zone == index for arc in arcs])
         gradients[:, on_edge] = geometry.gradient(psi, points[:, on_edge], _STEP * sizes[:, on_edge])
         distances[on_edge] = track.scaled_zone(index)(points[:, on_edge])
+    for name, psi in track.world.limits.items():
+        if (on_limit := np.array([arc.limit == name for arc in arcs])).any():
+            gradients[:, on_limit] = geometry.gradient(psi, points[:, on_limit], _STEP * sizes[:, on_limit])
 
     # The engine's share of H, over a radian, is the size of an ordinary jump.
     ordinary = hamiltonian.size * sizes[TIME]
@@ -86,3 +89,20 @@ def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Ch
         loose = np.minimum(distances, length(wanted) / ordinary)
         yield Check("touches on the edge", largest(loose[touch]), limit)
         yield Check("sign of the touches", largest(wrong_way[touch]), 10 * limit)
+
+
+def _limit_touches(track: Track, hamiltonian: Hamiltonian) -> Iterator[Check]:
+    """Each lies on its limit, and its multiplier holds the path back from there; so does that of an end."""
+    distances, pulls = [], []
+    for name, psi in track.world.limits.items():
+        if touches := track.touches(name):
+            rows, xi = map(np.array, zip(*touches, strict=True))
+            points = track.points[:, rows]
+            sizes = geometry.sizes(points)
+            slopes = length((geometry.gradient(psi, points, _STEP * sizes) * sizes)[:TIME])
+            distances.append(np.abs(track.scaled_limit(name)(points)))
+            pulls.append(xi * slopes / (hamiltonian.size * sizes[TIME]))
+    if distances:
+        limit = max(EDGE_BLUR, 10 * track.tolerance)
+        yield Check("touches on the limits", largest(*distances), limit)
+        yield Check("sign of the limits' multipliers", largest(*pulls), 10 * limit)

@@ -12,6 +12,8 @@ from trajopt.results.solution import Solution
 from trajopt.results.verification.geometry import LOG_P, MASS, Array, Field, cartesian_costates, largest
 from trajopt.results.verification.world import World
 
+EDGE_BLUR = 1e-7  # in psi, over its greatest size on the flight
+
 
 class Track:
     """An *interval* runs from row `starts[i]` to the next, in one arc. A *joint* is the last row before a new arc."""
@@ -55,6 +57,24 @@ class Track:
 
     def scaled_zone(self, index: int) -> Field:
         return lambda point: self.world.zones[index](point) / self.zone_sizes[index]
+
+    @cached_property
+    def limit_sizes(self) -> dict[str, float]:
+        """A floor or a ceiling is measured against its own radius, and a user's constraint like a zone."""
+        world = self.world
+        sizes = {name: largest(np.abs(psi(self.points))) or 1.0 for name, psi in world.limits.items()}
+        return sizes | {name: abs(radius_km) / world.length_km for name, radius_km in world.limit_radii_km.items()}
+
+    def scaled_limit(self, name: str) -> Field:
+        return lambda point: self.world.limits[name](point) / self.limit_sizes[name]
+
+    def touches(self, name: str) -> list[tuple[int, float]]:
+        """The row and the multiplier of each touch of a limit, in order, with any end that is said to rest on it."""
+        inner = [(int(self.last_rows[arc.index]), arc.xi) for arc in self.solution.arcs if arc.limit == name]
+        if (limit := self.solution.limits.get(name)) is None:
+            return inner
+        touches = [(0, limit.departure_xi), *inner, (len(self.arc) - 1, limit.arrival_xi)]
+        return [(row, xi) for row, xi in touches if xi is not None]
 
     def clearance(self, point: Array, zones: range | None = None) -> Array:
         """The least scaled psi of some zones, or of all: positive where they let the engine run."""

@@ -11,12 +11,12 @@ from scipy.interpolate import CubicSpline
 from trajopt.results.verification import geometry
 from trajopt.results.verification.ends import End
 from trajopt.results.verification.geometry import MASS, POSITION, TIME, VELOCITY, Array, largest, length, unit
+from trajopt.results.verification.limits import limit_checks
 from trajopt.results.verification.outcome import Check
 from trajopt.results.verification.replay import Replay
-from trajopt.results.verification.track import Track
+from trajopt.results.verification.track import EDGE_BLUR, Track
 
 _DELTA_V = TIME + 1
-EDGE_BLUR = 1e-7  # in psi, over its greatest size on the flight
 
 
 def transfer_checks(track: Track, departure: End, arrival: End) -> Iterator[Check]:
@@ -24,6 +24,7 @@ def transfer_checks(track: Track, departure: End, arrival: End) -> Iterator[Chec
     replay = _steered_replay(track)
     yield from _defects(track, replay)
     yield from _path(track, replay)
+    yield from limit_checks(track, replay)
 
 
 def _boundary(track: Track, departure: End, arrival: End) -> Iterator[Check]:

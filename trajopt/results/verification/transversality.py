@@ -2,7 +2,8 @@
 
 The vector that is tested has the six costates of the elements at departure, then on arrival those six, lam_m and
 lam_t = -H, each less the cost's own derivative. A zone's edge under an end, and a bound on the revolutions, may join
-the constraints, but only with a multiplier in its proper range.
+the constraints, but only with a multiplier in its proper range. So does a limit that an end rests on, with the
+multiplier that the summary states; its sign is checked with those of the touches.
 """
 
 from __future__ import annotations
@@ -42,6 +43,7 @@ def transversality_checks(track: Track, hamiltonian: Hamiltonian, departure: End
     vector = np.concatenate([track.element_costates[STATE, 0], track.element_costates[:, -1], [-final_value]])
     vector[_ARRIVAL + MASS] += track.solution.costates_of == "minus final mass"
     vector[_ARRIVAL + TIME] -= track.solution.costates_of == "time"
+    vector += _jump_on_limits(track, departure) - _jump_on_limits(track, arrival)
 
     # lam_L and H are as small as the thrust, so they are measured against the engine's share of H.
     weights = np.full(_SIZE, 1 / np.float64(max(track.costate_size, hamiltonian.switching_size)))
@@ -92,6 +94,16 @@ def _placed(end: End, gradient: Array) -> Array:
     else:
         column[_ARRIVAL:] = gradient
     return column
+
+
+def _jump_on_limits(track: Track, end: End) -> Array:
+    """xi grad psi. An end on a limit is a touch, and the usual conditions hold on the far side of its jump."""
+    jump = np.zeros(_SIZE)
+    for name, psi in track.world.limits.items():
+        for row, xi in track.touches(name):
+            if row == end.row % len(track.arc):
+                jump += xi * _placed(end, end.gradient(psi))
+    return jump
 
 
 def _corners(track: Track, hamiltonian: Hamiltonian, end: End) -> Iterator[_Bound]:

@@ -20,8 +20,26 @@ from trajopt.results.verification.geometry import MASS, POSITION, TIME, VELOCITY
 _EPHEMERIS_STEP_S = {"sun": 86400.0, "moon": 21600.0}
 
 
+def _limit_radii_km(solution: Solution) -> dict[str, float]:
+    """A default floor is the one that the summary names; an older result was held only to the surface."""
+    stated, surface_km = solution.problem.limits, solution.problem.body.radius_km
+    radii = {"floor": solution.limits["floor"].radius_km or surface_km} if "floor" in solution.limits else {}
+    for name, altitude_km, radius_km in (
+        ("floor", stated.min_altitude_km, stated.min_radius_km),
+        ("ceiling", stated.max_altitude_km, stated.max_radius_km),
+    ):
+        if altitude_km is not None:
+            radii[name] = surface_km + altitude_km
+        elif radius_km is not None:
+            radii[name] = radius_km
+    return radii
+
+
 class World:
-    """`zones` holds each function psi of a point that is negative where thrust is off: the shadow, then the user's."""
+    """`zones` holds each function psi of a point that is negative where thrust is off: the shadow, then the user's.
+
+    `limits` holds, by name, each function of a point that must not be negative anywhere.
+    """
 
     def __init__(self, solution: Solution) -> None:
         self.problem = problem = solution.problem
@@ -40,6 +58,11 @@ class World:
         self.shadow_zones = range(problem.shadow is not None)
         self.user_zones = range(len(self.shadow_zones), len(self.zones))
         self.target_equations = [partial(self._evaluate, miss) for miss in (self._user.target if self._user else ())]
+        self.has_stated_floor = (problem.limits.min_altitude_km, problem.limits.min_radius_km) != (None, None)
+        self.limit_radii_km = _limit_radii_km(solution)
+        self.limits: dict[str, Field] = {name: partial(self._height, name) for name in self.limit_radii_km}
+        for index, psi in enumerate(self._user.constraints if self._user else ()):
+            self.limits[f"path_constraints[{index}]"] = partial(self._evaluate, psi)
         self.is_keplerian = not (
             problem.forces.zonal or problem.forces.third_bodies or (self._user and self._user.accelerations)
         )
@@ -117,6 +140,11 @@ class World:
             hidden_within = hidden_within + (sun_disc if model == "penumbra" else -sun_disc)
         edge = np.where(hidden_within > 0, np.cos(hidden_within), 2 - np.cos(hidden_within))  # an umbra has a tip
         return edge + dot(unit(position), unit(to_sun))
+
+    def _height(self, name: str, point: Array) -> Array:
+        """Over the floor, or under the ceiling."""
+        height = length(point[POSITION]) - self.limit_radii_km[name] / self.length_km
+        return height if name == "floor" else -height
 
     def _evaluate(self, function: Callable[[dict[str, Array]], Array], point: Array) -> Array:
         return function(self._named(point))
