@@ -32,6 +32,13 @@ def solved():
 
 
 @pytest.fixture(scope="session")
+def ending_on_ceiling(solved):
+    """A climb of under a turn to a target that leaves its apoapsis free, so that it arrives on the ceiling."""
+    climb = ("initial.a=20000 km", "initial.e=0", "target.a=27000 km", "target.e=", "target.i=")
+    return solved("plane-change-floor", *climb, "spacecraft.thrust=30 N", "limits.max_radius=27100 km")
+
+
+@pytest.fixture(scope="session")
 def saved(solved, tmp_path_factory):
     """`saved("earth-mars")` is the folder of `solved("earth-mars")`. It is shared: copy it before changing it."""
 

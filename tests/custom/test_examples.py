@@ -1,4 +1,4 @@
-"""The four scripts of `problems/custom`, and the built-in physics restated by a user."""
+"""The scripts of `problems/custom`, and the built-in physics restated by a user."""
 
 import math
 import re
@@ -17,7 +17,10 @@ from trajopt.custom import symbols as s
 from trajopt.propagation import kernels
 
 
-@pytest.fixture(scope="module", params=["drag", "solar_power", "quiet_band", "escape"])
+@pytest.fixture(
+    scope="module",
+    params=["drag", "solar_power", "quiet_band", "escape", pytest.param("near_the_equator", marks=pytest.mark.slow)],
+)
 def example(request, problems):
     """The script, the solution that it finds and what it prints."""
     script = problems / "custom" / f"{request.param}.py"

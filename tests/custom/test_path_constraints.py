@@ -74,7 +74,7 @@ def test_a_step_across_zero_is_refused():
 def test_the_path_keeps_the_constraint_and_its_price_is_the_slope_of_the_cost(banded):
     problem, limit = banded.problem, banded.limits[NAME]
     reach_km = problem.custom.parameters["reach"]
-    z_km = banded.at(np.linspace(0, banded.time_of_flight_s, 20001)).position_km[:, 2]
+    z_km = np.abs(banded.at(np.linspace(0, banded.time_of_flight_s, 20001)).position_km[:, 2])
     assert reach_km - 0.01 < z_km.max() < reach_km + 1e-3
     assert (limit.radius_km, limit.price_unit, limit.clearance) == (None, "s per unit", pytest.approx(0, abs=1e-3))
 
@@ -85,7 +85,7 @@ def test_the_path_keeps_the_constraint_and_its_price_is_the_slope_of_the_cost(ba
 
     assert limit.price == pytest.approx(solved_at(-0.5).time_of_flight_s - solved_at(0.5).time_of_flight_s, rel=1e-3)
     loose = solved_at(5000)
-    z_km = loose.at(np.linspace(0, loose.time_of_flight_s, 20001)).position_km[:, 2]
+    z_km = np.abs(loose.at(np.linspace(0, loose.time_of_flight_s, 20001)).position_km[:, 2])
     assert loose.limits[NAME].clearance == pytest.approx(reach_km + 5000 - z_km.max(), abs=0.01)
 
 
@@ -108,4 +108,4 @@ def test_a_saved_result_reports_its_constraint_without_the_physics(banded, tmp_p
     loaded = trajopt.load_solution(tmp_path)
     trajopt.write_report(loaded, tmp_path / "report.html")
     assert loaded.limits == banded.limits
-    assert "reach - z &gt;= 0" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "reach - Abs(z) &gt;= 0" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -8,17 +8,21 @@ import pytest
 import trajopt
 
 ACCOUNT = "limits against arcs"
+CASES = {
+    "floor": ("plane-change-floor", "objective.revolutions=4"),
+    "ceiling": ("cnes-10n-ceiling", "limits.max_radius=47000 km"),
+}
 
 
-@pytest.fixture(params=[("cnes-10n-ceiling", "ceiling"), ("plane-change-floor", "floor")], ids=lambda pair: pair[1])
+@pytest.fixture(params=["floor", pytest.param("ceiling", marks=pytest.mark.slow)])
 def touching(request, solved):
     """A solution, and the name of the limit that it touches."""
-    return solved(request.param[0]), request.param[1]
+    return solved(*CASES[request.param]), request.param
 
 
 @pytest.fixture
-def under_ceiling(solved):
-    return solved("cnes-10n-ceiling")
+def on_floor(solved):
+    return solved(*CASES["floor"])
 
 
 def failures(solution):
@@ -59,19 +63,18 @@ def test_a_limit_ten_metres_off_is_caught(touching):
     assert failures(replace(tightened(solution, name, 0.01), status="feasible")) == {breach}
 
 
-def test_a_breach_between_two_rows_is_caught_with_or_without_an_account(solved):
-    free = solved("cnes-10n")
-    rows_km = np.linalg.norm([free.table[name] for name in ("x_km", "y_km", "z_km")], axis=0).max()
-    highest_km = free.highest_altitude_km + free.problem.body.radius_km
-    claimed = with_limits(free, max_radius_km=rows_km)
+def test_a_breach_between_two_rows_is_caught_with_or_without_an_account(on_floor):
+    rows_km = np.linalg.norm([on_floor.table[name] for name in ("x_km", "y_km", "z_km")], axis=0).max()
+    highest_km = on_floor.highest_altitude_km + on_floor.problem.body.radius_km
+    claimed = with_limits(on_floor, min_altitude_km=500, max_radius_km=rows_km)
     assert trajopt.verify(claimed)["over the ceiling"].value == pytest.approx(highest_km / rows_km - 1, rel=0.05)
     assert failures(claimed) == {"over the ceiling", ACCOUNT}
     assert failures(replace(claimed, limits={})) == {"over the ceiling"}
 
 
 def test_the_default_floor_is_the_one_that_the_summary_names(solved):
-    free = solved("cnes-10n")
-    assert "under the floor" in failures(with_outcome(free, "floor", radius_km=8000.0))
+    free = solved("cnes-60n")
+    assert "under the floor" in failures(with_outcome(free, "floor", radius_km=30000.0))
     older = trajopt.verify(replace(free, limits={}, highest_altitude_km=None))
     assert older.passed
     assert not [check for check in older.checks if "floor" in check.name or "limit" in check.name]
@@ -81,7 +84,7 @@ def test_the_default_floor_is_the_one_that_the_summary_names(solved):
     "changes",
     [
         {"stated": False},
-        {"radius_km": 50001.0},
+        {"radius_km": 6879.0},
         {"touches": 0},
         {"first_touch_s": 1.0},
         {"last_touch_s": None},
@@ -91,13 +94,13 @@ def test_the_default_floor_is_the_one_that_the_summary_names(solved):
     ],
     ids=str,
 )
-def test_an_edited_account_is_caught(under_ceiling, changes):
-    assert failures(with_outcome(under_ceiling, "ceiling", **changes)) == {ACCOUNT}
+def test_an_edited_account_is_caught(on_floor, changes):
+    assert failures(with_outcome(on_floor, "floor", **changes)) == {ACCOUNT}
 
 
-def test_edited_distances_are_caught(under_ceiling):
-    assert failures(with_outcome(under_ceiling, "ceiling", clearance=1.0)) == {"clearance of the limits"}
-    assert failures(replace(under_ceiling, highest_altitude_km=43621.0)) == {"highest altitude"}
+def test_edited_distances_are_caught(on_floor):
+    assert failures(with_outcome(on_floor, "floor", clearance=1.0)) == {"clearance of the limits"}
+    assert failures(replace(on_floor, highest_altitude_km=on_floor.highest_altitude_km - 1)) == {"highest altitude"}
 
 
 def test_an_edited_touch_is_caught(touching):
@@ -108,10 +111,22 @@ def test_an_edited_touch_is_caught(touching):
     assert failures(with_first_arc(solution, ended_by="switching function")) == {"arcs against rows"}
 
 
-def test_a_jump_that_no_limit_explains_is_caught(under_ceiling):
-    assert "costate jumps" in failures(with_first_arc(under_ceiling, limit=None, ended_by="switching function"))
-    assert {"costate jumps", "touches on the limits"} <= failures(with_first_arc(under_ceiling, limit="floor"))
+def test_a_jump_that_no_limit_explains_is_caught(on_floor):
+    assert "costate jumps" in failures(with_first_arc(on_floor, limit=None, ended_by="switching function"))
+    roofed = with_limits(on_floor, min_altitude_km=500, max_radius_km=1e5)
+    assert {"costate jumps", "touches on the limits"} <= failures(with_first_arc(roofed, limit="ceiling"))
 
 
-def test_an_end_cannot_claim_a_limit_that_it_is_not_on(under_ceiling):
-    assert "touches on the limits" in failures(with_outcome(under_ceiling, "ceiling", arrival_xi=-1.0))
+def test_the_multiplier_of_an_end_on_a_limit_is_checked(ending_on_ceiling):
+    def found(xi):
+        return failures(with_outcome(ending_on_ceiling, "ceiling", arrival_xi=xi))
+
+    xi = ending_on_ceiling.limits["ceiling"].arrival_xi
+    assert found(xi) == set()
+    assert found(None) == found(1.001 * xi) == {"transversality at the target", ACCOUNT}
+    assert "sign of the limits' multipliers" in found(-xi)
+    assert "over the ceiling" in failures(tightened(ending_on_ceiling, "ceiling", 0.01))
+
+
+def test_an_end_cannot_claim_a_limit_that_it_is_not_on(on_floor):
+    assert "touches on the limits" in failures(with_outcome(on_floor, "floor", arrival_xi=-1.0))
