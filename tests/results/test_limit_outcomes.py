@@ -148,12 +148,13 @@ def test_the_headlines_and_the_report_name_the_limit(on_floor):
 
 
 def test_the_plot_of_an_apse_has_its_limit_and_its_touches(on_floor):
-    curve, limit, marks = trajopt.plots.plot_apse(on_floor, "periapsis").lines
+    curve, limit, marks, craft = trajopt.plots.plot_apse(on_floor, "periapsis").lines
     table, altitude_km = on_floor.table, 500
     assert curve.get_ydata() == pytest.approx(table["a_km"] * (1 - table["e"]) - 6378.137)
     assert [*limit.get_ydata(), *marks.get_ydata()] == pytest.approx([altitude_km] * (2 + len(touches(on_floor))))
     assert marks.get_xdata() * 86400 == pytest.approx([arc.end_s for arc in touches(on_floor)])
-    (curve,) = trajopt.plots.plot_apse(on_floor, "apoapsis").lines
+    assert craft.get_ydata().min() == pytest.approx(altitude_km) != curve.get_ydata().min()
+    curve, _ = trajopt.plots.plot_apse(on_floor, "apoapsis").lines
     assert curve.get_ydata() == pytest.approx(table["a_km"] * (1 + table["e"]) - 6378.137)
     with pytest.raises(trajopt.InputError, match="periapsis"):
         trajopt.plots.plot_apse(on_floor, "perigee")

@@ -50,7 +50,18 @@ def test_a_thousand_revolutions_make_a_small_offline_page_whose_path_turns(long_
     seen = browse()
     assert (seen["heading"], seen["elementsInHeading"]) == (name, 0)
     assert seen["sections"] == [
-        *("Path", "Inputs", "Checks", "Elements", "Steering", "Eclipses", "Switching function", "Costates", "Arcs")
+        *(
+            "Path",
+            "Inputs",
+            "Checks",
+            "Elements",
+            "Apses",
+            "Steering",
+            "Eclipses",
+            "Switching function",
+            "Costates",
+            "Arcs",
+        )
     ]
     assert len(seen["imageWidths"]) == 5
     assert min(seen["imageWidths"]) >= 1000
@@ -67,6 +78,7 @@ def test_the_command_writes_the_page_and_the_figures(saved, tmp_path):
         "report",
         "path",
         "elements",
+        "apses",
         "steering",
         "costates",
         "switching",

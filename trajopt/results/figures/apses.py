@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from trajopt.problem.spelling import parse_choice
+from trajopt.results.columns import POSITION
 from trajopt.results.figures import style
 from trajopt.results.headlines import limit_in_words
 from trajopt.results.limits import notable
@@ -19,13 +20,14 @@ APSES: tuple[Apse, ...] = ("apoapsis", "periapsis")
 _FARTHEST_APOAPSIS = 5.0  # times the flight's own greatest radius; on an escape it runs off to infinity
 _FARTHEST_LIMIT = 3.0  # times the curve's height; a limit farther off would flatten the curve
 _MOST_LARGE_MARKS = 40
+_MOST_REVOLUTIONS_WITH_CRAFT = 20
 
 
 def plot_apse(solution: Solution, apse: Apse, ax: Axes | None = None) -> Axes:
     """Draw the osculating "periapsis" with the floor, or the "apoapsis" with the ceiling, and return the axes.
 
     Touches are marked. Heights are altitudes, but distances about the Sun. A limit holds for the craft itself, so the
-    osculating apse may pass it between two touches.
+    osculating apse may pass it between two touches; a short flight with limits has the craft's own height too.
     """
     apse, ax = parse_choice(apse, APSES, "apse"), ax or style.new_axes()
     (time_name, time_size), (unit, size) = style.time_unit(solution), style.length_unit(solution)
@@ -54,9 +56,17 @@ def plot_apse(solution: Solution, apse: Apse, ax: Axes | None = None) -> Axes:
         elif limit.radius_km is None and len(times):
             foot, on_axis = np.zeros(len(times)), ax.get_xaxis_transform()
             ax.plot(times, foot, marker="d", color=style.LAST, transform=on_axis, label="constraint touch", **look)
+    if notable(solution.limits) and not solution.averaged and solution.revolutions <= _MOST_REVOLUTIONS_WITH_CRAFT:
+        ax.set_ylim(ax.get_ylim())  # only the passes near this apse are wanted
+        craft = (_distances_km(solution) - base_km) / size
+        ax.plot(solution.table["t_s"] / time_size, craft, color=style.GUIDE, linewidth=0.6, zorder=1, label="craft")
     ax.set(xlim=(0, (solution.time_of_flight_s or 1.0) / time_size), xlabel=f"time ({time_name})")
     ax.set_ylabel(f"{apse} {'distance' if about_the_sun else 'altitude'} ({unit})")
     return ax
+
+
+def _distances_km(solution: Solution) -> np.ndarray:
+    return np.asarray(np.linalg.norm([solution.table[name] for name in POSITION], axis=0))
 
 
 def _radii_km(solution: Solution, apse: Apse) -> np.ndarray:
@@ -64,7 +74,7 @@ def _radii_km(solution: Solution, apse: Apse) -> np.ndarray:
     p_km, e = solution.table["p_km"], solution.table["e"]
     if apse == "periapsis":
         return np.asarray(p_km / (1 + e))
-    reach_km = np.inf if solution.averaged else np.linalg.norm([solution.table[f"{x}_km"] for x in "xyz"], axis=0).max()
+    reach_km = np.inf if solution.averaged else _distances_km(solution).max()
     is_near = 1 - e > p_km / (_FARTHEST_APOAPSIS * reach_km)
     return np.asarray(p_km / np.where(is_near, 1 - e, np.nan))
 
