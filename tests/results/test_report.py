@@ -63,7 +63,7 @@ def test_a_thousand_revolutions_make_a_small_offline_page_whose_path_turns(long_
             "Arcs",
         )
     ]
-    assert len(seen["imageWidths"]) == 5
+    assert len(seen["imageWidths"]) == 6
     assert min(seen["imageWidths"]) >= 1000
     assert seen["arcRows"] == len(long_spiral.arcs)
     assert all(address.startswith(("#", "data:")) for address in seen["addresses"])
