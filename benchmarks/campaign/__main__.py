@@ -12,7 +12,7 @@ from dataclasses import asdict
 import joblib
 
 from benchmarks.campaign.draws import FIRST_WIDE_DRAW
-from benchmarks.campaign.trial import Trial, run_trial
+from benchmarks.campaign.trial import Trial, run_limited_trial, run_trial
 
 
 def _share(name: str, holds: Sequence[bool]) -> Iterator[str]:
@@ -24,8 +24,8 @@ def _rates(trials: list[Trial]) -> Iterator[str]:
     outcomes = [trial.outcome for trial in trials]
     yield "| Measure | Result |\n|---|---|"
     yield from _share("A valid transfer", [outcome.is_valid for outcome in outcomes])
-    optimal = [outcome.is_valid and outcome.status == "optimal" for outcome in outcomes if not outcome.meets_surface]
-    yield from _share("Optimal, of those that do not meet the surface", optimal)
+    optimal = [outcome.is_valid and outcome.status == "optimal" for outcome in outcomes]
+    yield from _share("Optimal", optimal)
     solves = outcomes + [outcome for trial in trials for outcome in trial.other_seeds]
     yield from _share("Reported as better than the replay finds", [not outcome.replayed for outcome in solves])
     yield from _share("Every law holds to 0.05%", [not trial.breaches for trial in trials if trial.excesses])
@@ -50,21 +50,22 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--sample", type=int, default=100, help="how many draws are also solved with seeds 1 and 2")
     parser.add_argument("--laws", type=int, default=300, help="how many draws are held to the laws")
+    parser.add_argument(
+        "--limits", action="store_true", help="add a limit that binds, and drop the draws that have none"
+    )
     parser.add_argument("--time-limit", type=float, default=300.0, help="seconds for each solve, on one thread")
     parser.add_argument("--jobs", type=int, default=-1, help="how many draws are solved at once")
     options = parser.parse_args()
 
-    jobs = (
-        joblib.delayed(run_trial)(
-            options.first + index,
-            options.time_limit,
-            other_seeds=(1, 2) * (index < options.sample),
-            laws=index < options.laws,
-        )
-        for index in range(options.count)
-    )
+    def run(index: int) -> Trial | None:
+        number, seeds = options.first + index, (1, 2) * (index < options.sample)
+        if options.limits:
+            return run_limited_trial(number, options.time_limit, other_seeds=seeds)
+        return run_trial(number, options.time_limit, other_seeds=seeds, laws=index < options.laws)
+
+    jobs = map(joblib.delayed(run), range(options.count))
     trials = []
-    for trial in joblib.Parallel(n_jobs=options.jobs, batch_size=1, return_as="generator_unordered")(jobs):
+    for trial in filter(None, joblib.Parallel(options.jobs, batch_size=1, return_as="generator_unordered")(jobs)):
         print(json.dumps(asdict(trial)), file=sys.stderr, flush=True)
         trials.append(trial)
     trials.sort(key=lambda trial: trial.number)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 import trajopt
+from benchmarks.campaign.binding import binding_limits, pilot
 from benchmarks.campaign.draws import draw
 from benchmarks.campaign.laws import LAWS
 from trajopt.problem.file import problem_from_table
@@ -28,14 +29,11 @@ class Outcome:
     cost: float
     seconds: float
     remark: str
+    minimum_time_s: float | None = None  # where the duration was too short
 
     @property
     def is_valid(self) -> bool:
         return self.status != "failed" and self.replayed
-
-    @property
-    def meets_surface(self) -> bool:
-        return "periapsis_guard" in self.remark
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,8 @@ def solve(problem: trajopt.Problem, seed: int = 0) -> Outcome:
     try:
         solution = trajopt.solve(problem, seed=seed)
     except Exception as error:  # noqa: BLE001 - a crash is one failed draw, and must not end the campaign
-        return Outcome("failed", True, 0.0, time.process_time() - started, repr(error))
+        least_s = getattr(error, "minimum_time_s", None)
+        return Outcome("failed", True, 0.0, time.process_time() - started, repr(error), least_s)
     seconds, verification = time.process_time() - started, trajopt.verify(solution)
     cost = solution.time_of_flight_s if problem.objective.minimize == "time" else solution.delta_v_km_s
     remark = ", ".join([*solution.unmet, *(f"replay: {check.name}" for check in verification.failures)])
@@ -81,14 +80,43 @@ def excesses_of(number: int, problem: trajopt.Problem, outcome: Outcome) -> dict
     return found
 
 
+def _least_fuel(problem: trajopt.Problem, duration_s: float) -> trajopt.Problem:
+    return replace(problem, objective=trajopt.Objective(minimize="fuel", duration_s=duration_s))
+
+
+def limited_problem(number: int, time_limit_s: float) -> trajopt.Problem | None:
+    """The draw with a limit that binds. None if it has none, or is not solved even without one."""
+    drawn, settings = draw(number), trajopt.SolverSettings(threads=1, time_limit_s=time_limit_s)
+    problem = replace(problem_from_table(drawn.table), solver=settings)
+    try:
+        free = pilot(problem)
+        if drawn.stretch is not None:
+            free = pilot(problem := _least_fuel(problem, drawn.stretch * free.time_of_flight_s))
+    except trajopt.NoTransferError:
+        return None
+    limits = binding_limits(number, free)
+    return replace(problem, limits=limits) if limits else None
+
+
+def run_limited_trial(number: int, time_limit_s: float, *, other_seeds: tuple[int, ...] = ()) -> Trial | None:
+    """A duration that the limit makes too short is stretched from the new minimum time."""
+    with warnings.catch_warnings(action="ignore"):
+        if (problem := limited_problem(number, time_limit_s)) is None:
+            return None
+        outcome, stretch = solve(problem), draw(number).stretch
+        if outcome.minimum_time_s and stretch:
+            outcome = solve(problem := _least_fuel(problem, stretch * outcome.minimum_time_s))
+        others = tuple(solve(problem, seed) for seed in other_seeds)
+    return Trial(number, f"{problem.name}, least {problem.objective.minimize}", outcome, others)
+
+
 def run_trial(number: int, time_limit_s: float, *, other_seeds: tuple[int, ...] = (), laws: bool = False) -> Trial:
     drawn, settings = draw(number), trajopt.SolverSettings(threads=1, time_limit_s=time_limit_s)
     with warnings.catch_warnings(action="ignore"):  # of engines far stronger than any real one
         problem = replace(problem_from_table(drawn.table), solver=settings)
         outcome = solve(problem)
         if drawn.stretch is not None and outcome.is_valid:
-            objective = trajopt.Objective(minimize="fuel", duration_s=drawn.stretch * outcome.cost)
-            outcome = solve(problem := replace(problem, objective=objective))
+            outcome = solve(problem := _least_fuel(problem, drawn.stretch * outcome.cost))
         others = tuple(solve(problem, seed) for seed in other_seeds)
         excesses = excesses_of(number, problem, outcome) if laws and outcome.is_valid else {}
     return Trial(number, f"{problem.name}, least {problem.objective.minimize}", outcome, others, excesses)
