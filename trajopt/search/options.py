@@ -405,6 +405,7 @@ class Penalty:
     stiffening: StepSchedule = StepSchedule((2.0,), most_steps=20)
     least_step: float = 0.05
     least_single_step: float = 0.3  # a shorter one shows that single shooting has become unstable
+    slight_breach: float = 0.005  # a flight that is past its limit by less has about the right span
     scan_depth: float = 0.15
     averaged_depth: float = 0.03
     averaged_nodes: int = 160

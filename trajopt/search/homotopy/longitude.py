@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from trajopt.numerics.continuation import Branch, Step
 from trajopt.numerics.pseudo_arclength import PseudoArclength, tangent_at
 from trajopt.search.candidate import Candidate
 from trajopt.search.context import Context
-from trajopt.search.corrector import predicted_solution, settle
+from trajopt.search.corrector import converge, predicted_solution, settle
 from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
 
 
@@ -41,6 +42,18 @@ def with_ends_held(context: Context, iterate: Iterate) -> Formulation:
 
 def downhill_from(context: Context, start: Iterate, side: Side, stride: float) -> Branch[Iterate]:
     return curve_from(context, start, side, -math.copysign(1, start.slope(side)), stride)
+
+
+def near_least_arrival(context: Context, start: Iterate) -> Iterate:
+    """The first solution past which the cost rises again, for one whose free arrival is a parameter."""
+    if not (context.bvp.free_arrival and start.formulation.arrival == Longitude.PARAMETER):
+        return start
+    last, branch = start, downhill_from(context, start, "arrival", context.options.scan.stride)
+    for before, last in islice(pairwise(branch), context.options.ends.most_points):
+        if (before.slope("arrival") > 0) != (last.slope("arrival") > 0):
+            last = min(before, last, key=lambda iterate: abs(iterate.slope("arrival")))
+            break
+    return (last is not start and converge(context, start.formulation, last.unknowns)) or start
 
 
 def _by_arclength(context: Context, start: Iterate, column: int, direction: float, stride: float) -> Branch[Iterate]:

@@ -15,6 +15,7 @@ from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
+from trajopt.search.homotopy.longitude import near_least_arrival
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.mesh import meshed, on_mesh, with_touches, zone_touches
 
@@ -31,7 +32,7 @@ def depth(iterate: Iterate) -> float:
     return float(_depths(iterate).max() / iterate.bvp.change_of_orbit)
 
 
-def _is_long(context: Context, iterate: Iterate) -> bool:
+def is_unstable(context: Context, iterate: Iterate) -> bool:
     """A flight past a limit is pushed further past it, so under a penalty a long one needs multiple shooting."""
     return iterate.regularization.is_averaged or iterate.span > context.options.spans.handful
 
@@ -44,14 +45,14 @@ def hardly_penalised(context: Context, breaking: Iterate, formulation: Formulati
     penalised = formulation.regularized(penalty_width=width, penalty_heights=(0.0,) * len(breaking.clearances))
     penalised, unknowns = with_touches(penalised, breaking, zone_touches(breaking) if formulation.touches else [])
     single = replace(penalised, mesh=()), unknowns[: FIRST_TOUCH + len(penalised.touches)]
-    found = None if _is_long(context, breaking) else converge(context, *single, correction)
+    found = None if is_unstable(context, breaking) else converge(context, *single, correction)
     return found or converge(context, *meshed(context, breaking, *single), correction)
 
 
 def _moved(context: Context, start: Iterate, width: float, heights: np.ndarray, *, may_mesh: bool) -> Step[Iterate]:
     wanted = replace(start.regularization, penalty_width=width, penalty_heights=tuple(heights.tolist()))
     found, reached = start, False
-    if not (start.formulation.mesh or (may_mesh and _is_long(context, start))):
+    if not (start.formulation.mesh or (may_mesh and is_unstable(context, start))):
         found, reached = narrow_to(context, start, wanted, context.options.penalty.least_single_step)
     if may_mesh and not reached:
         found, reached = narrow_to(context, on_mesh(context, found), wanted, context.options.penalty.least_step)
@@ -59,10 +60,15 @@ def _moved(context: Context, start: Iterate, width: float, heights: np.ndarray, 
 
 
 def stiffening(context: Context, start: Iterate, *, may_mesh: bool = True) -> Branch[Iterate]:
-    """Ever stiffer penalties, each from the heights at which the flight should just meet its limits."""
+    """Ever stiffer penalties, each from the heights at which the flight should just meet its limits.
+
+    The flight may need more revolutions, and ends in a fold if it is denied them. So its arrival moves downhill too.
+    """
     options = context.options.penalty
 
     def step(last: Iterate, factor: float) -> Step[Iterate]:
+        if may_mesh and last.clearances.min() < -options.slight_breach * context.bvp.change_of_orbit:
+            last = near_least_arrival(context, last)
         heights = np.minimum(_depths(last) * factor**-_DEPTH_BY_WIDTH, options.height)
         return _moved(context, last, last.regularization.penalty_width / factor, heights, may_mesh=may_mesh)
 

@@ -16,10 +16,10 @@ from trajopt.bvp.regularization import Regularization
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, error_scale, roughness, settle
 from trajopt.search.heuristics import Heuristic
-from trajopt.search.homotopy.penalty import stiffen
+from trajopt.search.homotopy.penalty import is_unstable, stiffen
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import on_side_of
-from trajopt.search.mesh import meshed
+from trajopt.search.mesh import meshed, on_mesh
 from trajopt.symbolic.layout import F, G
 
 
@@ -116,6 +116,8 @@ class Schedule:
         """The solution in the fine model, or as near to that as it can be carried."""
         context, smooth = self.context, self._no_wider(self.smooth, iterate).with_penalty_of(iterate.regularization)
         fine = self._no_wider(self.fine, iterate).with_penalty_of(smooth) if sharp_zones else smooth
+        if smooth.penalty_width and not iterate.formulation.mesh and is_unstable(context, iterate):
+            iterate = on_mesh(context, iterate)
         if iterate.regularization.zone_width >= smooth.zone_width and iterate.regularization != smooth:
             iterate = narrow_to(context, iterate, smooth)[0]
         if iterate.regularization != fine and iterate.regularization.throttle_width == fine.throttle_width:

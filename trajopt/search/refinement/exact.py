@@ -152,7 +152,9 @@ def _stationary(context: Context, iterate: Iterate) -> Iterate:
 
 def _polished_under_penalty(context: Context, penalised: Iterate, keep: Keep) -> Iterate:
     """A transfer that rides a limit."""
-    keep(clear := clear_of_limits(context, penalised))
+    if (clear := clear_of_limits(context, penalised)).clearances.min() < 0:
+        return clear
+    keep(clear)
     polished = polish(context, clear_of_limits(context, _stationary(context, clear)))
     is_transfer = polished.error <= context.bvp.tolerance and polished.clearances.min() > 0
     return polished if is_transfer else polish(context, clear)

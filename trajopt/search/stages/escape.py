@@ -51,7 +51,7 @@ def _carried(context: Context, bound: Context, candidate: Candidate, regularizat
 def from_bound_orbit(search: Search) -> Stop | None:
     context, explorer, options = search.context, search.explorer, search.context.options.escape
     bvp, first_c3 = context.bvp, context.bvp.estimate.c3[0]
-    is_needed = not explorer.archive.candidates or (search.round == 1 and not bvp.estimate.closed)
+    is_needed = explorer.has_nothing if bvp.estimate.closed else search.round == 1 or not explorer.archive.candidates
     if (
         not is_needed
         or context.has_short_burns
