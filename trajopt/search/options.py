@@ -424,7 +424,8 @@ class Limits:
 
     watched_periapsis: float = 3.0  # over the floor
     blur: float = 0.03  # a smoothed flight that breaks a limit by less is refined as if it did not
-    near: float = 0.12  # a pass with less clearance gets a multiplier
+    near: float = 0.12  # a pass with less clearance gets a multiplier,
+    near_turns: float = 3.0  # or with more, by what so many revolutions change the orbit
     entry_depth: float = 0.04  # from here touches are tried at each stiffening,
     least_smoothed_depth: float = 5e-3  # until here in a smoothed model,
     least_depth: float = 3e-4  # and here in the exact one

@@ -33,6 +33,7 @@ class Search:
         self.cost_before_round = math.inf
         self.restored = 0  # how many of the smoothed incumbents restoration has seen
         self.weaker_cost = math.inf  # the least delta-v of a weaker engine, which this one can always match
+        self.held_cost = math.inf  # a transfer must cost less for its own switches to be held and released
         self.minimum_time: Search | None = None
 
     @cached_property

@@ -22,7 +22,9 @@ from trajopt.search.mesh import Touches, meshed, touches_of, with_touches, zone_
 
 def _on_passes(context: Context, iterate: Iterate, passes: list[LimitPass]) -> Touches:
     """A touch for each near pass, with the multiplier that it has or the penalty suggests."""
-    zones, near, found = context.bvp.model.structure.zone_count, context.options.limits.near, []
+    bvp, options, found = context.bvp, context.options.limits, []
+    zones = bvp.model.structure.zone_count
+    near = options.near + options.near_turns * bvp.change_of_orbit * math.tau / iterate.span
     for limit in range(context.bvp.model.structure.limit_count):
         own = [item for item in passes if item.limit == limit]
         multipliers = {item: item.xi for item in own}

@@ -29,7 +29,7 @@ def refine_candidates(search: Search) -> Stop | None:
 def optimise_switches(search: Search) -> Stop | None:
     """Make transfers of the solutions whose throttle stayed smoothed, if they promise to beat the best.
 
-    With no transfer in hand, also of those whose own switches were too sensitive for the last solve.
+    With no extremal in hand, also of those whose own switches were too sensitive for the last solve or for free ends.
     """
     context, incumbents, options = search.context, search.incumbents, search.context.options
     before, flights = incumbents.cost, context.budget.flights
@@ -42,6 +42,19 @@ def optimise_switches(search: Search) -> Stop | None:
             context.history.report("optimising the switches")
             if held := with_held_switches(context, smoothed):
                 incumbents.enter_held(held)
+    if (
+        context.bvp.fuel
+        and incumbents.has_transfer
+        and not incumbents.has_minimum
+        and incumbents.cost < search.held_cost
+    ):
+        (best, iterate), search.held_cost = incumbents.judged[0], incumbents.cost * (1 - options.rounds.least_gain)
+        if (
+            "arrival_phase" in best.unmet
+            and best.regularization.cutoff is None
+            and (held := with_held_switches(context, iterate))
+        ):
+            incumbents.enter_held(held)
     return of_refining(incumbents, before) if context.budget.flights > flights else None
 
 
