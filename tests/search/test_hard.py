@@ -31,7 +31,7 @@ class Known(NamedTuple):
 
 KNOWN = {
     "symmetric-averaged": Known("optimal", 313191, seeds=3, is_quick=True),
-    "deep-diver": Known("feasible", 1.79576e6, seeds=3),
+    "deep-diver": Known("optimal", 1.76444e6, seeds=3),
     "eccentric-spiral": Known("optimal", 36.7246, seeds=3),
     "eccentric-turn": Known("optimal", 40.2062),
     "finishing-in-shadow": Known("optimal", 213346),
@@ -56,8 +56,8 @@ KNOWN = {
     "fuel-turn-fewer": Known("optimal", 133.029, seeds=3),
     "gap-in-the-scan": Known("optimal", 1.0477e6),
     "grazing-season": Known("optimal", 2.12864e6),
-    "penalised-wait": Known("feasible", 206.167),
-    "hidden-family": Known("feasible", 129.258, seeds=3),
+    "penalised-wait": Known("optimal", 203.353),
+    "hidden-family": Known("optimal", 129.287, seeds=3),
     "leaving-near-apogee": Known("optimal", 49214.9, is_quick=True),
     "symmetric-long": Known("optimal", 1.05524e7, seeds=3),
     "longitude-turns-back": Known("optimal", 58811.6),
@@ -72,13 +72,16 @@ KNOWN = {
     "powered-descent": Known("optimal", 23396.7),
     "round-or-eccentric": Known("optimal", 85.7237, seeds=3),
     "runaway-node": Known("optimal", 772413),
-    "skimming": Known("feasible", 403709),
-    "sliding-family": Known("feasible", 2.4502e6, seeds=3),
+    "skimming": Known("optimal", 403706),
+    "riding-a-ceiling": Known("feasible", 2.81149e6),
+    "sliding-family": Known("optimal", 2.44993e6, seeds=3),
     "steep-residual": Known("optimal", 176.302, is_quick=True),
-    "stiff-penalty": Known("feasible", 2.58819e7),
-    "symmetric-underground": Known("feasible", 435484, seeds=3, is_quick=True),
-    "through-the-surface": Known("feasible", 106008, seeds=3, is_quick=True),
+    "stiff-penalty": Known("optimal", 2.57649e7),
+    "symmetric-underground": Known("optimal", 435470, seeds=3, is_quick=True),
+    "through-the-surface": Known("optimal", 106011, seeds=3),
     "thrust-over-gravity": Known("optimal", 11419, is_quick=True),
+    "tight-ceiling": Known("optimal", 410796, seeds=3),
+    "tiny-burn-under-ceiling": Known("optimal", 134.582),
     "touch-at-apogee": Known("optimal", 1.51499e6),
 }
 
@@ -124,11 +127,10 @@ def test_a_transfer_whose_longitude_turns_back_is_saved_whole_and_verifies(tmp_p
     assert loaded.at(solution.time_of_flight_s).position_km == pytest.approx(last, abs=1e-5)
 
 
-def test_a_transfer_that_would_pass_through_earth_is_steered_over_it():
+def test_a_transfer_that_would_pass_through_earth_touches_the_default_floor():
     solution = trajopt.solve(trajopt.load(HARD / "through-the-surface.toml"))
-    assert solution.status == "feasible"
-    assert "periapsis_guard" in solution.unmet
-    assert solution.lowest_altitude_km == pytest.approx(61, abs=2)
+    assert solution.status == "optimal"
+    assert solution.lowest_altitude_km == pytest.approx(63.78137, abs=1e-4)
     assert trajopt.verify(solution).passed
 
 
