@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from trajopt.problem.model import CartesianState as CartesianState
     from trajopt.problem.model import CircularSun as CircularSun
     from trajopt.problem.model import ClassicalOrbit as ClassicalOrbit
+    from trajopt.problem.model import Drag as Drag
     from trajopt.problem.model import EphemerisSun as EphemerisSun
     from trajopt.problem.model import EquinoctialOrbit as EquinoctialOrbit
     from trajopt.problem.model import Forces as Forces
+    from trajopt.problem.model import GeoSlot as GeoSlot
     from trajopt.problem.model import Limits as Limits
     from trajopt.problem.model import Objective as Objective
     from trajopt.problem.model import Planet as Planet
@@ -50,7 +52,7 @@ _EXPORTS = {
     "problem.file": ("load",),
     "problem.model": (
         *("Body", "CartesianState", "CircularSun", "ClassicalOrbit", "EphemerisSun", "EquinoctialOrbit", "Forces"),
-        *("Limits", "Objective", "Planet", "Problem", "SolverSettings", "Spacecraft"),
+        *("Drag", "GeoSlot", "Limits", "Objective", "Planet", "Problem", "SolverSettings", "Spacecraft"),
     ),
     "results.arcs": ("Arc",),
     "results.export.oem": ("write_oem",),

@@ -5,6 +5,7 @@ Sources
     Equatorial radii and poles: the IAU working group on rotational elements (Archinal et al., Celest. Mech.
     Dyn. Astr. 130:22, 2018; its 2009 report for the Moon's pole) as in NAIF's pck00011.tpc; Earth's radius is
     from WGS 84. Poles are evaluated at J2000, periodic terms included.
+    Spins, of the planets whose air is modelled: the same report; Earth's is from WGS 84.
 """
 
 from __future__ import annotations
@@ -18,6 +19,8 @@ __all__ = ["AU_KM", "BODIES", "G0_KM_S2", "SUN_RADIUS_KM", "BodyConstants"]
 AU_KM = 149597870.7
 SUN_RADIUS_KM = 695700.0
 G0_KM_S2 = 9.80665e-3
+GEO_RADIUS_KM = 42164.17
+SPIN_RAD_S: Mapping[str, float] = MappingProxyType({"earth": 7.292115e-5, "mars": 7.088218e-5, "venus": -2.99245e-7})
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajopt.orbits.arrays import Array
-from trajopt.orbits.bodies import AU_KM, BODIES
+from trajopt.orbits.arrays import Array, join
+from trajopt.orbits.bodies import AU_KM, BODIES, GEO_RADIUS_KM
 
 __all__ = ["PLANETS", "axes_to_icrf", "moon_position_km", "planet_state", "sun_position_km"]
 
@@ -77,6 +77,25 @@ def planet_state(name: str, epoch: datetime, t_s: ArrayLike, *, extrapolate: boo
         raise ValueError(f"unknown planet {name!r}: choose one of {', '.join(PLANETS)}")
     state, axes = _heliocentric(name, epoch, t_s, extrapolate), axes_to_icrf("sun")
     return np.concatenate([AU_KM * state["p"] @ axes, AU_KM / _DAY_S * state["v"] @ axes], axis=-1)
+
+
+def pole_of_date(epoch: datetime) -> Array:
+    """Earth's true pole (the celestial intermediate pole) as a unit vector in the GCRF."""
+    return np.asarray(_erfa().c2i06a(*_julian_date(epoch, 0.0))[2])
+
+
+def geo_slot_state(
+    longitude_rad: float, epoch: datetime, t_s: ArrayLike, mu: float = BODIES["earth"].mu_km3_s2
+) -> Array:
+    """The GCRF position (km) and velocity (km/s) of a geostationary slot, with shape (..., 6).
+
+    Its orbit is a Keplerian circle on the true equator of date. The Earth rotation angle takes UTC for UT1.
+    """
+    erfa, date = _erfa(), _julian_date(epoch, t_s)
+    angle = longitude_rad + erfa.era00(*erfa.taiutc(*erfa.tttai(*date)[:2])[:2])
+    cos, sin, to_equator = np.cos(angle), np.sin(angle), erfa.c2i06a(*date)
+    position, velocity = GEO_RADIUS_KM * join(cos, sin, 0.0), math.sqrt(mu / GEO_RADIUS_KM) * join(-sin, cos, 0.0)
+    return np.concatenate([np.einsum("...i,...ij->...j", part, to_equator) for part in (position, velocity)], axis=-1)
 
 
 def require_years(name: str, epoch: datetime, t_s: ArrayLike) -> None:

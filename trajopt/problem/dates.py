@@ -10,7 +10,9 @@ from trajopt.errors import InputError
 from trajopt.problem.numerals import plain_signs
 from trajopt.problem.spelling import shown
 
-__all__ = ["parse_epoch"]
+__all__ = ["ADD_EPOCH", "parse_epoch"]
+
+ADD_EPOCH = "add a line such as epoch = 2027-03-21 at the top of the file"
 
 # Spelled out here, since `strptime` would follow the machine's language.
 _MONTHS = "january february march april may june july august september october november december"

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from trajopt.problem.known_elements import PHASES, apses_km, known_elements
 from trajopt.problem.orbit_checks import size_key
-from trajopt.problem.parts import CartesianState, Orbit, Planet, Statement
+from trajopt.problem.orbit_forms import CartesianState, Orbit, Planet, epoch_of
+from trajopt.problem.parts import Statement
 
 _PLANET_DRIFT = 0.02  # the other planets move a planet's osculating apses by less than this share
 
@@ -43,7 +44,11 @@ def end_radii(problem: Statement, end: str) -> EndRadii | None:
         radius_km = _point_radius_km(known)
         return None if radius_km is None else EndRadii(Radius(radius_km, name, key), Radius(radius_km, name, key))
     key, apses = f"{end}.{size_key(orbit)}", apses_km(known)
-    if known.get("e") == 0:
+    if "periapsis" in known:
+        low, high = f"{name}'s periapsis", f"{name}'s periapsis"
+    elif "apoapsis" in known:
+        low, high = f"{name}'s apoapsis", f"{name}'s apoapsis"
+    elif known.get("e") == 0:
         low, high = name, name
     elif "e" in known:
         low, high = f"{name}'s periapsis", f"{name}'s apoapsis"
@@ -77,4 +82,7 @@ def end_elements(problem: Statement, end: str) -> dict[str, float]:
         t_s = (problem.objective.duration_s or 0.0) if end == "target" else 0.0
         x, y, z, vx, vy, vz = planet_state(orbit.name, problem.epoch, t_s, extrapolate=True).tolist()
         orbit = CartesianState(position_km=(x, y, z), velocity_km_s=(vx, vy, vz))
-    return known_elements(orbit, problem.body.mu_km3_s2)
+    known = known_elements(orbit, problem.body)
+    if end == "initial" and epoch_of(orbit) not in (None, problem.epoch):  # it coasts to another place
+        return {name: value for name, value in known.items() if name not in PHASES}
+    return known

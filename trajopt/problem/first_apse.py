@@ -22,7 +22,7 @@ _MOST_STEPS = 5000
 _AT_APSE = 1e-9  # of the speed
 _MARGIN = 1e-6  # of the limit: far over the error of the steps
 _LEAST_SHARE = 0.2  # of the first h and mass; under it the steps could not be trusted
-_NEAREST_KM = {"moon": 356_000.0, "sun": 0.3 * AU_KM}  # to Earth; to any planet
+_NEAREST_KM = {"moon": 356_000.0, "earth": 356_000.0, "sun": 0.3 * AU_KM}  # to each other; to any planet
 
 
 def must_pass(problem: Statement, start: dict[str, float], limit_km: float, *, outward: bool) -> bool:
@@ -71,7 +71,7 @@ def _may_arrive_first(
 
 def _thrust_kn(problem: Statement, radius_km: float) -> float:
     craft = problem.spacecraft
-    return 1e-3 * craft.thrust_n * ((AU_KM / radius_km) ** 2 if craft.solar_power else 1.0)
+    return 1e-3 * craft.mean_thrust_n * ((AU_KM / radius_km) ** 2 if craft.solar_power else 1.0)
 
 
 def _greatest_push(problem: Statement, radius_km: float, mass_kg: float) -> float:

@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from trajopt.problem.parts import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
+from trajopt.orbits.bodies import GEO_RADIUS_KM
+from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Orbit, Planet
+from trajopt.problem.parts import Body
+from trajopt.problem.plain_orbit import plain_conic
 
 ANGLES = ("raan", "argp", "true_anomaly", "true_longitude")
 PHASES = ("true_anomaly", "true_longitude")
@@ -13,16 +16,22 @@ PHASES = ("true_anomaly", "true_longitude")
 _SAME = 1e-10
 
 
-def known_elements(orbit: Orbit, mu: float) -> dict[str, float]:
+def known_elements(orbit: Orbit, body: Body) -> dict[str, float]:
     """The elements that follow from what is given, by their keys in a file; none for a planet.
 
-    An angle that the orbit leaves undefined, such as the node of an equatorial orbit, is left out.
+    An angle that the orbit leaves undefined, such as the node of an equatorial orbit, is left out. An apse that
+    is given alone is there as a radius, "periapsis" or "apoapsis"; so is the "c3" of a parabola.
     """
     if isinstance(orbit, Planet):
         return {}
     if isinstance(orbit, CartesianState):
-        return _of_state(orbit, mu)
-    return _of_classical(orbit) if isinstance(orbit, ClassicalOrbit) else _of_equinoctial(orbit, mu)
+        return _of_state(orbit, body.mu_km3_s2)
+    if isinstance(orbit, GeoSlot):
+        return _of_classical(ClassicalOrbit(a_km=GEO_RADIUS_KM, e=0.0))
+    if isinstance(orbit, EquinoctialOrbit):
+        return _of_equinoctial(orbit, body.mu_km3_s2)
+    orbit = plain_conic(orbit, body, "target")
+    return _of_classical(orbit) | _of_lone_size(orbit, body)
 
 
 class Apses(NamedTuple):
@@ -39,7 +48,9 @@ def least_eccentricity(known: dict[str, float]) -> float:
 def apses_km(known: dict[str, float]) -> Apses:
     """What the known elements decide of the apses' radii. An open orbit has its apoapsis at infinity."""
     e = least_eccentricity(known)
-    is_open = e >= 1 or known.get("a", 0) < 0
+    is_open = e >= 1 or known.get("a", 0) < 0 or "c3" in known
+    if (apse := known.get("periapsis", known.get("apoapsis"))) is not None:
+        return Apses(apse, apse)
     if "p" in known:
         return Apses(known["p"] / (1 + e), math.inf if is_open else known["p"] / (1 - e))
     if "a" in known and not is_open:
@@ -51,7 +62,9 @@ def agree(name: str, first: float, second: float) -> bool:
     """Whether two values of an element are the same, to far within any tolerance of the solver."""
     if name in ANGLES:
         return abs(math.remainder(first - second, math.tau)) <= _SAME
-    return math.isclose(first, second, rel_tol=_SAME, abs_tol=0 if name in ("a", "p") else _SAME)
+    return math.isclose(
+        first, second, rel_tol=_SAME, abs_tol=0 if name in ("a", "p", "periapsis", "apoapsis") else _SAME
+    )
 
 
 def is_equatorial(inclination_rad: float | None) -> bool:
@@ -79,6 +92,13 @@ def _of_classical(orbit: ClassicalOrbit) -> dict[str, float]:
     if e == 0:
         known.update(f=0.0, g=0.0)
     return _without_undefined_angles(known)
+
+
+def _of_lone_size(orbit: ClassicalOrbit, body: Body) -> dict[str, float]:
+    if orbit.c3_km2_s2 is not None:
+        return {"a": -body.mu_km3_s2 / orbit.c3_km2_s2} if orbit.c3_km2_s2 else {"c3": 0.0}
+    altitudes = _given(periapsis=orbit.periapsis_altitude_km, apoapsis=orbit.apoapsis_altitude_km)
+    return {apse: body.radius_km + altitude for apse, altitude in altitudes.items()}
 
 
 def _of_equinoctial(orbit: EquinoctialOrbit, mu: float) -> dict[str, float]:

@@ -33,10 +33,23 @@ EQUINOCTIAL = {
     "k": Element("k"),
     "true_longitude": Element("true_longitude_rad", Dimension.ANGLE),
 }
-ELEMENTS = CLASSICAL | EQUINOCTIAL
+# Other ways to give a classical orbit's size and shape, its node and its phase.
+STAND_INS = {
+    "periapsis_altitude": Element("periapsis_altitude_km", Dimension.LENGTH),
+    "apoapsis_altitude": Element("apoapsis_altitude_km", Dimension.LENGTH),
+    "c3": Element("c3_km2_s2", Dimension.SPECIFIC_ENERGY),
+    "raan_rate": Element("raan_rate_rad_s", Dimension.ANGULAR_RATE),
+    "local_time": Element("local_time_h"),
+    "mean_anomaly": Element("mean_anomaly_rad", Dimension.ANGLE),
+}
+ELEMENTS = CLASSICAL | EQUINOCTIAL | STAND_INS
 ALTITUDES = ("periapsis_altitude", "apoapsis_altitude")
+SIZE_AND_SHAPE = ("a", "e", "c3", *ALTITUDES)
 STATE = ("position", "velocity")
 ORBIT_KEYS = (*CLASSICAL, *ALTITUDES, *EQUINOCTIAL, *STATE, "planet")
+END_KEYS = (*ORBIT_KEYS, "c3", "mean_anomaly", "elements", "epoch")  # the end of a transfer takes more
+TARGET_KEYS = ("moving", "raan_rate", "local_time", "geo_longitude")
+EXPONENTIAL_AIR_KEYS = ("density", "altitude", "scale_height")
 CIRCULAR_SUN_KEYS = ("longitude", "obliquity", "period")
 LIMIT_KEYS = ("min_altitude", "min_radius", "max_altitude", "max_radius")
 
@@ -46,12 +59,14 @@ TABLES: dict[str, tuple[str, ...]] = {
         *("mass", "dry_mass"),
         *("thrust", "acceleration", "power", "efficiency", "solar_power"),
         *("isp", "exhaust_velocity"),
+        *("duty_cycle", "min_burn"),
     ),
-    "initial": ORBIT_KEYS,
-    "target": (*ORBIT_KEYS, "moving"),
+    "initial": END_KEYS,
+    "target": (*END_KEYS, *TARGET_KEYS),
     "objective": ("minimize", "duration", "revolutions", "planar"),
-    "forces": ("zonal", "third_bodies"),
-    "shadow": ("model",),
+    "forces": ("zonal", "third_bodies", "pole"),
+    "drag": ("area", "coefficient", "model", *EXPONENTIAL_AIR_KEYS),
+    "shadow": ("model", "restart_delay"),
     "sun": ("model", *CIRCULAR_SUN_KEYS),
     "limits": LIMIT_KEYS,
     "solver": ("seed", "tolerance", "time_limit", "swarm_size", "generations", "threads"),

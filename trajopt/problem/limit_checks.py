@@ -12,7 +12,8 @@ from trajopt.problem.end_radii import Radius, end_elements, end_radii, has_fixed
 from trajopt.problem.first_apse import must_pass
 from trajopt.problem.known_elements import apses_km
 from trajopt.problem.layout import LIMIT_KEYS
-from trajopt.problem.parts import Planet, Statement
+from trajopt.problem.orbit_forms import Planet
+from trajopt.problem.parts import Statement
 from trajopt.problem.radius_limits import radius_limits
 
 _ON_LIMIT = 1e-9

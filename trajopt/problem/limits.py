@@ -38,6 +38,24 @@ def positive(value: object, key: str, unit: str = "") -> float:
     return number
 
 
+def not_negative(value: object, key: str, unit: str) -> float:
+    """The value as a float, if it is zero or more. `unit` is for the message."""
+    number = finite(value, key)
+    if number < 0:
+        raise InputError(f"must be 0 or more, not {number:g} {unit}", key)
+    return number
+
+
+def share(value: object, key: str) -> float:
+    """The value as a float, if it is above 0 and at most 1."""
+    number = finite(value, key)
+    if 1 < number <= 100:
+        raise InputError(f'must be at most 1, not {number:g}; write {number / 100:g} or "{number:g} %"', key)
+    if not 1 / _LARGEST <= number <= 1:
+        raise InputError(f'must be above 0 and at most 1, as in 0.95 or "95 %", not {number:g}', key)
+    return number
+
+
 def between(value: object, least: float, most: float, key: str) -> float:
     """The value as a float, if it is within the range, ends included."""
     number = finite(value, key)

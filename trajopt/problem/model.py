@@ -9,26 +9,22 @@ from dataclasses import dataclass
 
 from trajopt.errors import InputError
 from trajopt.problem import checks
+from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Orbit, Planet, Vector
 from trajopt.problem.parts import (
     GOALS,
     SHADOWS,
     THIRD_BODIES,
     Body,
-    CartesianState,
     CircularSun,
-    ClassicalOrbit,
     CustomPhysics,
+    Drag,
     EphemerisSun,
-    EquinoctialOrbit,
     Forces,
     Limits,
     Objective,
-    Orbit,
-    Planet,
     SolverSettings,
     Spacecraft,
     Statement,
-    Vector,
     settle,
 )
 from trajopt.problem.spelling import parse_choice
@@ -42,9 +38,11 @@ __all__ = [
     "CircularSun",
     "ClassicalOrbit",
     "CustomPhysics",
+    "Drag",
     "EphemerisSun",
     "EquinoctialOrbit",
     "Forces",
+    "GeoSlot",
     "InputError",
     "Limits",
     "Objective",
@@ -60,9 +58,11 @@ __all__ = [
 
 @dataclass(frozen=True, kw_only=True)
 class Problem(Statement):
-    """A transfer to find. `epoch` is UTC at t = 0; a `Planet` target always moves.
+    """A transfer to find. `epoch` is UTC at t = 0, and is by default that of the initial orbit.
 
+    A `Planet` target always moves. So does a `GeoSlot` or a target with an epoch, which makes `moving_target` true.
     If the shadow or a force needs the Sun and `sun` is None, it becomes the `EphemerisSun` of the epoch.
+    The engine stays off for `restart_delay_s` after each exit from the shadow.
     """
 
     def __post_init__(self) -> None:

@@ -4,14 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
+from typing import Any
 
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import BODIES
 from trajopt.problem import limits
-from trajopt.problem.known_elements import apses_km, known_elements
-from trajopt.problem.layout import ELEMENTS
-from trajopt.problem.parts import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet, Vector
+from trajopt.problem.dates import parse_epoch
+from trajopt.problem.known_elements import apses_km, is_equatorial, known_elements
+from trajopt.problem.layout import ALTITUDES, CLASSICAL, ELEMENTS, EQUINOCTIAL
+from trajopt.problem.orbit_forms import (
+    KINDS_OF_ELEMENTS,
+    CartesianState,
+    ClassicalOrbit,
+    EquinoctialOrbit,
+    GeoSlot,
+    Orbit,
+    Planet,
+    Vector,
+)
+from trajopt.problem.parts import Body
+from trajopt.problem.size_and_shape import stated_size_and_shape, with_a_and_e
 from trajopt.problem.spelling import parse_choice
 
 _PLANETS = tuple(name for name in BODIES if name not in ("sun", "moon"))
@@ -22,15 +35,21 @@ def checked_orbit(orbit: Orbit, body: Body, end: str) -> Orbit:
     """The same orbit with plain floats in it, if it is one that a craft can be on about this body."""
     if isinstance(orbit, Planet):
         return Planet(parse_choice(orbit.name, _PLANETS, f"{end}.planet"))
+    if isinstance(orbit, GeoSlot):
+        return _checked_slot(orbit, body, end)
     if isinstance(orbit, CartesianState):
         orbit = _checked_state(orbit, body, end)
     elif isinstance(orbit, ClassicalOrbit):
-        orbit = ClassicalOrbit(**_finite_fields(orbit, end))
-        _check_classical(orbit, end)
+        orbit = _checked_classical(ClassicalOrbit(**_checked_fields(orbit, end)), body, end)
     else:
-        orbit = EquinoctialOrbit(**_finite_fields(orbit, end))
+        orbit = EquinoctialOrbit(**_checked_fields(orbit, end))
         _check_equinoctial(orbit, end)
-    known = known_elements(orbit, body.mu_km3_s2)
+    if orbit.epoch is not None:
+        orbit = replace(orbit, epoch=parse_epoch(orbit.epoch, f"{end}.epoch"))
+        if free := free_elements(orbit):
+            reason = f"dates a whole state, so no element can be free; give {', '.join(free)}, or remove this key"
+            raise InputError(reason, f"{end}.epoch")
+    known = known_elements(orbit, body)
     _check_above_surface(known, body, f"{end}.{size_key(orbit)}")
     if not isinstance(orbit, CartesianState) and 1 + known.get("e", 0) * math.cos(known.get("true_anomaly", 0)) <= 0:
         reach = math.degrees(math.acos(-1 / known["e"]))
@@ -42,22 +61,74 @@ def checked_orbit(orbit: Orbit, body: Body, end: str) -> Orbit:
 
 def free_elements(orbit: Orbit) -> list[str]:
     """The keys of the elements that an orbit leaves free."""
-    if isinstance(orbit, CartesianState | Planet):
+    if isinstance(orbit, CartesianState | Planet | GeoSlot):
         return []
-    free = [_KEY_OF_FIELD[field.name] for field in fields(orbit) if getattr(orbit, field.name) is None]
-    return [key for key in free if key != "mean_motion" and (key != "p" or "mean_motion" in free)]
+    if isinstance(orbit, EquinoctialOrbit):
+        keys, stood_for = EQUINOCTIAL, {"mean_motion": True, "p": orbit.mean_motion_rad_s is not None}
+    else:
+        keys, stood_for = CLASSICAL, dict.fromkeys("ae", len(stated_size_and_shape(orbit)) > 1)
+        stood_for |= {"raan": orbit.local_time_h is not None, "true_anomaly": orbit.mean_anomaly_rad is not None}
+    return [key for key, element in keys.items() if getattr(orbit, element.field) is None and not stood_for.get(key)]
 
 
 def size_key(orbit: Orbit) -> str:
     """The key that sets how large an orbit is."""
     if isinstance(orbit, EquinoctialOrbit):
         return "p" if orbit.mean_motion_rad_s is None else "mean_motion"
-    return {ClassicalOrbit: "a", CartesianState: "velocity", Planet: "planet"}[type(orbit)]
+    if isinstance(orbit, ClassicalOrbit):
+        return next((key for key in stated_size_and_shape(orbit) if key != "e"), "a")
+    return {CartesianState: "velocity", Planet: "planet", GeoSlot: "geo_longitude"}[type(orbit)]
 
 
-def _finite_fields(orbit: ClassicalOrbit | EquinoctialOrbit, end: str) -> dict[str, float]:
+def _checked_fields(orbit: ClassicalOrbit | EquinoctialOrbit, end: str) -> dict[str, Any]:
     given = {field.name: value for field in fields(orbit) if (value := getattr(orbit, field.name)) is not None}
-    return {name: limits.finite(value, f"{end}.{_KEY_OF_FIELD[name]}") for name, value in given.items()}
+    numbers = {name: limits.finite(given[name], f"{end}.{key}") for name, key in _KEY_OF_FIELD.items() if name in given}
+    return given | numbers | {"elements": parse_choice(orbit.elements, KINDS_OF_ELEMENTS, f"{end}.elements")}
+
+
+def _checked_slot(slot: GeoSlot, body: Body, end: str) -> GeoSlot:
+    key = f"{end}.geo_longitude"
+    if end != "target":
+        raise InputError("can only be a target; to start from a slot, give its elements or its state", key)
+    if body.name != "earth":
+        fix = 'set name = "earth" under [body], or give the stationary orbit by a, e and i'
+        raise InputError(f"is a slot over Earth; {fix}", key)
+    return GeoSlot(longitude_rad=limits.finite(slot.longitude_rad, key))
+
+
+def _checked_classical(orbit: ClassicalOrbit, body: Body, end: str) -> ClassicalOrbit:
+    _check_classical(orbit, end)
+    conic, stated = with_a_and_e(orbit, body, end), stated_size_and_shape(orbit)
+    if end != "target" and len(stated) == 1 and (lone := size_key(orbit)) != "a":
+        others = ", ".join(key for key in ("e", *ALTITUDES) if key != lone)
+        raise InputError(f"stands alone only in [target]; add one of {others}", f"{end}.{lone}")
+    if orbit.mean_anomaly_rad is not None:
+        if orbit.true_anomaly_rad is not None:
+            raise InputError(f"conflicts with {end}.true_anomaly; keep one of the two", f"{end}.mean_anomaly")
+        if conic.e is None:
+            raise InputError("needs the eccentricity; give e, or give true_anomaly instead", f"{end}.mean_anomaly")
+    _check_node(orbit, end)
+    return conic if stated.keys() == set(ALTITUDES) else orbit
+
+
+def _check_node(orbit: ClassicalOrbit, end: str) -> None:
+    if orbit.local_time_h is None and orbit.raan_rate_rad_s is None:
+        return
+    key = f"{end}.{'raan_rate' if orbit.local_time_h is None else 'local_time'}"
+    if end != "target":
+        raise InputError("belongs under [target]; the start has one node, so give its raan", key)
+    if is_equatorial(orbit.i_rad):
+        raise InputError("needs a node, and an equatorial orbit has none; remove it, or change i", key)
+    if orbit.local_time_h is None:
+        if orbit.raan_rad is None:
+            raise InputError("needs the node that it starts from at t = 0; add raan under [target]", key)
+    elif orbit.raan_rad is not None or orbit.raan_rate_rad_s is not None:
+        rival = "raan" if orbit.raan_rad is not None else "raan_rate"
+        raise InputError(
+            f"conflicts with {end}.{rival}, since it sets the node on every date; keep one of the two", key
+        )
+    elif not 0 <= orbit.local_time_h <= 24:
+        raise InputError(f'must be from 0 to 24 h, as in "10:30", not {orbit.local_time_h:g} h', key)
 
 
 def _check_classical(orbit: ClassicalOrbit, end: str) -> None:
@@ -104,7 +175,7 @@ def _checked_state(state: CartesianState, body: Body, end: str) -> CartesianStat
         raise InputError(
             "is zero or along the position, so there is no orbit; give it a sideways part", f"{end}.velocity"
         )
-    return CartesianState(position_km=position, velocity_km_s=velocity)
+    return replace(state, position_km=position, velocity_km_s=velocity)
 
 
 def _vector(values: object, key: str) -> Vector:

@@ -3,18 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 from trajopt.errors import InputError
 from trajopt.problem import limits
+from trajopt.problem.dates import parse_epoch
 from trajopt.problem.known_elements import is_equatorial
-from trajopt.problem.layout import ALTITUDES, CLASSICAL, ELEMENTS, EQUINOCTIAL, STATE
-from trajopt.problem.model import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
+from trajopt.problem.layout import ALTITUDES, CLASSICAL, ELEMENTS, EQUINOCTIAL, STAND_INS, STATE
+from trajopt.problem.notations import parse_local_time, parse_longitude
+from trajopt.problem.orbit_forms import (
+    KINDS_OF_ELEMENTS,
+    CartesianState,
+    ClassicalOrbit,
+    EquinoctialOrbit,
+    GeoSlot,
+    Orbit,
+    Planet,
+)
+from trajopt.problem.parts import Body
+from trajopt.problem.size_and_shape import stated_size_and_shape, with_a_and_e
 from trajopt.problem.table import Table
 from trajopt.problem.units import Dimension
 
 __all__ = ["read_orbit"]
 
-_FORMS = ((*CLASSICAL, *ALTITUDES), tuple(EQUINOCTIAL), STATE, ("planet",))
+_FORMS = ((*CLASSICAL, *STAND_INS), tuple(EQUINOCTIAL), STATE, ("planet",))
 _ONE_FORM = "a e i raan argp true_anomaly; p f g h k true_longitude; position velocity; or planet"
 
 
@@ -24,6 +38,9 @@ def read_orbit(table: Table, body: Body, *, complete: bool) -> Orbit:
     If `complete`, every element that matters must be written, and an undefined angle that is left out is 0.
     Otherwise whatever is left out is None.
     """
+    if "geo_longitude" in table:
+        _check_alone(table, "geo_longitude", (*ELEMENTS, *STATE, "planet", "elements", "epoch"))
+        return GeoSlot(longitude_rad=parse_longitude(table["geo_longitude"], table.key("geo_longitude")))
     forms = [given for keys in _FORMS if (given := table.given(*keys))]
     if len(forms) > 1:
         usual, stray = sorted(forms, key=len, reverse=True)[:2]
@@ -32,26 +49,57 @@ def read_orbit(table: Table, body: Body, *, complete: bool) -> Orbit:
     if complete and not forms:
         raise InputError(f"states no orbit; give one of these sets: {_ONE_FORM}", table.path)
     if "planet" in table:
+        _check_alone(table, "planet", ("elements", "epoch"))
         return Planet(table.text("planet"))
+    epoch = parse_epoch(table["epoch"], table.key("epoch")) if "epoch" in table else None
+    kind = table.choice("elements", KINDS_OF_ELEMENTS) if "elements" in table else "osculating"
     if table.given(*STATE):
+        if kind == "mean":
+            reason = "cannot be mean for a position and a velocity; remove it, or give the mean elements themselves"
+            raise InputError(reason, table.key("elements"))
         position, velocity = table.vector("position", Dimension.LENGTH), table.vector("velocity", Dimension.SPEED)
-        return CartesianState(position_km=position, velocity_km_s=velocity)
+        return CartesianState(position_km=position, velocity_km_s=velocity, epoch=epoch)
     if table.given(*EQUINOCTIAL):
-        return _read_equinoctial(table, complete=complete)
-    return _read_classical(table, body, complete=complete)
+        return replace(_read_equinoctial(table, complete=complete), elements=kind, epoch=epoch)
+    return replace(_read_classical(table, body, complete=complete), elements=kind, epoch=epoch)
+
+
+def _check_alone(table: Table, name: str, others: Iterable[str]) -> None:
+    if strays := table.given(*others):
+        reason = f"does not go with {table.key(name)}, which says where the orbit is on every date; keep one of the two"
+        raise InputError(reason, table.key(strays[0]))
 
 
 def _read_classical(table: Table, body: Body, *, complete: bool) -> ClassicalOrbit:
-    elements = _read_elements(table, CLASSICAL)
-    if table.given(*ALTITUDES):
-        elements["a"], elements["e"] = _size_and_shape(table, body)
+    elements = _read_elements(table, (*CLASSICAL, *STAND_INS))
+    for name in table.given("a", "c3", *ALTITUDES):
+        if (size := elements[name]) is not None:
+            limits.finite(size, table.key(name))
+    stated = stated_size_and_shape(orbit := _classical(elements))
+    if "a" in stated:
+        limits.positive(abs(stated["a"]), table.key("a"), "km")
+    conic = with_a_and_e(orbit, body, table.path)
+    if stated.keys() == set(ALTITUDES):
+        elements |= {"a": conic.a_km, "e": conic.e, **dict.fromkeys(ALTITUDES)}
     if complete:
         if is_equatorial(elements.get("i")):
             elements.setdefault("raan", 0.0)
-        if elements.get("e") == 0:
+        if conic.e == 0:
             elements.setdefault("argp", 0.0)
-        _require(table, elements, CLASSICAL)
-    return ClassicalOrbit(**{CLASSICAL[name].field: value for name, value in elements.items()})
+        if len(stated) == 1 and stated.keys() <= set(ALTITUDES):
+            (other,) = set(ALTITUDES) - stated.keys()
+            reason = (
+                f"needs a value, since one altitude does not give a whole orbit; add it, or e, under [{table.path}]"
+            )
+            raise InputError(reason, table.key(other))
+        stood_for = {"a": conic.a_km is not None or "c3" in table, "e": conic.e is not None}
+        stood_for |= {"raan": "local_time" in table, "true_anomaly": "mean_anomaly" in table}
+        _require(table, elements, (name for name in CLASSICAL if not stood_for.get(name)))
+    return _classical(elements)
+
+
+def _classical(elements: dict[str, Any]) -> ClassicalOrbit:
+    return ClassicalOrbit(**{ELEMENTS[name].field: value for name, value in elements.items()})
 
 
 def _read_equinoctial(table: Table, *, complete: bool) -> EquinoctialOrbit:
@@ -62,12 +110,14 @@ def _read_equinoctial(table: Table, *, complete: bool) -> EquinoctialOrbit:
     return EquinoctialOrbit(**{EQUINOCTIAL[name].field: value for name, value in elements.items()})
 
 
-def _read_elements(table: Table, names: Iterable[str]) -> dict[str, float | None]:
+def _read_elements(table: Table, names: Iterable[str]) -> dict[str, Any]:
     elements: dict[str, float | None] = {}
     for name in table.given(*names):
         dimension = ELEMENTS[name].dimension
         if table.says(name, "free"):
             elements[name] = None
+        elif name == "local_time":
+            elements[name] = parse_local_time(table[name], table.key(name))
         else:
             elements[name] = table.number(name) if dimension is None else table.quantity(name, dimension)
     return elements
@@ -78,20 +128,3 @@ def _require(table: Table, elements: dict[str, float | None], names: Iterable[st
     if missing:
         fix = ', or write "free" for the solver to choose' if table.path == "initial" else ""
         raise InputError(f"is missing; add {', '.join(missing)} under [{table.path}]{fix}", table.key(missing[0]))
-
-
-def _size_and_shape(table: Table, body: Body) -> tuple[float, float]:
-    """The a and e that two altitudes stand for."""
-    if rivals := table.given("a", "e"):
-        reason = f"conflicts with {table.key(table.given(*ALTITUDES)[0])}; give a and e, or the two altitudes"
-        raise InputError(reason, table.key(rivals[0]))
-    for name in ALTITUDES:
-        if name not in table or table.says(name, "free"):
-            raise InputError("needs a value, since the two altitudes stand for a and e only together", table.key(name))
-    low, high = (limits.finite(table.quantity(name, Dimension.LENGTH), table.key(name)) for name in ALTITUDES)
-    if low < 0:
-        raise InputError(f"is {-low:g} km under the surface; make it 0 or more", table.key("periapsis_altitude"))
-    if high < low:
-        raise InputError(f"is below the periapsis altitude of {low:g} km; swap the two", table.key("apoapsis_altitude"))
-    a = body.radius_km + (low + high) / 2
-    return a, (high - low) / (2 * a)

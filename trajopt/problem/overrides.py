@@ -8,20 +8,36 @@ from contextlib import suppress
 from typing import Any
 
 from trajopt.errors import InputError
-from trajopt.problem.layout import ALTITUDES, CIRCULAR_SUN_KEYS, ELEMENTS, LAYOUT, ORBIT_KEYS, STATE, TABLES, TOP_KEYS
+from trajopt.problem.layout import (
+    ALTITUDES,
+    CIRCULAR_SUN_KEYS,
+    ELEMENTS,
+    EXPONENTIAL_AIR_KEYS,
+    LAYOUT,
+    STATE,
+    TABLES,
+    TOP_KEYS,
+)
 from trajopt.problem.spelling import as_word, nearest, shown
 from trajopt.problem.table import Table, canonical_key, usual_name
 
 __all__ = ["apply_overrides"]
 
+_WHOLE = ("planet", "geo_longitude")
 # Setting a key takes the place of the keys that say the same thing in another way.
 _ORBIT_RIVALS = {
-    **dict.fromkeys(ELEMENTS, ("planet",)),
-    **dict.fromkeys(ALTITUDES, ("planet", "a", "e")),
-    **dict.fromkeys(STATE, ("planet", *ELEMENTS, *ALTITUDES)),
-    "p": ("planet", "mean_motion"),
-    "mean_motion": ("planet", "p"),
-    "planet": (*ORBIT_KEYS, "moving"),
+    **dict.fromkeys(ELEMENTS, _WHOLE),
+    **dict.fromkeys(ALTITUDES, (*_WHOLE, "a", "e", "c3")),
+    **dict.fromkeys(STATE, (*_WHOLE, *ELEMENTS, "elements")),
+    **dict.fromkeys(_WHOLE, TABLES["target"]),
+    "a": (*_WHOLE, "c3"),
+    "c3": (*_WHOLE, "a", "e", *ALTITUDES),
+    "raan": (*_WHOLE, "local_time"),
+    "local_time": (*_WHOLE, "raan", "raan_rate"),
+    "true_anomaly": (*_WHOLE, "mean_anomaly"),
+    "mean_anomaly": (*_WHOLE, "true_anomaly"),
+    "p": (*_WHOLE, "mean_motion"),
+    "mean_motion": (*_WHOLE, "p"),
 }
 _RIVALS: dict[str, Mapping[str, Iterable[str]]] = {
     "body": {"name": ("mu", "radius")},
@@ -113,6 +129,14 @@ def _displaced(path: str, name: str, value: object, entries: Mapping[str, Any]) 
             return ("duration",)
         case "sun", "model", "ephemeris":
             return CIRCULAR_SUN_KEYS
+        case "shadow", "model", "none":
+            return ("restart_delay",)
+        case "drag", "model", "harris-priester":
+            return EXPONENTIAL_AIR_KEYS
+        case "drag", _, _ if name in EXPONENTIAL_AIR_KEYS:
+            return ("model",)
+        case "initial" | "target", "c3" | "periapsis_altitude" | "apoapsis_altitude", _ if name in entries:
+            return ()  # the key that it is paired with stands
         case "body", "name", _ if word == as_word(entries.get("name", word)):
             return ()  # the same body, or a name for a nameless one: its constants stand
     return _RIVALS.get(path, {}).get(name, ())

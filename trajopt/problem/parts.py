@@ -1,7 +1,6 @@
 """The parts of a problem: plain frozen objects, with the unit of every number in its name.
 
-Construction checks the values, and raises `InputError` with the key that a problem file would use. An orbit is
-checked when it joins a `Problem`, which knows its body and which end of the transfer it is.
+Construction checks the values, and raises `InputError` with the key that a problem file would use.
 """
 
 from __future__ import annotations
@@ -14,12 +13,13 @@ from typing import Literal, Protocol
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import BODIES
 from trajopt.problem import limits
+from trajopt.problem.orbit_forms import ClassicalOrbit, Orbit
 from trajopt.problem.spelling import parse_choice
 
-Vector = tuple[float, float, float]
-
 GOALS: tuple[Literal["time", "fuel"], ...] = ("time", "fuel")
-THIRD_BODIES: tuple[Literal["sun", "moon"], ...] = ("sun", "moon")
+THIRD_BODIES: tuple[Literal["sun", "moon", "earth"], ...] = ("sun", "moon", "earth")
+POLES: tuple[Literal["z", "of date"], ...] = ("z", "of date")
+ATMOSPHERES: tuple[Literal["exponential", "harris-priester"], ...] = ("exponential", "harris-priester")
 SHADOWS: tuple[Literal["cylinder", "umbra", "penumbra"], ...] = ("cylinder", "umbra", "penumbra")
 
 
@@ -51,6 +51,7 @@ class Spacecraft:
     """An engine of constant exhaust speed; `math.inf` means no mass flow.
 
     With `solar_power`, `thrust_n` holds at 1 au and falls as the inverse square of the Sun's distance.
+    `duty_cycle` scales both thrust and mass flow. No burn is shorter than `min_burn_s`.
     """
 
     mass_kg: float
@@ -58,6 +59,8 @@ class Spacecraft:
     exhaust_velocity_km_s: float
     dry_mass_kg: float | None = None
     solar_power: bool = False
+    duty_cycle: float = 1.0
+    min_burn_s: float | None = None
 
     def __post_init__(self) -> None:
         settle(
@@ -68,58 +71,20 @@ class Spacecraft:
                 self.exhaust_velocity_km_s, "spacecraft.exhaust_velocity", "km/s"
             ),
             solar_power=limits.true_or_false(self.solar_power, "spacecraft.solar_power"),
+            duty_cycle=limits.share(self.duty_cycle, "spacecraft.duty_cycle"),
         )
+        if self.min_burn_s is not None:
+            settle(self, min_burn_s=limits.not_negative(self.min_burn_s, "spacecraft.min_burn", "s") or None)
         if self.dry_mass_kg is not None:
             settle(self, dry_mass_kg=limits.positive(self.dry_mass_kg, "spacecraft.dry_mass", "kg"))
             if self.dry_mass_kg >= self.mass_kg:
                 reason = f"must be less than the initial mass, {self.mass_kg:g} kg, to leave some propellant"
                 raise InputError(reason, "spacecraft.dry_mass")
 
-
-@dataclass(frozen=True, kw_only=True)
-class ClassicalOrbit:
-    """Classical elements; None leaves one free. `a_km` is negative for a hyperbola."""
-
-    a_km: float | None = None
-    e: float | None = None
-    i_rad: float | None = None
-    raan_rad: float | None = None
-    argp_rad: float | None = None
-    true_anomaly_rad: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class EquinoctialOrbit:
-    """Modified equinoctial elements (prograde set); None leaves one free.
-
-    `mean_motion_rad_s` may stand for `p_km`.
-    """
-
-    p_km: float | None = None
-    f: float | None = None
-    g: float | None = None
-    h: float | None = None
-    k: float | None = None
-    true_longitude_rad: float | None = None
-    mean_motion_rad_s: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class CartesianState:
-    """A position and velocity in the central body's inertial axes."""
-
-    position_km: Vector
-    velocity_km_s: Vector
-
-
-@dataclass(frozen=True)
-class Planet:
-    """A planet by its lower-case name, wherever it is at the time of departure or arrival."""
-
-    name: str
-
-
-Orbit = ClassicalOrbit | EquinoctialOrbit | CartesianState | Planet
+    @property
+    def mean_thrust_n(self) -> float:
+        """The thrust that a burn gives, with the duty cycle taken off."""
+        return self.thrust_n * self.duty_cycle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,10 +116,11 @@ class Objective:
 
 @dataclass(frozen=True, kw_only=True)
 class Forces:
-    """Perturbations: `zonal` is (J2, J3, J4) or fewer, about the z axis."""
+    """Perturbations: `zonal` is (J2, J3, J4) or fewer, about the z axis or Earth's true pole at the epoch."""
 
     zonal: tuple[float, ...] = ()
-    third_bodies: tuple[Literal["sun", "moon"], ...] = ()
+    third_bodies: tuple[Literal["sun", "moon", "earth"], ...] = ()
+    pole: Literal["z", "of date"] = "z"
 
     def __post_init__(self) -> None:
         zonal = _as_tuple(self.zonal)
@@ -166,6 +132,45 @@ class Forces:
         settle(self, zonal=tuple(limits.finite(j, "forces.zonal") for j in zonal), third_bodies=tuple(bodies))
         if any(abs(j) >= 1 for j in self.zonal):
             raise InputError("takes coefficients smaller than 1; Earth's J2 is 1.08263e-3", "forces.zonal")
+        settle(self, pole=parse_choice(self.pole, POLES, "forces.pole"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drag:
+    """The drag of air that turns with the body. Altitude is over the sphere of the body's radius.
+
+    Exponential air has `density_kg_m3` at `altitude_km`, and thins by a factor of e in each `scale_height_km`.
+    """
+
+    area_m2: float
+    coefficient: float
+    model: Literal["exponential", "harris-priester"] = "exponential"
+    density_kg_m3: float | None = None
+    altitude_km: float | None = None
+    scale_height_km: float | None = None
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            area_m2=limits.positive(self.area_m2, "drag.area", "m^2"),
+            coefficient=limits.positive(self.coefficient, "drag.coefficient"),
+            model=parse_choice(self.model, ATMOSPHERES, "drag.model"),
+        )
+        air = {"density": self.density_kg_m3, "altitude": self.altitude_km, "scale_height": self.scale_height_km}
+        if self.model == "harris-priester":
+            if given := [key for key, value in air.items() if value is not None]:
+                reason = 'belongs to exponential air, and model = "harris-priester" has its own; remove one of the two'
+                raise InputError(reason, f"drag.{given[0]}")
+            return
+        if missing := [key for key, value in air.items() if value is None]:
+            fix = f'add {", ".join(missing)} under [drag] for exponential air, or set model = "harris-priester"'
+            raise InputError(f"is missing; {fix}", f"drag.{missing[0]}")
+        settle(
+            self,
+            density_kg_m3=limits.positive(self.density_kg_m3, "drag.density", "kg/m^3"),
+            altitude_km=limits.not_negative(self.altitude_km, "drag.altitude", "km"),
+            scale_height_km=limits.positive(self.scale_height_km, "drag.scale_height", "km"),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -269,6 +274,8 @@ class Statement:
     name: str = ""
     solver: SolverSettings = field(default_factory=SolverSettings)
     custom: CustomPhysics | None = None
+    drag: Drag | None = None
+    restart_delay_s: float = 0.0
 
 
 def settle(frozen: object, **values: object) -> None:

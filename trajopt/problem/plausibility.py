@@ -9,7 +9,8 @@ from trajopt.orbits.bodies import AU_KM, BODIES, G0_KM_S2
 from trajopt.problem.known_elements import known_elements
 from trajopt.problem.limit_checks import limit_doubts
 from trajopt.problem.orbit_checks import size_key
-from trajopt.problem.parts import CartesianState, CircularSun, ClassicalOrbit, EquinoctialOrbit, Orbit, Statement
+from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit
+from trajopt.problem.parts import CircularSun, Statement
 
 _DAY_S = 86400.0
 
@@ -137,7 +138,7 @@ def _size(problem: Statement, orbit: Orbit, end: str) -> Iterator[str]:
     if isinstance(orbit, CartesianState):
         key, nearest_km, speed = "position", math.hypot(*orbit.position_km), math.hypot(*orbit.velocity_km_s)
     else:
-        known, key, speed = known_elements(orbit, mu), size_key(orbit), 0.0
+        known, key, speed = known_elements(orbit, problem.body), size_key(orbit), 0.0
         nearest_km = known["p"] / (1 + known.get("e", 0.0)) if "p" in known else known.get("a", 0.0)
     if nearest_km > (reach_km := _reach_km(name)):
         beyond = f'past the {reach_km:.2g} km within which an orbit about "{name}" makes sense'

@@ -28,7 +28,7 @@ def radius_limits(problem: Statement) -> RadiusLimits:
         ceiling_km = math.inf
     if floor_km is not None:
         return RadiusLimits(floor_km, ceiling_km, is_default_floor=False)
-    ends = (known_elements(orbit, problem.body.mu_km3_s2) for orbit in (problem.initial, problem.target))
+    ends = (known_elements(orbit, problem.body) for orbit in (problem.initial, problem.target))
     usual_km = DEFAULT_FLOOR_RADII * surface_km
     has_room = min(apses_km(known).periapsis for known in ends) >= usual_km and ceiling_km > usual_km
     return RadiusLimits(usual_km if has_room else surface_km, ceiling_km, is_default_floor=True)

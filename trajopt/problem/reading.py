@@ -19,6 +19,7 @@ from trajopt.problem.model import (
     Body,
     CircularSun,
     CustomPhysics,
+    Drag,
     EphemerisSun,
     Forces,
     Limits,
@@ -27,8 +28,10 @@ from trajopt.problem.model import (
     SolverSettings,
     Spacecraft,
 )
+from trajopt.problem.notations import parse_share
 from trajopt.problem.numerals import parse_number
 from trajopt.problem.orbit_table import read_orbit
+from trajopt.problem.parts import ATMOSPHERES, POLES
 from trajopt.problem.spelling import parse_choice, shown
 from trajopt.problem.table import Table, canonical_key
 from trajopt.problem.units import Dimension
@@ -45,9 +48,7 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
     for name in ("body", "spacecraft", "initial"):
         top.table(name, TABLES[name], required=True)
     body, target = read_body(parts["body"]), parts["target"]
-    moving = target.flag("moving")
-    if "planet" in target and "moving" in target and not moving:
-        raise InputError("cannot be false, since a planet always moves; remove it", "target.moving")
+    moving = _read_moving(target)
     shadow = parts["shadow"].choice("model", (*SHADOWS, "none")) if "shadow" in top else "none"
     return Problem(
         name=top.text("name") if "name" in top else "",
@@ -55,7 +56,7 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
         body=body,
         spacecraft=_read_spacecraft(parts["spacecraft"]),
         initial=read_orbit(parts["initial"], body, complete=True),
-        target=read_orbit(target, body, complete=moving),
+        target=read_orbit(target, body, complete=moving or "epoch" in target),
         moving_target=moving,
         objective=_read_objective(parts["objective"]),
         forces=_read_forces(parts["forces"]),
@@ -64,6 +65,8 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
         limits=_read_limits(parts["limits"]),
         solver=_read_solver(parts["solver"]),
         custom=custom,
+        drag=_read_drag(parts["drag"]) if "drag" in top else None,
+        restart_delay_s=_optional(parts["shadow"], "restart_delay", Dimension.TIME) or 0.0,
     )
 
 
@@ -96,6 +99,14 @@ def _check_kind_of_file(table: Mapping[str, Any]) -> None:
         raise InputError("belongs to a relative-motion file; run `trajopt relative` on it", "chief")
 
 
+def _read_moving(target: Table) -> bool:
+    moving = target.flag("moving")
+    for name, what in (("planet", "a planet"), ("geo_longitude", "a slot"), ("epoch", "a target with an epoch")):
+        if name in target and "moving" in target and not moving:
+            raise InputError(f"cannot be false, since {what} always moves; remove it", "target.moving")
+    return moving
+
+
 def _read_spacecraft(table: Table) -> Spacecraft:
     mass_kg = _positive(table, "mass", Dimension.MASS)
     speed = table.one_of("isp", "exhaust_velocity")
@@ -106,8 +117,10 @@ def _read_spacecraft(table: Table) -> Spacecraft:
         mass_kg=mass_kg,
         thrust_n=_read_thrust_n(table, mass_kg, exhaust_km_s),
         exhaust_velocity_km_s=exhaust_km_s,
-        dry_mass_kg=table.quantity("dry_mass", Dimension.MASS) if "dry_mass" in table else None,
+        dry_mass_kg=_optional(table, "dry_mass", Dimension.MASS),
         solar_power=table.flag("solar_power"),
+        duty_cycle=parse_share(table["duty_cycle"], table.key("duty_cycle")) if "duty_cycle" in table else 1.0,
+        min_burn_s=_optional(table, "min_burn", Dimension.TIME),
     )
 
 
@@ -127,10 +140,7 @@ def _read_thrust_n(table: Table, mass_kg: float, exhaust_km_s: float) -> float:
 
 def _read_efficiency(table: Table) -> float:
     value, key = table["efficiency"], table.key("efficiency")
-    if isinstance(value, str) and value.strip().endswith("%"):
-        efficiency = parse_number(value.strip().removesuffix("%"), key) / 100
-    else:
-        efficiency = parse_number(value, key)
+    efficiency = parse_share(value, key)
     if not 0 < efficiency <= 1:
         raise InputError(f'must be above 0 and at most 1, as in 0.65 or "65 %", not {shown(value)}', key)
     return efficiency
@@ -139,7 +149,7 @@ def _read_efficiency(table: Table) -> float:
 def _read_objective(table: Table) -> Objective:
     return Objective(
         minimize=table.choice("minimize", GOALS) if "minimize" in table else "time",
-        duration_s=table.quantity("duration", Dimension.TIME) if "duration" in table else None,
+        duration_s=_optional(table, "duration", Dimension.TIME),
         revolutions=table.integer("revolutions") if "revolutions" in table else None,
         planar=table.flag("planar"),
     )
@@ -150,6 +160,18 @@ def _read_forces(table: Table) -> Forces:
     return Forces(
         zonal=tuple(parse_number(value, "forces.zonal") for value in zonal),
         third_bodies=tuple(parse_choice(name, THIRD_BODIES, "forces.third_bodies") for name in bodies),
+        pole=table.choice("pole", POLES) if "pole" in table else "z",
+    )
+
+
+def _read_drag(table: Table) -> Drag:
+    return Drag(
+        area_m2=table.quantity("area", Dimension.AREA),
+        coefficient=table.number("coefficient"),
+        model=table.choice("model", ATMOSPHERES) if "model" in table else "exponential",
+        density_kg_m3=_optional(table, "density", Dimension.DENSITY),
+        altitude_km=_optional(table, "altitude", Dimension.LENGTH),
+        scale_height_km=_optional(table, "scale_height", Dimension.LENGTH),
     )
 
 
@@ -178,6 +200,10 @@ def _read_solver(table: Table) -> SolverSettings:
     if "time_limit" in table:
         settings["time_limit_s"] = table.quantity("time_limit", Dimension.TIME)
     return SolverSettings(**settings)
+
+
+def _optional(table: Table, name: str, dimension: Dimension) -> float | None:
+    return table.quantity(name, dimension) if name in table else None
 
 
 def _positive(table: Table, name: str, dimension: Dimension) -> float:

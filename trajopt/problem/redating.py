@@ -65,7 +65,7 @@ def _left_behind(problem: Problem) -> Iterator[tuple[str, str]]:
 
 
 def _is_a_point(orbit: Orbit, problem: Problem) -> bool:
-    return any(name in known_elements(orbit, problem.body.mu_km3_s2) for name in PHASES)
+    return any(name in known_elements(orbit, problem.body) for name in PHASES)
 
 
 def _feels_the_date(problem: Problem) -> bool:

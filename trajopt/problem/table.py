@@ -163,7 +163,7 @@ class Table:
         homes = [_place(path) for path, keys in self._layout.items() if name in keys]
         if homes:
             return f"it belongs {' or '.join(homes)}"
-        if name == "mean_anomaly" and "true_anomaly" in known:
+        if name == "mean_anomaly" and "true_anomaly" in known:  # of a relative-motion file
             return 'convert it to a true anomaly, and give that as "true_anomaly"'
         others = {other: ours for other, ours in _OTHER_NAMES.items() if ours in known}
         match = nearest(name, [*known, *others])

@@ -27,6 +27,9 @@ class Dimension(Enum):
     POWER = "W", "W", "a power"
     ANGULAR_RATE = "rad/s", "deg/day", "an angular rate"
     GRAVITATIONAL_PARAMETER = "km^3/s^2", "km^3/s^2", "a gravitational parameter"
+    AREA = "m^2", "m^2", "an area"
+    DENSITY = "kg/m^3", "kg/m^3", "a density"
+    SPECIFIC_ENERGY = "km^2/s^2", "km^2/s^2", "a squared speed"
 
     def __init__(self, unit: str, customary_unit: str, noun: str) -> None:
         self.unit = unit

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import Any
 
-from trajopt.problem.layout import CLASSICAL, EQUINOCTIAL, FORMAT, LIMIT_KEYS
-from trajopt.problem.model import CartesianState, CircularSun, ClassicalOrbit, EphemerisSun, Orbit, Planet, Problem
+from trajopt.problem.layout import CLASSICAL, EQUINOCTIAL, FORMAT, LIMIT_KEYS, STAND_INS
+from trajopt.problem.model import CircularSun, Drag, EphemerisSun, Problem
+from trajopt.problem.notations import format_local_time
 from trajopt.problem.orbit_checks import free_elements
+from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, GeoSlot, Orbit, Planet, epoch_of, is_mean
 from trajopt.problem.units import Dimension, format_quantity
 
 __all__ = ["problem_to_table"]
@@ -18,10 +21,11 @@ def problem_to_table(problem: Problem) -> dict[str, Any]:
     `custom` is left out: it is code, and no file holds code.
     """
     body, craft, objective, solver = problem.body, problem.spacecraft, problem.objective, problem.solver
+    always_moves = isinstance(problem.target, GeoSlot) or epoch_of(problem.target) is not None
     return _present(
         format=FORMAT,
         name=problem.name,
-        epoch=problem.epoch and problem.epoch.isoformat().replace("+00:00", "Z"),
+        epoch=_date(problem.epoch),
         body=_present(
             name=body.name,
             mu=_quantity(body.mu_km3_s2, Dimension.GRAVITATIONAL_PARAMETER),
@@ -33,9 +37,14 @@ def problem_to_table(problem: Problem) -> dict[str, Any]:
             exhaust_velocity=_quantity(craft.exhaust_velocity_km_s, Dimension.SPEED),
             dry_mass=_quantity(craft.dry_mass_kg, Dimension.MASS),
             solar_power=craft.solar_power or None,
+            duty_cycle=None if craft.duty_cycle == 1 else craft.duty_cycle,
+            min_burn=_quantity(craft.min_burn_s, Dimension.TIME),
         ),
         initial=_orbit_table(problem.initial, spell_out_free=True),
-        target=_present(**_orbit_table(problem.target, spell_out_free=False), moving=problem.moving_target or None),
+        target=_present(
+            **_orbit_table(problem.target, spell_out_free=False),
+            moving=(problem.moving_target and not always_moves) or None,
+        ),
         objective=_present(
             minimize=objective.minimize,
             duration=_quantity(objective.duration_s, Dimension.TIME),
@@ -43,10 +52,14 @@ def problem_to_table(problem: Problem) -> dict[str, Any]:
             planar=objective.planar or None,
         ),
         forces=_present(
-            zonal=list(problem.forces.zonal) or None, third_bodies=list(problem.forces.third_bodies) or None
+            zonal=list(problem.forces.zonal) or None,
+            third_bodies=list(problem.forces.third_bodies) or None,
+            pole=None if problem.forces.pole == "z" else problem.forces.pole,
         )
         or None,
-        shadow=problem.shadow and {"model": problem.shadow},
+        drag=problem.drag and _drag_table(problem.drag),
+        shadow=problem.shadow
+        and _present(model=problem.shadow, restart_delay=_quantity(problem.restart_delay_s or None, Dimension.TIME)),
         sun=problem.sun and _sun_table(problem.sun),
         limits=_present(
             **{key: _quantity(getattr(problem.limits, f"{key}_km"), Dimension.LENGTH) for key in LIMIT_KEYS}
@@ -64,6 +77,13 @@ def problem_to_table(problem: Problem) -> dict[str, Any]:
 
 
 def _orbit_table(orbit: Orbit, *, spell_out_free: bool) -> dict[str, Any]:
+    table = _place_table(orbit, spell_out_free=spell_out_free)
+    return _present(**table, elements="mean" if is_mean(orbit) else None, epoch=_date(epoch_of(orbit)))
+
+
+def _place_table(orbit: Orbit, *, spell_out_free: bool) -> dict[str, Any]:
+    if isinstance(orbit, GeoSlot):
+        return {"geo_longitude": format_quantity(orbit.longitude_rad, Dimension.ANGLE)}
     if isinstance(orbit, Planet):
         return {"planet": orbit.name}
     if isinstance(orbit, CartesianState):
@@ -73,13 +93,28 @@ def _orbit_table(orbit: Orbit, *, spell_out_free: bool) -> dict[str, Any]:
         }
     free = free_elements(orbit)
     table = {}
-    for key, (field, dimension) in (CLASSICAL if isinstance(orbit, ClassicalOrbit) else EQUINOCTIAL).items():
+    for key, (field, dimension) in (
+        CLASSICAL | STAND_INS if isinstance(orbit, ClassicalOrbit) else EQUINOCTIAL
+    ).items():
         value = getattr(orbit, field)
-        if value is not None:
+        if value is not None and key == "local_time":
+            table[key] = format_local_time(value)
+        elif value is not None:
             table[key] = value if dimension is None else format_quantity(value, dimension)
         elif key in free and spell_out_free:
             table[key] = "free"
     return table or ({} if isinstance(orbit, ClassicalOrbit) else {"p": "free"})  # so that the form is kept
+
+
+def _drag_table(drag: Drag) -> dict[str, Any]:
+    return _present(
+        area=format_quantity(drag.area_m2, Dimension.AREA),
+        coefficient=drag.coefficient,
+        model=drag.model,
+        density=_quantity(drag.density_kg_m3, Dimension.DENSITY),
+        altitude=_quantity(drag.altitude_km, Dimension.LENGTH),
+        scale_height=_quantity(drag.scale_height_km, Dimension.LENGTH),
+    )
 
 
 def _sun_table(sun: CircularSun | EphemerisSun) -> dict[str, Any]:
@@ -91,6 +126,10 @@ def _sun_table(sun: CircularSun | EphemerisSun) -> dict[str, Any]:
         "obliquity": format_quantity(sun.obliquity_rad, Dimension.ANGLE),
         "period": format_quantity(sun.period_s, Dimension.TIME),
     }
+
+
+def _date(epoch: datetime | None) -> str | None:
+    return None if epoch is None else epoch.isoformat().replace("+00:00", "Z")
 
 
 def _quantity(size: float | None, dimension: Dimension) -> str | None:

@@ -1,0 +1,98 @@
+"""The forms in which either end of a transfer can be stated.
+
+An orbit is checked when it joins a `Problem`, which knows its body and which end of the transfer it is. One with an
+`epoch` holds at that date and coasts on. With `elements="mean"` its elements are first-order J2 mean ones.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+Vector = tuple[float, float, float]
+
+KINDS_OF_ELEMENTS: tuple[Literal["osculating", "mean"], ...] = ("osculating", "mean")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassicalOrbit:
+    """Classical elements; None leaves one free. `a_km` is negative for a hyperbola.
+
+    Any two of a, e, c3 and the apses' altitudes give the size and the shape, and a target may give one alone.
+    A target's node may drift from `raan_rad` at t = 0, or be given by its mean local time on arrival.
+    """
+
+    a_km: float | None = None
+    e: float | None = None
+    i_rad: float | None = None
+    raan_rad: float | None = None
+    argp_rad: float | None = None
+    true_anomaly_rad: float | None = None
+    periapsis_altitude_km: float | None = None
+    apoapsis_altitude_km: float | None = None
+    c3_km2_s2: float | None = None
+    raan_rate_rad_s: float | None = None
+    local_time_h: float | None = None
+    mean_anomaly_rad: float | None = None
+    elements: Literal["osculating", "mean"] = "osculating"
+    epoch: datetime | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class EquinoctialOrbit:
+    """Modified equinoctial elements (prograde set); None leaves one free.
+
+    `mean_motion_rad_s` may stand for `p_km`.
+    """
+
+    p_km: float | None = None
+    f: float | None = None
+    g: float | None = None
+    h: float | None = None
+    k: float | None = None
+    true_longitude_rad: float | None = None
+    mean_motion_rad_s: float | None = None
+    elements: Literal["osculating", "mean"] = "osculating"
+    epoch: datetime | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CartesianState:
+    """A position and velocity in the central body's inertial axes."""
+
+    position_km: Vector
+    velocity_km_s: Vector
+    epoch: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Planet:
+    """A planet by its lower-case name, wherever it is at the time of departure or arrival."""
+
+    name: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeoSlot:
+    """A target that hangs over an east longitude on Earth's true equator of date."""
+
+    longitude_rad: float
+
+
+Orbit = ClassicalOrbit | EquinoctialOrbit | CartesianState | Planet | GeoSlot
+
+
+def epoch_of(orbit: Orbit) -> datetime | None:
+    """The orbit's own date, if it has one."""
+    return None if isinstance(orbit, Planet | GeoSlot) else orbit.epoch
+
+
+def is_mean(orbit: Orbit) -> bool:
+    """Whether it is stated in mean elements."""
+    return isinstance(orbit, ClassicalOrbit | EquinoctialOrbit) and orbit.elements == "mean"
+
+
+def has_drifting_node(orbit: Orbit) -> bool:
+    """Whether its node is a function of the time."""
+    return isinstance(orbit, ClassicalOrbit) and (orbit.local_time_h is not None or bool(orbit.raan_rate_rad_s))
