@@ -81,7 +81,7 @@ def test_values_settle_into_plain_hashable_ones():
         shadow="Umbra",
         epoch=date(2027, 1, 1),
     )
-    assert repr(problem.initial) == "CartesianState(position_km=(7000.0, 0.0, 0.0), velocity_km_s=(0.0, 8.0, 0.0))"
+    assert repr((problem.initial.position_km, problem.initial.velocity_km_s)) == "((7000.0, 0.0, 0.0), (0.0, 8.0, 0.0))"
     assert repr(problem.forces) == "Forces(zonal=(0.001,), third_bodies=('moon',))"
     assert (problem.shadow, problem.sun, problem.epoch) == ("umbra", EphemerisSun(), datetime(2027, 1, 1, tzinfo=UTC))
     assert hash(problem) == hash(replace(problem))

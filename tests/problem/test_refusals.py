@@ -115,7 +115,7 @@ def test_refusal(load_changed, overrides, key, words):
         ("e = 0.725", "Eccentricty = 0.725", "initial.Eccentricty", '"e"'),
         ("[spacecraft]", "[spacraft]", "spacraft", '"spacecraft"'),
         ("[forces]", "epoch = 2027-01-01\n[forces]", "objective.epoch", "top of the file"),
-        ("true_anomaly", "mean_anomaly", "initial.mean_anomaly", "convert"),
+        ("true_anomaly", "mean_anomally", "initial.mean_anomally", '"mean_anomaly"'),
         ("[spacecraft]", "[chief]", "chief", "trajopt relative"),
     ],
 )

@@ -138,6 +138,7 @@ def _source(orbit: Orbit, table: Table, body: Body, retrograde: bool) -> Source:
     if isinstance(orbit, ClassicalOrbit):
         retrograde = (orbit.i_rad or 0.0) > math.pi / 2
         return Source(elements.classical_to_equinoctial(astuple(orbit), retrograde=retrograde), retrograde, mu)
+    assert isinstance(orbit, CartesianState | Planet)
     if isinstance(orbit, CartesianState):
         state = np.array([*orbit.position_km, *orbit.velocity_km_s])
     else:

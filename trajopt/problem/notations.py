@@ -11,7 +11,7 @@ from trajopt.problem.spelling import shown
 from trajopt.problem.units import Dimension, parse_quantity
 
 _CLOCK = re.compile(r"([0-9]{1,2})[:h]([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))? ?(?:([ap])\.?m\.?)?")
-_COMPASS = re.compile(r"(.*?[0-9 °gsd.]) ?(e|w|east|west)", re.IGNORECASE)
+_COMPASS = re.compile(r"(.{0,60}?(?:[0-9 °º.]|deg|degrees|rad)) ?(e|w|east|west)", re.IGNORECASE)
 
 
 def parse_local_time(value: object, key: str) -> float:
@@ -34,7 +34,7 @@ def format_local_time(hours: float) -> str:
 
 def parse_longitude(value: object, key: str) -> float:
     """An east longitude in rad, of "19.2 deg", "19.2 deg E" or "75 W"."""
-    compass = _COMPASS.fullmatch(plain_signs(value).strip()) if isinstance(value, str) and len(value) < 99 else None
+    compass = _compass(value)
     if compass is None:
         return parse_quantity(value, Dimension.ANGLE, key)
     number, unit = split_number(compass[1], key)
@@ -42,6 +42,15 @@ def parse_longitude(value: object, key: str) -> float:
         raise InputError(f"{shown(value)} has both a sign and a side; keep one of the two", key)
     angle = parse_quantity(f"{number!r} {unit or 'deg'}", Dimension.ANGLE, key)
     return -angle if compass[2].lower().startswith("w") else angle
+
+
+def has_compass_side(value: object) -> bool:
+    """Whether a longitude is written as east or west."""
+    return _compass(value) is not None
+
+
+def _compass(value: object) -> re.Match[str] | None:
+    return _COMPASS.fullmatch(plain_signs(value).strip()) if isinstance(value, str) else None
 
 
 def parse_share(value: object, key: str) -> float:

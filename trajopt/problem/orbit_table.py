@@ -26,13 +26,19 @@ from trajopt.problem.size_and_shape import stated_size_and_shape, with_a_and_e
 from trajopt.problem.table import Table
 from trajopt.problem.units import Dimension
 
-__all__ = ["read_orbit"]
+__all__ = ["read_end", "read_orbit"]
 
 _FORMS = ((*CLASSICAL, *STAND_INS), tuple(EQUINOCTIAL), STATE, ("planet",))
 _ONE_FORM = "a e i raan argp true_anomaly; p f g h k true_longitude; position velocity; or planet"
 
 
 def read_orbit(table: Table, body: Body, *, complete: bool) -> Orbit:
+    """As `read_end`, for use outside a problem: a classical orbit comes by its a and e, however it was written."""
+    orbit = read_end(table, body, complete=complete)
+    return with_a_and_e(orbit, body, table.path) if isinstance(orbit, ClassicalOrbit) else orbit
+
+
+def read_end(table: Table, body: Body, *, complete: bool) -> Orbit:
     """The orbit that a table states. An element written "free" is None.
 
     If `complete`, every element that matters must be written, and an undefined angle that is left out is 0.
@@ -88,9 +94,7 @@ def _read_classical(table: Table, body: Body, *, complete: bool) -> ClassicalOrb
             elements.setdefault("argp", 0.0)
         if len(stated) == 1 and stated.keys() <= set(ALTITUDES):
             (other,) = set(ALTITUDES) - stated.keys()
-            reason = (
-                f"needs a value, since one altitude does not give a whole orbit; add it, or e, under [{table.path}]"
-            )
+            reason = "needs a value, since the two altitudes give a whole orbit only together; add it, or give e"
             raise InputError(reason, table.key(other))
         stood_for = {"a": conic.a_km is not None or "c3" in table, "e": conic.e is not None}
         stood_for |= {"raan": "local_time" in table, "true_anomaly": "mean_anomaly" in table}

@@ -30,7 +30,7 @@ from trajopt.problem.model import (
 )
 from trajopt.problem.notations import parse_share
 from trajopt.problem.numerals import parse_number
-from trajopt.problem.orbit_table import read_orbit
+from trajopt.problem.orbit_table import read_end
 from trajopt.problem.parts import ATMOSPHERES, POLES
 from trajopt.problem.spelling import parse_choice, shown
 from trajopt.problem.table import Table, canonical_key
@@ -55,8 +55,8 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
         epoch=parse_epoch(top["epoch"], "epoch") if "epoch" in top else None,
         body=body,
         spacecraft=_read_spacecraft(parts["spacecraft"]),
-        initial=read_orbit(parts["initial"], body, complete=True),
-        target=read_orbit(target, body, complete=moving or "epoch" in target),
+        initial=read_end(parts["initial"], body, complete=True),
+        target=read_end(target, body, complete=moving or "epoch" in target),
         moving_target=moving,
         objective=_read_objective(parts["objective"]),
         forces=_read_forces(parts["forces"]),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -9,6 +10,7 @@ from datetime import datetime, timedelta
 from trajopt.errors import InputError
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.layout import STATE, TABLES
+from trajopt.problem.notations import has_compass_side, parse_local_time, parse_longitude
 from trajopt.problem.numerals import split_number
 from trajopt.problem.overrides import apply_overrides
 from trajopt.problem.spelling import shown
@@ -21,7 +23,7 @@ _EXAMPLES = '"spacecraft.thrust=0.2 N:0.4 N:5" or epoch=2027-01-01:2027-12-15:24
 _LONGEST_TEXT = 400
 _NOT_NUMBERS = (
     *(*TABLES, *STATE, "name", "format", "planet", "moving", "minimize", "planar", "model"),
-    *("third_bodies", "solar_power"),
+    *("third_bodies", "solar_power", "pole", "elements"),
 )
 
 
@@ -62,26 +64,38 @@ def parse_range(written: object) -> Range:
         reason = f"the count must be a whole number from 2 to {MAX_CASES}, not {shown(written_count.strip())}"
         raise InputError(reason, "vary")
 
-    found = _dates(ends, count) if key == "epoch" else _numbers(key, ends, count)
+    name = key.rpartition(".")[2]
+    found = _dates(key, ends, count) if name == "epoch" else _numbers(key, _as_numbers(key, ends), count)
     if len(set(found.values)) < count:
         raise InputError(f"{shown(ends)} does not hold {count} different values; move START and STOP apart", key)
     return found
 
 
-def _dates(ends: str, count: int) -> Range:
+def _dates(key: str, ends: str, count: int) -> Range:
     # A time of day has colons too, so take the one at which both sides are dates.
     parts = ends.split(":")
     cuts = sorted(range(1, len(parts)), key=lambda cut: abs(2 * cut - len(parts)))
     faults = []
     for cut in cuts:
         try:
-            start, stop = (parse_epoch(":".join(side).strip(" \"'"), "epoch") for side in (parts[:cut], parts[cut:]))
+            start, stop = (parse_epoch(":".join(side).strip(" \"'"), key) for side in (parts[:cut], parts[cut:]))
         except InputError as fault:
             faults.append(fault)
             continue
         step_s = (stop - start).total_seconds() / (count - 1)
-        return Range("epoch", (*(start + timedelta(seconds=round(n * step_s)) for n in range(count - 1)), stop))
+        return Range(key, (*(start + timedelta(seconds=round(n * step_s)) for n in range(count - 1)), stop))
     raise faults[0]
+
+
+def _as_numbers(key: str, ends: str) -> str:
+    """The ends with times of day in hours, and longitudes east or west in degrees east."""
+    parts = [part.strip(" \"'") for part in ends.split(":")]
+    if key == "target.local_time" and len(parts) in (4, 6):
+        half = len(parts) // 2
+        return ":".join(f"{parse_local_time(':'.join(side), key)!r} h" for side in (parts[:half], parts[half:]))
+    if key == "target.geo_longitude" and any(map(has_compass_side, parts)):
+        return ":".join(f"{math.degrees(parse_longitude(part, key)):.14g} deg" for part in parts)
+    return ends
 
 
 def _numbers(key: str, ends: str, count: int) -> Range:
