@@ -226,7 +226,7 @@ class Physics:
                 f"is missing, and the symbol {wanted[0]} needs it; give a named body and an epoch, or a CircularSun"
             )
             raise InputError(reason, "sun")
-        sun = structure.sun if wanted or structure.shadow or "sun" in structure.third_bodies else None
+        sun = structure.sun if wanted or structure.needs_sun else None
         extended = replace(structure, sun=sun, user=self._terms, user_fingerprint=self._terms.fingerprint)
         return extended, list(self._values.values())
 

@@ -18,7 +18,7 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel import plan
 from trajopt.bvp.limits import least_clearances
 from trajopt.bvp.problem import BoundaryValueProblem, Side
-from trajopt.bvp.switching import switching_violation
+from trajopt.bvp.switching import burns_of, miss_at_switches, switching_violation
 from trajopt.propagation.job import Outcome
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic import layout
@@ -130,7 +130,21 @@ def _damping(iterate: Iterate, _: Trajectory) -> float | None:
 def _switching_law(iterate: Iterate, path: Trajectory) -> float | None:
     if iterate.regularization.cutoff is not None:
         return 1.0
+    if windows := iterate.regularization.windows:  # no burn can be born short, so only the switches are asked
+        return None if windows.burns else miss_at_switches(path)
     return switching_violation(path).size if iterate.regularization.proximal else None
+
+
+def _short_of_min_burn(iterate: Iterate, path: Trajectory) -> float | None:
+    least = iterate.bvp.min_burn
+    if not least or iterate.regularization.is_smoothed:
+        return None
+    return max([0.0, *(1 - burn.duration / least for burn in burns_of(path))])
+
+
+def _held_burns(iterate: Iterate, _: Trajectory) -> float | None:
+    windows = iterate.regularization.windows
+    return 1.0 if windows and windows.burns else None
 
 
 def _depth_under_surface(iterate: Iterate, path: Trajectory) -> float:
@@ -255,6 +269,12 @@ CONDITIONS = (
         "the engine starts or stops at set points, not quite where the switching function says",
         residual=_switching_law,
     ),
+    Condition(
+        "held_burns",
+        "a burn is held at its least length, about where a shorter one would be, so it may cost a little more",
+        residual=_held_burns,
+    ),
+    Condition("min_burn", "a burn is shorter than spacecraft.min_burn", True, residual=_short_of_min_burn),
     Condition("surface", "the flight passes under the surface", True, residual=_depth_under_surface),
     Condition("limits", "the flight breaks a limit on its path", True, residual=_past_limits),
     Condition("continuity", "the flight's segments do not join", True, residual=lambda iterate, _: iterate.defect),

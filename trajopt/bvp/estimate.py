@@ -27,6 +27,7 @@ _MOST_STEPS, _LONGEST_STEP, _NEAR_ENOUGH, _RANK_CUTOFF = 60, 0.5, 1e-4, 1e-9
 _DELTA_V_AN_ECCENTRICITY = 0.65  # in circular speeds, for the best steering
 _LEAST_DELTA_V, _MOST_DELTA_V = 1e-4, 2.0
 _DELTA_V_GROWTH, _DELTA_V_SLACK = 1.2, 1.25  # of the search for one that outruns J2
+_SHARES, _NARROWINGS = 7, 3  # of the search for the best time to change orbit
 _SUNLIT_SHARE_IN_LOW_ORBIT, _ECLIPSE_DELAY = 0.7, 1.25
 _MOST_AVERAGED_ECCENTRICITY = 0.96
 _LEAST_SHAPE_FACTOR = 0.05  # of 1 - e, so that an open orbit has a finite "apoapsis"
@@ -123,6 +124,35 @@ def _precession(model: Model, point: np.ndarray) -> np.ndarray:
     return np.asarray(rate * np.array([-2 * cosine, 5 * cosine**2 - 2 * cosine - 1]))
 
 
+def _precessed(first: np.ndarray, rates: np.ndarray, time: float) -> np.ndarray:
+    turned, (node, apse) = first.copy(), np.exp(1j * rates * time)
+    shape, tilt = complex(first[F], first[G]) * apse, complex(first[H], first[K]) * node
+    turned[F : K + 1], turned[layout.TIME] = (shape.real, shape.imag, tilt.real, tilt.imag), time
+    return turned
+
+
+def _with_precession(propagator: Propagator, first: np.ndarray, last: np.ndarray, duration: float) -> float:
+    """The least delta-v over a fixed time, which may be shared out between the two orbits and their rates."""
+    early, late = (_precession(propagator.model, point) for point in (first, last))
+
+    def delta_v(share: float) -> float:
+        turned = _precessed(first, early + share * (late - early), duration)
+        return _delta_v(turned, _nearest_on_target(propagator, turned))
+
+    low, high = 0.0, 1.0
+    for _ in range(_NARROWINGS):
+        shares = np.linspace(low, high, _SHARES)
+        least, best = min((delta_v(share), index) for index, share in enumerate(shares.tolist()))
+        low, high = shares[max(best - 1, 0)], shares[min(best + 1, _SHARES - 1)]
+    return least
+
+
+def _in_plane_of(last: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """The first point with its node turned to the last one's."""
+    turn = math.atan2(last[K], last[H]) - math.atan2(first[K], first[H])
+    return _precessed(first, np.array([turn, turn]), 1.0)
+
+
 def _against_precession(
     propagator: Propagator, first: np.ndarray, last: np.ndarray, thrust: float, delta_v: float
 ) -> float:
@@ -130,9 +160,7 @@ def _against_precession(
     rates = (_precession(propagator.model, first) + _precession(propagator.model, last)) / 2
     thrust *= _SUNLIT_SHARE_IN_LOW_ORBIT if propagator.model.structure.zone_count else 1.0  # where J2 matters
     while delta_v < _MOST_DELTA_V:
-        turned, (node, apse) = first.copy(), np.exp(1j * rates * delta_v / thrust)
-        shape, tilt = complex(first[F], first[G]) * apse, complex(first[H], first[K]) * node
-        turned[F : K + 1] = shape.real, shape.imag, tilt.real, tilt.imag
+        turned = _precessed(first, rates, delta_v / thrust)
         if _delta_v(turned, _nearest_on_target(propagator, turned)) < _DELTA_V_SLACK * delta_v:
             break
         delta_v *= _DELTA_V_GROWTH
@@ -156,7 +184,11 @@ def estimate(model: Model) -> Estimate:
     thrusts = propagator.observe(np.array([first, last]))[:, layout.THRUST]
     thrust = float(np.mean(thrusts)) if np.all(thrusts > 0) else model["thrust"]
     delta_v = max(_delta_v(first, last), _LEAST_DELTA_V)
-    if model.structure.zonal_count and model.duration is None:
+    drifting = model.arrival.shape.drifting
+    if drifting:  # the target's plane may come to the craft
+        in_time = _with_precession(propagator, first, last, model.duration) if model.duration else 0.0
+        delta_v = max(in_time or _delta_v(_in_plane_of(last, first), last), _LEAST_DELTA_V)
+    if (model.structure.zonal_count or drifting) and model.duration is None:
         delta_v = _against_precession(propagator, first, last, thrust, delta_v)
     burnt = delta_v * model["inverse_exhaust"]
     burn_time = delta_v / thrust * (-math.expm1(-burnt) / burnt if burnt else 1.0)

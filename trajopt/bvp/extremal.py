@@ -16,7 +16,7 @@ from trajopt.bvp.regularization import Regularization
 from trajopt.problem.model import Problem
 from trajopt.propagation.model import Model
 from trajopt.propagation.prepare import prepare
-from trajopt.propagation.propagator import Contacts, ProximalTerm, Touch, point_at
+from trajopt.propagation.propagator import BurnWindows, Contacts, ProximalTerm, Touch, point_at
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic.layout import CLOCK, GIVEN, LAM_MASS, LAM_P, POINT_ROWS, L
 
@@ -95,6 +95,9 @@ class Extremal:
         }
         if proximal := regularization.proximal:
             record["proximal"] = asdict(proximal) | {"switches": list(proximal.switches)}
+        if windows := regularization.windows:
+            pairs = {"coasts": [*map(list, windows.coasts)], "burns": [*map(list, windows.burns)]}
+            record["burn_windows"] = pairs | {"starts_waiting": windows.starts_waiting}
         if regularization.penalty_width:
             size = {"width": regularization.penalty_width, "energy_scale": self.model["energy_scale"]}
             record["penalty"] = size | {"heights": list(regularization.penalty_heights)}
@@ -118,6 +121,14 @@ def _proximal_term(stated: dict[str, Any]) -> ProximalTerm:
     if not weight:
         raise ValueError("the proximal term has no weight")
     return ProximalTerm(tuple(switches.tolist()), weight, short_burn)
+
+
+def _burn_windows(stated: dict[str, Any]) -> BurnWindows:
+    coasts, burns = (tuple((float(start), float(stop)) for start, stop in stated[name]) for name in ("coasts", "burns"))
+    edges = np.ravel(sorted(coasts + burns))
+    if not (np.isfinite(edges).all() and np.all(np.diff(edges) > 0)):
+        raise ValueError("the burns' windows overlap")
+    return BurnWindows(coasts, burns, bool(stated["starts_waiting"]))
 
 
 def _with_penalty(model: Model, record: dict[str, Any]) -> tuple[Model, float, tuple[float, ...]]:
@@ -183,6 +194,7 @@ def rebuild(
         penalty_heights=penalty_heights,
         cutoff=None if stated.get("cutoff") is None else float(stated["cutoff"]),
         proximal=_proximal_term(record["proximal"]) if "proximal" in record else None,
+        windows=_burn_windows(record["burn_windows"]) if "burn_windows" in record else None,
     )
     zones, ends = model.structure.zone_count, record.get("end_multipliers", {})
     limits = range(zones, zones + model.structure.limit_count * (not penalty_width and not regularization.nodes))

@@ -45,6 +45,7 @@ class BoundaryValueProblem:
         self.has_free_element = min(len(end.shape.constraints) for end in ends) < SLOW_SLOTS
         self.tolerance, self.duration = model.problem.solver.tolerance, model.duration
         self.costate_slots = np.array([*range(len(ends[0].shape.constraints)), ENERGY_SLOT, MASS_SLOT], np.int64)
+        self.min_burn = (model.problem.spacecraft.min_burn_s or 0.0) / model.units.time_s
         self.revolutions = model.problem.objective.revolutions
 
     @staticmethod

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from trajopt.propagation.model import Model
-from trajopt.propagation.propagator import FINEST_TOLERANCE, Propagator, ProximalTerm
+from trajopt.propagation.propagator import FINEST_TOLERANCE, BurnWindows, Propagator, ProximalTerm
 from trajopt.symbolic.structure import Variant
 
 
@@ -23,6 +23,7 @@ class Regularization:
     penalty_heights: tuple[float, ...] = ()  # the clearance from each limit at which that cost begins
     cutoff: float | None = None  # a longitude at which the engine stops whatever the switching function says
     proximal: ProximalTerm | None = None  # holds the switches of a sharp throttle
+    windows: BurnWindows | None = None  # or else these keep each of its burns as long as it must be
 
     @property
     def is_averaged(self) -> bool:
@@ -53,4 +54,6 @@ class Regularization:
     def propagator(self, model: Model, **limits: float) -> Propagator:
         """For a model that this has been `applied_to`."""
         variant = self.variant(fuel=model.minimises_fuel)
-        return Propagator(model, variant, self.tolerance, nodes=self.nodes, proximal=self.proximal, **limits)
+        return Propagator(
+            model, variant, self.tolerance, nodes=self.nodes, proximal=self.proximal, windows=self.windows, **limits
+        )

@@ -1,14 +1,16 @@
-"""How far a flight whose switches are held is from the switching law."""
+"""A flight's burns, and how far one whose switches are held is from the switching law."""
 
 from __future__ import annotations
 
 import math
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from trajopt.propagation.job import Mark
 from trajopt.propagation.trajectory import Trajectory
-from trajopt.symbolic.layout import CLOCK, SWITCHING
+from trajopt.symbolic.layout import CLOCK, SWITCHING, TIME
 
 _SAMPLES_A_STEP, _WIDEST_GAP = 4, 0.15
 _INSIDE = 1e-12  # of a step: the switching function jumps at a zone's edge
@@ -26,6 +28,31 @@ def _grid(nodes: np.ndarray) -> np.ndarray:
     return sampled_clocks(nodes, max(_SAMPLES_A_STEP, math.ceil(np.diff(nodes).max() / _WIDEST_GAP)))
 
 
+class Burn(NamedTuple):
+    """An unbroken spell of thrust: its first and last clock, and the times there."""
+
+    start: float
+    stop: float
+    start_time: float
+    stop_time: float
+
+    @property
+    def duration(self) -> float:
+        return self.stop_time - self.start_time
+
+
+def burns_of(path: Trajectory) -> list[Burn]:
+    lasting = (leg for leg in path.legs if path.nodes[leg.last, CLOCK] > path.nodes[leg.first, CLOCK])
+    spells = [list(legs) for thrusting, legs in groupby(lasting, lambda leg: leg.thrusting) if thrusting]
+    return [Burn(*path.nodes[[legs[0].first, legs[-1].last]][:, [CLOCK, TIME]].T.ravel().tolist()) for legs in spells]
+
+
+def miss_at_switches(path: Trajectory) -> float:
+    """The most by which the switching function is not zero where the engine starts or stops by choice."""
+    rows = [leg.last for leg in path.legs if leg.ended_by == Mark.SWITCH]
+    return float(np.abs(path.propagator.observe(path.nodes[rows])[:, SWITCHING]).max(initial=0.0))
+
+
 class Violation(NamedTuple):
     """The most by which the switching function is negative on a burn, or positive on a coast outside the zones."""
 
@@ -39,7 +66,8 @@ def switching_violation(path: Trajectory) -> Violation:
     def switching(clocks: np.ndarray) -> np.ndarray:
         return np.asarray(path.propagator.observe(path.at_clocks(clocks.ravel()))[:, SWITCHING]).reshape(clocks.shape)
 
-    legs = [leg for leg in path.legs if not leg.zones and path.nodes[leg.last, CLOCK] > path.nodes[leg.first, CLOCK]]
+    free = (leg for leg in path.legs if not (leg.zones or leg.waiting))
+    legs = [leg for leg in free if path.nodes[leg.last, CLOCK] > path.nodes[leg.first, CLOCK]]
     grids = [_grid(path.nodes[leg.first : leg.last + 1, CLOCK]) for leg in legs]
     counts = [len(grid) for grid in grids]
     signs = np.repeat([-1.0 if leg.thrusting else 1.0 for leg in legs], counts)

@@ -20,7 +20,7 @@ def _series(model: Model) -> list[tuple[str, bool]]:
     if model.structure.sun == "table":
         assert problem.body.name is not None
         names += ["earth", "moon"] if problem.body.name == "moon" else [problem.body.name]
-    if "moon" in model.structure.third_bodies:
+    if {"moon", "earth"} & set(model.structure.third_bodies):
         names.append("moon")
     on_arrival = [(problem.target.name, False)] if isinstance(problem.target, Planet) else []
     return [(name, True) for name in names] + on_arrival

@@ -9,8 +9,17 @@ import numpy as np
 
 from trajopt.errors import InputError
 from trajopt.orbits.elements import cartesian_to_equinoctial
-from trajopt.orbits.ephemeris import planet_state
-from trajopt.problem.model import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet, Problem
+from trajopt.orbits.ephemeris import geo_slot_state, planet_state
+from trajopt.problem.model import (
+    Body,
+    CartesianState,
+    ClassicalOrbit,
+    EquinoctialOrbit,
+    GeoSlot,
+    Orbit,
+    Planet,
+    Problem,
+)
 from trajopt.symbolic.structure import EndShape
 
 HALF_TURN_ABOUT_X = np.array([1.0, -1.0, -1.0, 1.0, -1.0, -1.0])
@@ -32,10 +41,12 @@ class End:
         return np.array([size * (1 - f * f - g * g) if "a" in self.shape.constraints else size, *self.wanted[1:]])
 
 
-def _state(problem: Problem, orbit: CartesianState | Planet) -> np.ndarray:
+def _state(problem: Problem, orbit: CartesianState | Planet | GeoSlot) -> np.ndarray:
     if isinstance(orbit, CartesianState):
         return np.array([*orbit.position_km, *orbit.velocity_km_s])
     assert problem.epoch is not None
+    if isinstance(orbit, GeoSlot):
+        return geo_slot_state(orbit.longitude_rad, problem.epoch, 0.0, mu=problem.body.mu_km3_s2)
     return planet_state(orbit.name, problem.epoch, 0.0, extrapolate=True)  # a target need hold only on arrival
 
 
@@ -57,9 +68,8 @@ def _can_turn(orbit: Orbit) -> bool:
     return (all(given) and bool(orbit.h or orbit.k)) or not (any(given) or orbit.true_longitude_rad is not None)
 
 
-def is_retrograde(problem: Problem) -> bool:
+def is_retrograde(problem: Problem, orbits: tuple[Orbit, Orbit]) -> bool:
     """Whether to fly in axes turned half a turn about x, because the prograde elements are singular at i = 180 deg."""
-    orbits = (problem.initial, problem.target)
     known = [angle for orbit in orbits if (angle := _inclination(problem, orbit)) is not None]
     turn = bool(known) and sum(known) / len(known) > math.pi / 2 + 1e-9 and all(map(_can_turn, orbits))
     if any(angle < 1e-3 if turn else angle > math.pi - 1e-3 for angle in known):
@@ -101,7 +111,14 @@ def _merge(undefined: _Maybe, following: _Maybe, *, departure: bool) -> _Maybe:
     return None if following is None or (departure and undefined is None) else following + (undefined or 0.0)
 
 
-def _classical(orbit: ClassicalOrbit, length_km: float, *, turned: bool, departure: bool) -> End:
+def _lone_size(orbit: ClassicalOrbit, body: Body, length_km: float) -> dict[str, float]:
+    """An apse or the energy that stands without the size and the shape."""
+    apses = {"periapsis": orbit.periapsis_altitude_km, "apoapsis": orbit.apoapsis_altitude_km}
+    radii = {kind: (body.radius_km + km) / length_km for kind, km in apses.items() if km is not None}
+    return radii if orbit.c3_km2_s2 is None else {"c3": orbit.c3_km2_s2 * length_km / body.mu_km3_s2}
+
+
+def _classical(orbit: ClassicalOrbit, body: Body, length_km: float, *, turned: bool, departure: bool) -> End:
     e, i, raan, argp, anomaly = orbit.e, orbit.i_rad, orbit.raan_rad, orbit.argp_rad, orbit.true_anomaly_rad
     if turned:
         i = None if i is None else math.pi - i
@@ -114,7 +131,7 @@ def _classical(orbit: ClassicalOrbit, length_km: float, *, turned: bool, departu
     if e == 0:
         argp, anomaly = 0.0, _merge(argp, anomaly, departure=departure)
 
-    constraints: dict[str, float] = {}
+    constraints = _lone_size(orbit, body, length_km)
     size = None if orbit.a_km is None else orbit.a_km / length_km
     if size is not None:
         size = size if e is None else size * (1 - e * e)
@@ -155,10 +172,15 @@ def _turned(chart: tuple[_Maybe, ...]) -> tuple[_Maybe, ...]:
     )
 
 
-def end_of(problem: Problem, *, departure: bool, length_km: float, turned: bool) -> End:
-    orbit, mu = problem.initial if departure else problem.target, problem.body.mu_km3_s2
+def node_rate_rad_s(orbit: Orbit) -> float:
+    return (orbit.raan_rate_rad_s or 0.0) if isinstance(orbit, ClassicalOrbit) else 0.0
+
+
+def end_of(problem: Problem, orbit: Orbit, *, departure: bool, length_km: float, turned: bool) -> End:
+    """Of an orbit in its plain form, that holds at t = 0."""
+    mu, mean = problem.body.mu_km3_s2, getattr(orbit, "elements", None) == "mean"
     if isinstance(orbit, ClassicalOrbit):
-        end = _classical(orbit, length_km, turned=turned, departure=departure)
+        end = _classical(orbit, problem.body, length_km, turned=turned, departure=departure)
     elif isinstance(orbit, EquinoctialOrbit):
         kind, size = "p", orbit.p_km
         if orbit.mean_motion_rad_s is not None and orbit.f is not None and orbit.g is not None:
@@ -179,8 +201,9 @@ def end_of(problem: Problem, *, departure: bool, length_km: float, turned: bool)
         end = _equinoctial("p", (float(elements[0]) / length_km, *map(float, elements[1:])))
     # Ends with the same constraints share their kernels.
     if not departure:
-        moving = problem.moving_target or isinstance(orbit, Planet)
-        return replace(end, shape=EndShape(constraints=end.shape.constraints, phase=end.shape.phase, moving=moving))
+        moving = problem.moving_target or isinstance(orbit, Planet | GeoSlot)
+        shape = EndShape(constraints=end.shape.constraints, phase=end.shape.phase, moving=moving, mean=mean)
+        return replace(end, shape=replace(shape, drifting=bool(node_rate_rad_s(orbit))))
     if end.shape.classical and not end.shape.free:
-        return _equinoctial("p", (*end.wanted[:5], None if end.shape.phase is None else end.wanted[5]))
-    return end
+        end = _equinoctial("p", (*end.wanted[:5], None if end.shape.phase is None else end.wanted[5]))
+    return replace(end, shape=replace(end.shape, mean=mean))

@@ -6,7 +6,7 @@ import enum
 
 import numpy as np
 
-from trajopt.symbolic.layout import CLOCK, EVENT_ROWS, INTEGRATED, LANES, POINT_ROWS, TANGENTS
+from trajopt.symbolic.layout import CLOCK, EVENT_ROWS, GAIN, INTEGRATED, LANES, POINT_ROWS, RESTART, TANGENTS
 
 FLY, ADVANCE, EVALUATE = range(3)  # tasks
 ELLIPSE, HYPERBOLA, PARABOLA = range(3)
@@ -40,6 +40,7 @@ class Mark(enum.IntEnum):
     EXIT = 3
     SWITCH = 4
     TOUCH = 5
+    RESTART = 6
 
 
 # A log row is a point up to its clock, then these.
@@ -49,14 +50,20 @@ LOG_WIDTH = LOG_TIME_TANGENTS + TANGENTS
 NO_LOG, LOG_EVENTS, LOG_STEPS = range(3)
 
 # A touch row: its multiplier and its least psi, each with tangents, where to expect it and on which zone, and then
-# how often it was met, and by which flight. The rows rise in longitude.
+# how often it was met, and by which flight and where. The rows rise in longitude.
 TOUCH_XI, TOUCH_PSI = 0, LANES
-TOUCH_LONGITUDE, TOUCH_ZONE, TOUCH_MET, TOUCH_FLIGHT, TOUCH_WIDTH = range(2 * LANES, 2 * LANES + 5)
+TOUCH_LONGITUDE, TOUCH_ZONE, TOUCH_MET, TOUCH_FLIGHT, TOUCH_CLOCK, TOUCH_WIDTH = range(2 * LANES, 2 * LANES + 6)
 TOUCH_WINDOW = 1.2  # rad each side of the expected longitude
 ARRIVAL_BLIND_SPAN = 0.8  # rad before the end in which a zone that the flight ends on is not entered
 
+# The wait after a shadow is a bit of `inside`. Its block holds the delay's kernel's rows at the exit, then xi, its last
+# try and that one's miss, and the tangents' shift of the exit.
+WAITING = 1 << RESTART
+WAIT_XI, WAIT_LAST_XI, WAIT_LAST_MISS, WAIT_SHIFT, _WAIT_ROWS = range(GAIN + 1, GAIN + 6)
+
 _BLOCKS = {
-    **dict.fromkeys(("point", "ahead", "probe", "zeros", "spare"), POINT_ROWS),
+    **dict.fromkeys(("point", "ahead", "probe", "zeros", "spare", "exit_point"), POINT_ROWS),
+    "wait": _WAIT_ROWS,
     **dict.fromkeys(("events", "events_ahead", "events_probed", "events_sampled"), EVENT_ROWS),
     "control": 3,
     **dict.fromkeys(("high_error", "low_error"), STAGE_ROWS),
@@ -71,6 +78,7 @@ _ADDRESSES = (
         "jump",
         "anchor",
         "restore",
+        "delay",
         "kernel",
         "parameters",
         "tables",
@@ -80,7 +88,7 @@ _ADDRESSES = (
 )
 _COUNTS = (
     *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),
-    *("soft_events", "swept_clock", "reference_count", "first_limit"),
+    *("soft_events", "swept_clock", "reference_count", "are_windows", "first_limit", "starts_waiting", "exit_log"),
     *("are_segments", "resumed"),  # the flights are parts of one, and so many of the last start from its nodes
     *("closed_coasts", "max_steps", "departure_zone", "arrival_zone", "touch_count"),
     *("log_level", "log_capacity", "log_count", "next_flight", "stale", "dense_ready", "steps_taken"),
@@ -95,6 +103,7 @@ JOB = np.dtype(
         ("allowed_step", "f8", (LANES,)),
         *((name, "i8", (LANES,)) for name in ("flight", "inside", "blind", "steps", "crossings", "outcome")),
         ("next_touch", "i8", (LANES,)),  # of a zone
+        *((name, "i8", (LANES,)) for name in ("exit_inside", "exit_blind", "exit_touch", "exit_tries")),
         *((name, "i8", (len(CONIC_NAMES),)) for name in ("coast_one", "coast_all")),
         *((name, "i8") for name in (*_ADDRESSES, *_COUNTS)),
         *((name, "f8") for name in ("tolerance", "max_step", "floor", "horizon", "arrival_blind_from", "nudge")),

@@ -23,6 +23,7 @@ DRIVER_SOURCES = (
 )
 _KERNEL_SOURCES = (
     "symbolic/*.py",
+    "orbits/atmosphere.py",
     "propagation/step_control.py",
     "propagation/job.py",
     "jit/emit.py",
@@ -120,6 +121,7 @@ def boundary(structure: Structure, variant: Variant, shape: EndShape, end: str) 
     structure = replace(structure, limits="penalty" if structure.limits and not variant.averaged else None)
     if variant.averaged and not structure.user:
         structure = Structure()
+    shape = replace(shape, mean=shape.mean and not variant.averaged)  # its elements are mean ones already
 
     def derive() -> Mapping[str, Tape]:
         from trajopt.symbolic.boundary import boundary_tapes

@@ -10,12 +10,15 @@ from typing import Literal, Protocol, cast
 import numpy as np
 
 from trajopt.errors import InputError
+from trajopt.orbits.atmosphere import SPIN_RAD_S
 from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
 from trajopt.orbits.elements import equinoctial_to_cartesian
-from trajopt.problem.model import CircularSun, Problem
+from trajopt.orbits.ephemeris import pole_of_date
+from trajopt.problem.model import THIRD_BODIES, CircularSun, Orbit, Problem
+from trajopt.problem.plain_orbit import plain
 from trajopt.problem.radius_limits import radius_limits
 from trajopt.propagation import kernels
-from trajopt.propagation.ends import HALF_TURN_ABOUT_X, End, end_of, is_retrograde, size_km
+from trajopt.propagation.ends import HALF_TURN_ABOUT_X, End, end_of, is_retrograde, node_rate_rad_s, size_km
 from trajopt.propagation.tables import Table
 from trajopt.symbolic.layout import FIRST_USER_LIMIT, MAX_LIMITS, MAX_ZONES, PARAMETER, SLOW_SLOTS
 from trajopt.symbolic.structure import Structure, Variant
@@ -120,31 +123,57 @@ class Model:
         return np.asarray(equinoctial_to_cartesian(elements, 1.0) * scale * (HALF_TURN_ABOUT_X if self.turned else 1.0))
 
 
+def _has_bulge(problem: Problem) -> bool:
+    return problem.drag is not None and problem.drag.model == "harris-priester"
+
+
 def _sun_kind(problem: Problem) -> Literal["centre", "circular", "table"] | None:
     if problem.body.name == "sun":
         return "centre"
-    if not (problem.shadow or "sun" in problem.forces.third_bodies or problem.custom):
+    if not (problem.shadow or "sun" in problem.forces.third_bodies or problem.custom or _has_bulge(problem)):
         return None
     if isinstance(problem.sun, CircularSun):
         return "circular"
     return "table" if problem.epoch and problem.body.name else None
 
 
+def _pole(problem: Problem) -> list[float]:
+    return (
+        [*map(float, pole_of_date(problem.epoch))] if problem.epoch and problem.forces.pole != "z" else [0.0, 0.0, 1.0]
+    )
+
+
+def _air(problem: Problem, units: Units) -> dict[str, float]:
+    """Harris and Priester's density is in kg/m^3, and the exponential one a multiple of that stated."""
+    if (drag := problem.drag) is None:
+        return {}
+    per_km = 1e3 * (drag.density_kg_m3 or 1.0) * drag.coefficient * drag.area_m2 / (2 * units.mass_kg)
+    return {
+        "drag": per_km * units.length_km,
+        "air_spin": SPIN_RAD_S[problem.body.name or ""] * units.time_s,
+        "air_radius": (problem.body.radius_km + (drag.altitude_km or 0.0)) / units.length_km,
+        "scale_height": (drag.scale_height_km or 0.0) / units.length_km,
+    }
+
+
 def _numbers(problem: Problem, units: Units) -> dict[str, float]:
     craft, length, limits = problem.spacecraft, units.length_km, radius_limits(problem)
     values = {
-        "thrust": craft.thrust_n * 1e-3 / craft.mass_kg * units.time_s / units.speed_km_s,
+        "thrust": craft.mean_thrust_n * 1e-3 / craft.mass_kg * units.time_s / units.speed_km_s,
         "inverse_exhaust": units.speed_km_s / craft.exhaust_velocity_km_s,
         "price": float(problem.objective.minimize == "fuel"),
         "normal": float(not problem.objective.planar),
         "radius": problem.body.radius_km / length,
         "sun_radius": SUN_RADIUS_KM / length,
         "au": AU_KM / length,
-        **{f"{name}_mu": BODIES[name].mu_km3_s2 / problem.body.mu_km3_s2 for name in ("sun", "moon")},
+        **{f"{name}_mu": BODIES[name].mu_km3_s2 / problem.body.mu_km3_s2 for name in THIRD_BODIES},
         **{f"J{degree}": value for degree, value in enumerate(problem.forces.zonal, 2)},
         "distance_unit": length,
         "time_unit": units.time_s,
         "mass_unit": units.mass_kg,
+        "restart_delay": problem.restart_delay_s / units.time_s,
+        **dict(zip(("pole_x", "pole_y", "pole_z"), _pole(problem), strict=True)),
+        **_air(problem, units),
         "zone_depth": 1.0,
         "cutoff": 1e300,
         "floor": limits.floor_km / length,
@@ -170,18 +199,23 @@ def _check_user_symbols(names: frozenset[str], ends: tuple[End, End], *, turned:
             raise InputError("the symbol true_anomaly has no meaning on a circular orbit; use L", "custom")
 
 
-def bare_model(problem: Problem) -> Model:
-    """The model without its tables; `trajopt.propagation.prepare` completes it."""
-    length = size_km(problem, problem.initial) or size_km(problem, problem.target) or 2 * problem.body.radius_km
+def bare_model(problem: Problem, orbits: tuple[Orbit, Orbit] | None = None) -> Model:
+    """Between the problem's orbits or two others. It has no tables; `trajopt.propagation.prepare` completes it."""
+    initial, target = orbits = orbits or (plain(problem, problem.initial), plain(problem, problem.target))
+    length = size_km(problem, initial) or size_km(problem, target) or 2 * problem.body.radius_km
     units = Units(length, math.sqrt(length**3 / problem.body.mu_km3_s2), problem.spacecraft.mass_kg)
-    turned = is_retrograde(problem)
-    departure, arrival = (end_of(problem, departure=flag, length_km=length, turned=turned) for flag in (True, False))
+    turned = is_retrograde(problem, orbits)
+    departure = end_of(problem, initial, departure=True, length_km=length, turned=turned)
+    arrival = end_of(problem, target, departure=False, length_km=length, turned=turned)
     structure = Structure(
         zonal_count=len(problem.forces.zonal),
         third_bodies=tuple(sorted(problem.forces.third_bodies)),
         shadow=problem.shadow,
         sun=_sun_kind(problem),
         solar_power=problem.spacecraft.solar_power,
+        tilted_pole=problem.forces.pole != "z",
+        drag=problem.drag.model if problem.drag else None,
+        restart_delay=problem.restart_delay_s > 0,
     )
     user_values: list[float] = []
     if problem.custom:
@@ -195,6 +229,7 @@ def bare_model(problem: Problem) -> Model:
         arrival = replace(arrival, shape=replace(arrival.shape, constraints=constraints))
 
     values = _numbers(problem, units) | {"flip": -1.0 if turned else 1.0}
+    values["node_rate"] = values["flip"] * node_rate_rad_s(target) * units.time_s
     chart = [(0.0 if index else 1.0) if value is None else value for index, value in enumerate(departure.chart)]
     for name, numbers in (("chart", chart), ("initial", departure.wanted), ("target", arrival.wanted)):
         values |= {f"{name}_{index}": number for index, number in enumerate(numbers)}

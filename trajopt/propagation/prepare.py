@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from trajopt.errors import InputError
 from trajopt.orbits.elements import cartesian_to_equinoctial
-from trajopt.orbits.ephemeris import moon_position_km, planet_state, sun_position_km
+from trajopt.orbits.ephemeris import geo_slot_state, planet_state
 from trajopt.orbits.kepler import propagate_equinoctial
-from trajopt.problem.model import Planet, Problem
+from trajopt.problem.model import GeoSlot, Planet, Problem
 from trajopt.propagation import kernels, tables
+from trajopt.propagation.coasting import at_epoch, coast_from, sky_tables
 from trajopt.propagation.coverage import covered_s, require_covered
 from trajopt.propagation.ends import HALF_TURN_ABOUT_X
 from trajopt.propagation.model import Model, bare_model
-from trajopt.propagation.propagator import Propagator, point_at
-from trajopt.propagation.trajectory import Trajectory
+from trajopt.propagation.propagator import Propagator
 from trajopt.symbolic import layout
-from trajopt.symbolic.structure import Variant
 
 _DAY_S = 86400.0
 _MOST_EXTRAPOLATION_S = 100 * 365.25 * _DAY_S  # room to find a flight that runs past an ephemeris, and say so
@@ -29,31 +27,20 @@ _NUDGE, _ROUNDING = 0.01, 1e-9
 _SAMPLES = 256  # round the initial orbit
 
 
-def _sky(model: Model, horizon: float) -> dict[str, tables.Table]:
-    problem, units, found = model.problem, model.units, {}
-    epoch, name = problem.epoch, problem.body.name
-
-    def table(position_km: Callable[[np.ndarray], np.ndarray], days: float) -> tables.Table:
-        return tables.fit(
-            lambda t: position_km(t * units.time_s) / units.length_km, days * _DAY_S / units.time_s, horizon
-        )
-
-    if model.structure.sun == "table":
-        assert epoch is not None
-        assert name is not None
-        days = 1.0 if name in ("moon", "mercury") else 4.0
-        found["sun"] = table(lambda t_s: sun_position_km(name, epoch, t_s, extrapolate=True), days)
-    if "moon" in model.structure.third_bodies:
-        assert epoch is not None
-        found["moon"] = table(lambda t_s: moon_position_km(epoch, t_s, extrapolate=True), 1.0)
-    return found
-
-
 def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.ndarray]:
     """The moving target's canonical elements at canonical times."""
     problem, units, elements = model.problem, model.units, model.arrival.elements
+    scale = np.repeat([units.length_km, units.speed_km_s], 3) * (HALF_TURN_ABOUT_X if model.turned else 1.0)
+    if isinstance(slot := problem.target, GeoSlot) and (epoch := problem.epoch):
+
+        def in_slot(times: np.ndarray) -> np.ndarray:
+            states = geo_slot_state(slot.longitude_rad, epoch, times * units.time_s, mu=problem.body.mu_km3_s2)
+            found, steady = cartesian_to_equinoctial(states / scale, 1.0), propagate_equinoctial(elements, times, 1.0)
+            found[:, layout.L] += math.tau * np.round((steady[:, layout.L] - found[:, layout.L]) / math.tau)
+            return found
+
+        return in_slot
     if isinstance(planet := problem.target, Planet) and (epoch := problem.epoch):
-        scale = np.repeat([units.length_km, units.speed_km_s], 3) * (HALF_TURN_ABOUT_X if model.turned else 1.0)
 
         def along_ephemeris(times: np.ndarray) -> np.ndarray:
             states = planet_state(planet.name, epoch, times * units.time_s, extrapolate=True)
@@ -64,10 +51,7 @@ def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.nd
         return along_ephemeris
     if model.is_keplerian:
         return lambda times: propagate_equinoctial(elements, times, 1.0)
-    last = propagate_equinoctial(elements, horizon, 1.0)[layout.L]
-    point = point_at(elements, np.zeros(7), last + 0.05 * (last - elements[layout.L]))
-    coasting = replace(model.with_parameters(thrust=0.0, zone_width=1.0), horizon=math.inf)
-    flown = Trajectory(Propagator(coasting, Variant(throttle="full", soft_zones=True)), point)
+    flown = coast_from(model, elements, horizon, has_drag=False)
     return lambda times: flown.at_times(np.minimum(times, flown.duration))[:, : layout.L + 1]
 
 
@@ -75,6 +59,8 @@ def _target(model: Model, horizon: float) -> tables.Table:
     p, f, g = model.arrival.elements[:3]
     e = math.hypot(f, g)
     piece = math.tau * (p / (1 + e)) ** 1.5 / math.sqrt(1 + e) / 96  # from the turn rate at periapsis
+    if isinstance(model.problem.target, GeoSlot):  # only nutation stirs it
+        piece = _DAY_S / model.units.time_s
     if horizon / piece > _MOST_PIECES:
         raise InputError("the flight is too long to follow a moving target; leave its phase free", "target.moving")
     return tables.fit(_target_motion(model, horizon + piece), piece, horizon)
@@ -83,7 +69,7 @@ def _target(model: Model, horizon: float) -> tables.Table:
 def with_horizon(model: Model, horizon: float) -> Model:
     """The model with tables that reach to a canonical time, even past the end of an ephemeris, unless far past it."""
     horizon = min(horizon, (covered_s(model) + _MOST_EXTRAPOLATION_S) / model.units.time_s)
-    found = _sky(model, 1.1 * horizon)
+    found = sky_tables(model, 1.1 * horizon)
     if model.arrival.shape.moving:
         found["target"] = _target(model.with_tables(found, horizon), horizon)
     return model.with_tables(found, horizon)
@@ -143,7 +129,7 @@ def _with_user_scales(model: Model) -> Model:
 
 
 def prepare(problem: Problem, horizon_s: float = 0.0) -> Model:
-    model = bare_model(problem)
+    model = bare_model(problem, (at_epoch(problem, "initial"), at_epoch(problem, "target")))
     require_covered(model, problem.objective.duration_s or 0.0)
     model = with_horizon(model, horizon_s / model.units.time_s)
     return _with_user_scales(model) if model.structure.user else model

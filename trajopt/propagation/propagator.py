@@ -22,6 +22,8 @@ from trajopt.symbolic.layout import GIVEN, LANES, POINT_ROWS, L
 from trajopt.symbolic.structure import Variant
 
 FINEST_TOLERANCE = 2e-13
+_COAST_SLOPE = 10.0  # a tenth of a radian into a window, the switching function is lower by one
+_BURN_HOLD = 500.0  # over a burn's length: it loses a few thousandths of that where the function is -1
 _OUTCOMES = tuple(Outcome)
 _threads = threading.local()
 Runner = Callable[[Callable[[], None]], object]
@@ -67,6 +69,27 @@ class ProximalTerm:
     @property
     def slopes(self) -> np.ndarray:
         return self.weight * (1 + self.short_burn / np.diff(self.switches)[::2]).repeat(2)
+
+
+@dataclass(frozen=True)
+class BurnWindows:
+    """What keeps every burn as long as it must be. Each window is a pair of clocks, and none overlaps another.
+
+    No burn starts within the `coasts`, and the engine runs through the `burns`. A flight that `starts_waiting` does
+    not run it before its first shadow.
+    """
+
+    coasts: tuple[tuple[float, float], ...] = ()
+    burns: tuple[tuple[float, float], ...] = ()
+    starts_waiting: bool = False
+
+    @property
+    def references(self) -> np.ndarray:
+        """The edges in order, and then the slope of the driver's term at each."""
+        coasts = [(start, stop, -_COAST_SLOPE) for start, stop in self.coasts]
+        burns = [(start, stop, _BURN_HOLD / (stop - start)) for start, stop in self.burns]
+        windows = np.reshape(sorted(coasts + burns), (-1, 3))
+        return np.concatenate([windows[:, :2].ravel(), windows[:, 2].repeat(2)])
 
 
 @dataclass(frozen=True)
@@ -165,6 +188,7 @@ class Propagator:
         nodes: int = 0,
         steps_per_radian: float = 2000.0,
         proximal: ProximalTerm | None = None,
+        windows: BurnWindows | None = None,
     ) -> None:
         model = model.with_parameters(nodes=nodes) if nodes else model
         self.model, self.variant = model, variant
@@ -181,10 +205,13 @@ class Propagator:
         self._settings["floor"] = floor * model["radius"]
         self._settings["swept_clock"] = model["swept_clock"] and not nodes
         self._settings["max_steps"] = 50 + steps_per_radian if nodes else math.tau * steps_per_radian
-        if proximal:
-            self._references = np.concatenate([proximal.switches, proximal.slopes])
+        self._references = np.concatenate([proximal.switches, proximal.slopes]) if proximal else np.zeros(0)
+        if windows:
+            self._references, self._settings["are_windows"] = windows.references, 1
+            self._settings["starts_waiting"] = windows.starts_waiting
+        if len(self._references):
             self._settings["references"] = address_of(self._references)
-            self._settings["reference_count"] = len(proximal.switches)
+            self._settings["reference_count"] = len(self._references) // 2
         self._settings_bytes = self._settings.view(np.uint8).reshape(2, -1)
 
     def _workspace(self, *, tangents: bool) -> _Workspace:

@@ -37,7 +37,7 @@ def settings_for(structure: Structure, variant: Variant) -> np.ndarray:
     settings["with_tangents"] = 0, 1
     settings["rates"] = library.address("rates_lanes"), library.address("rates_tangents")
     settings["events_all"] = library.address("events_lanes"), library.address("events_single")
-    for name in ("jump", "anchor", "restore"):
+    for name in ("jump", "anchor", "restore", "delay"):
         settings[name] = library.address(f"{name}_single"), library.address(f"{name}_tangents")
     for field, mode in (("events_one", "single"), ("events_tangents", "tangents"), ("events_lanes", "lanes")):
         settings[field] = library.address(f"events_{mode}")

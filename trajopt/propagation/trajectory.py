@@ -30,6 +30,7 @@ class Leg:
     zone: int
     xi: float
     time_tangents: np.ndarray
+    waiting: bool = False  # for the restart after a shadow
 
 
 class Trajectory:
@@ -62,6 +63,7 @@ class Trajectory:
         self.legs = []
         for first, last in zip([0, *(end + 1 for end in ends)], [*ends, len(log) - 1], strict=True):
             inside, final = int(log[first, jobs.LOG_INSIDE]), last == len(log) - 1
+            inside, waiting = inside & ~(jobs.WAITING >> 1), bool(inside & jobs.WAITING >> 1)
             event = log[last if final else last + 1]
             self.legs.append(
                 Leg(
@@ -73,6 +75,7 @@ class Trajectory:
                     zone=-1 if final else int(event[jobs.LOG_ZONE]),
                     xi=0.0 if final else float(event[jobs.LOG_XI]),
                     time_tangents=event[jobs.LOG_TIME_TANGENTS :].copy(),
+                    waiting=waiting,
                 )
             )
 

@@ -13,19 +13,23 @@ from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.propagation.propagator import Propagator
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.search.context import Context
-from trajopt.symbolic.layout import CLOCK, FIRST_ZONE, GIVEN, LAM_L, LAM_T, SWITCHING, L
+from trajopt.symbolic.layout import CLOCK, FIRST_ZONE, GIVEN, LAM_L, LAM_T, SWITCHING, TIME, L
 
 Touches = list[tuple[tuple[int, float], float]]
 
 
 def _events(context: Context, propagator: Propagator, points: np.ndarray) -> np.ndarray:
-    """Which of some close points lie next to a switch, a zone's edge, or a near pass of a zone or a limit."""
+    """Which of some close points lie next to a switch, an edge or a near pass, or in a restart's delay."""
     seen = propagator.observe(points)
     signs = seen[:, [SWITCHING, *range(FIRST_ZONE, seen.shape[1])]] > 0
     distances = np.hstack([seen[:, FIRST_ZONE:], propagator.clearances(points)])
     slopes = np.diff(distances, axis=0)
     is_pass = (slopes[:-1] < 0) & (slopes[1:] >= 0) & (np.abs(distances[1:-1]) < context.options.limits.near)
-    return 1 + np.flatnonzero(is_pass.any(axis=1) | (signs[1:-1] != signs[2:]).any(axis=1))
+    is_event = is_pass.any(axis=1) | (signs[1:-1] != signs[2:]).any(axis=1)
+    if delay := context.bvp.model["restart_delay"]:
+        last_shadow = np.maximum.accumulate(np.where(signs[:, 1], -np.inf, points[:, TIME]))
+        is_event |= (signs[:, 1] & (points[:, TIME] - last_shadow < delay))[1:-1]
+    return 1 + np.flatnonzero(is_event)
 
 
 def _clear_of_events(context: Context, propagator: Propagator, path: Trajectory) -> np.ndarray:
@@ -43,7 +47,10 @@ def _clear_of_events(context: Context, propagator: Propagator, path: Trajectory)
     offsets = np.arange(places) - places // 2
     choices = places * np.arange(1, count)[:, None] + offsets
     best = (room[choices] - options.evenness * np.abs(offsets) / places).argmax(axis=1)
-    return np.asarray(clocks[choices[np.arange(count - 1), best]])
+    chosen = choices[np.arange(count - 1), best]
+    return np.asarray(
+        clocks[chosen[room[chosen] > options.least_room] if context.bvp.model["restart_delay"] else chosen]
+    )
 
 
 def meshed(

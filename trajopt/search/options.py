@@ -445,7 +445,23 @@ class Mesh:
     spacing: float = 0.1
     most_places: int = 200
     room: float = 1.0
+    least_room: float = 0.15  # with less it is left out, if it might fall within a delay
     evenness: float = 0.05  # the room that it gives up to stay a whole segment nearer its own place
+
+
+@dataclass(frozen=True)
+class MinBurn:
+    """Burns that are too short are dropped a few at a time, so that the others lengthen; or else held."""
+
+    # The share of the whole impulse that one step drops.
+    steps: AdaptiveStep = AdaptiveStep(first=0.05, least=1e-4, most=0.2, most_tries=40, growth=1.5, after_failure=0.3)
+    correction: Correction = Correction(30, 0.1, 8)
+    spare: float = 1e-3  # a burn counts as short until it is longer than the least by this
+    room: tuple[float, float] = (0.3, 0.6)  # for a burn to grow into the next coast: a share of that, and at most
+    few: int = 8  # with no more burns than this, holding is tried too,
+    least_gain: float = 5e-4  # and preferred if it costs this much less
+    held_length: float = 1.01  # over the least
+    holdings: int = 4
 
 
 @dataclass(frozen=True)
@@ -578,6 +594,7 @@ class Options:
     penalty: Penalty = Penalty()
     limits: Limits = Limits()
     mesh: Mesh = Mesh()
+    min_burn: MinBurn = MinBurn()
     restoration: Restoration = Restoration()
     thrust: Thrust = Thrust()
     short_burns: ShortBurns = ShortBurns()

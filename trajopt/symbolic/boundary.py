@@ -16,6 +16,7 @@ from trajopt.symbolic.dynamics import zone_geometry
 from trajopt.symbolic.graph import Node
 from trajopt.symbolic.hamiltonian import Hamiltonian, hamiltonian
 from trajopt.symbolic.layout import LAM_L, LAM_MASS, LAM_P, MASS, SLOW_SLOTS, TIME, L, P
+from trajopt.symbolic.mean_elements import mean_of, osculating_of
 from trajopt.symbolic.program import Outputs, Program
 from trajopt.symbolic.structure import EndShape, Structure, Variant
 from trajopt.symbolic.tape import Tape
@@ -25,6 +26,25 @@ def _wrapped(program: Program, angle: Node) -> Node:
     return angle - math.tau * program.apply("floor", angle / math.tau + 0.5)
 
 
+def _as_stated(program: Program, shape: EndShape, point: Sequence[Node]) -> list[Node]:
+    """The point with the elements that its end's constraints speak of: mean ones, and in axes that drift."""
+    stated = [*mean_of(program, point), *point[L + 1 :]] if shape.mean else list(point)
+    if shape.drifting:
+        angle = program.parameter["node_rate"] * point[TIME]
+        cosine, sine = program.apply("cos", angle), program.apply("sin", angle)
+        for x, y in ((layout.F, layout.G), (layout.H, layout.K)):
+            stated[x], stated[y] = cosine * stated[x] + sine * stated[y], cosine * stated[y] - sine * stated[x]
+        stated[L] -= angle
+    return stated
+
+
+def _misses(program: Program, structure: Structure, shape: EndShape, end: str, point: Sequence[Node]) -> list[Node]:
+    """A user's equations are of the point as it is."""
+    as_flown, as_stated = program.at(point), program.at(_as_stated(program, shape, point))
+    pairs = zip(shape.constraints, slow_constraints(structure, shape, end), strict=True)
+    return [(as_flown if kind == "equation" else as_stated)(miss) for kind, miss in pairs]
+
+
 def _hold(
     program: Program, model: Hamiltonian, shape: EndShape, end: str, point: Sequence[Node], gain: Node
 ) -> list[Node]:
@@ -32,11 +52,12 @@ def _hold(
 
     On a zone's edge that factor gives the share of the full jump, and on a limit the xi of a touch.
     """
-    phase = program.at(point)(phase_constraint(shape, end))
+    phase = program.at(_as_stated(program, shape, point))(phase_constraint(shape, end))
     miss = _wrapped(program, phase)
     along_longitude = [program.one if row == L else program.zero for row in range(TIME + 1)]
     options = [[miss, *along_longitude, program.zero]]
-    options.append([miss, *program.gradient(phase, point[: TIME + 1]), program.zero])
+    gradient = program.gradient(phase, point[: TIME + 1])
+    options.append([miss, *(part / gradient[L] for part in gradient), program.zero])
     for index, zone in enumerate([*model.zones, *model.limits]):
         gradient, rate = zone_geometry(program, model, zone, point)
         scaled = [program.one if row == L else part / gradient[L] for row, part in enumerate(gradient)]
@@ -62,6 +83,8 @@ def _departure_elements(program: Program, shape: EndShape) -> list[Node]:
         chart[P] *= 1 - chart[layout.F] ** 2 - chart[layout.G] ** 2
     if shape.phase is None:
         chart[L] = program.rows[layout.PHASE_SLOT]
+    if shape.mean:
+        chart = osculating_of(program, chart)
     # Behind a barrier each element is its own variable, even where two have one value.
     return [program.apply("copy", element, index) for index, element in enumerate(chart)]
 
@@ -69,13 +92,14 @@ def _departure_elements(program: Program, shape: EndShape) -> list[Node]:
 def _departure(program: Program, structure: Structure, variant: Variant, shape: EndShape) -> Outputs:
     model, slots, parameter = hamiltonian(structure, variant), program.rows, program.parameter
     state = [*_departure_elements(program, shape), program.apply("copy", 1.0, MASS), program.apply("copy", 0.0, TIME)]
-    misses = [program.at(state)(miss) for miss in slow_constraints(structure, shape, "initial")]
-    costates = [program.zero] * SLOW_SLOTS
+    misses = _misses(program, structure, shape, "initial", state)
+    costates = [program.zero] * (L + 1)
     for slot, miss in enumerate(misses):
-        gradient = program.gradient(miss, state[:SLOW_SLOTS])
-        weighted = [gradient[P] * state[P], *gradient[1:]]
+        gradient = program.gradient(miss, state[: L + 1])
+        weighted = [gradient[P] * state[P], *gradient[1:L]]
         share = slots[slot] / program.dot(weighted, weighted).sqrt()
         costates = [costate + share * part for costate, part in zip(costates, gradient, strict=True)]
+    constraints_lam_l = costates.pop()  # mean elements vary with L
     worst_miss = program.dot(misses, misses)
     rest = [program.zero, program.zero, program.one]  # delta-v, lam_t and the throttle
 
@@ -98,11 +122,12 @@ def _departure(program: Program, structure: Structure, variant: Variant, shape: 
     lam_l = (gain - drift - lam_t) / longitude_rate
 
     miss, *direction, to_share = _hold(program, model, shape, "initial", trial, lit_gain)
-    costates = [costate + lam_l * part for costate, part in zip(costates, direction, strict=False)]
+    multiplier = lam_l - constraints_lam_l
+    costates = [costate + multiplier * part for costate, part in zip(costates, direction, strict=False)]
     return dict(enumerate([*state, *costates, lam_l, slots[layout.MASS_SLOT], *rest])) | {
-        layout.DEPARTURE_SLOPE: lam_l * longitude_rate / parameter["energy_scale"],
+        layout.DEPARTURE_SLOPE: multiplier * longitude_rate / parameter["energy_scale"],
         layout.DEPARTURE_PHASE: miss,
-        layout.DEPARTURE_SHARE: lam_l * to_share,
+        layout.DEPARTURE_SHARE: multiplier * to_share,
         layout.DEPARTURE_MISS: worst_miss,
     }
 
@@ -132,7 +157,7 @@ def _arrival(program: Program, structure: Structure, variant: Variant, shape: En
     else:
         lam_l, lam_t = point[LAM_L], -translate(model.value)
         longitude_rate = translate(kin.longitude_rate)
-    misses = [translate(miss) for miss in slow_constraints(structure, shape, "target")]
+    misses = _misses(program, structure, shape, "target", point)
 
     def per_log_p(covector: Sequence[Node]) -> list[Node]:
         return [covector[P] * point[P], *covector[1:]]

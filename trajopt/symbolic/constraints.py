@@ -20,6 +20,8 @@ def _miss(kind: str, wanted: sympy.Expr) -> sympy.Expr:
         "p": sympy.log(p / wanted),
         "a": (1 - f**2 - g**2) * wanted / p - 1,
         "c3": (f**2 + g**2 - 1) / p - wanted,
+        "periapsis": p / (1 + sqrt(f**2 + g**2)) / wanted - 1,
+        "apoapsis": (1 - sqrt(f**2 + g**2)) * wanted / p - 1,
         "f": f - wanted,
         "g": g - wanted,
         "h": h - wanted,

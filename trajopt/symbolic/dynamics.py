@@ -119,6 +119,22 @@ def _leaving_multiplier(program: Program, model: Hamiltonian, gradient: list[Nod
     return (-small * net_rate - offset).choose(small, large)
 
 
+def _undamped(program: Program, slope: Node) -> Node:
+    """Damping takes xi smoothly to zero on a grazing pass, where it is otherwise unbounded."""
+    return slope**4 / (slope**4 + program.parameter["damping"] ** 4)
+
+
+def _delay(program: Program, model: Hamiltonian) -> Outputs:
+    """The restart moves with the shadow's exit, so the jump there obeys -xi D = the gain at the restart."""
+    translate = program.at(program.rows)
+    rate = zone_geometry(program, model, model.zones[0], program.rows)[1]
+    return {
+        layout.RESTART_TIME: program.rows[TIME] + program.parameter["restart_delay"],
+        layout.XI_A_GAIN: -_undamped(program, rate / translate(kin.longitude_rate)) / rate,
+        layout.GAIN: translate(model.gain),
+    }
+
+
 def _jump(program: Program, model: Hamiltonian, variant: Variant) -> Outputs:
     """lam+ = lam- - xi grad psi on the zone that row ZONE names, with xi chosen as row CROSSING says."""
     point = program.rows
@@ -131,8 +147,7 @@ def _jump(program: Program, model: Hamiltonian, variant: Variant) -> Outputs:
         if not zone.position_only and variant.throttle != "soft":
             leaving = _leaving_multiplier(program, model, gradient, rate)
         slope = rate / translate(kin.longitude_rate)
-        # Damping takes xi smoothly to zero on a grazing pass, where it is otherwise unbounded.
-        undamped = slope**4 / (slope**4 + program.parameter["damping"] ** 4)
+        undamped = _undamped(program, slope)
         xi = program.pick(point[layout.CROSSING], [gain / rate * undamped, leaving * undamped, point[layout.GIVEN]])
         if variant.soft_zones or index >= len(model.zones):  # these are never crossed
             xi = point[layout.GIVEN]
@@ -164,4 +179,6 @@ def flight_tapes(structure: Structure, variant: Variant) -> dict[str, Tape]:
     if (model.zones and not variant.soft_zones) or structure.limits == "touches":
         jump = _jump(program, model, variant)
         tapes |= {f"jump_{mode}": program.tape(jump, mode) for mode in ("single", "tangents")}
+    if structure.restart_delay and not variant.soft_zones:
+        tapes |= {f"delay_{mode}": program.tape(_delay(program, model), mode) for mode in ("single", "tangents")}
     return tapes

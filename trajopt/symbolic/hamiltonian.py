@@ -53,9 +53,9 @@ def primer_of(covector: Matrix) -> Matrix:
     return -kin.GAUSS_FACTOR * Matrix([parts[0], parts[1], parts[2] * parameter["normal"]])
 
 
-def _light(zone: Zone) -> sympy.Expr:
+def _light(angle: sympy.Expr) -> sympy.Expr:
     """A smooth step from 1 - depth inside the zone to 1 outside. Its tails fall as the fourth power."""
-    step = zone.angle / sqrt(zone.angle**2 + parameter["zone_width"] ** 2)
+    step = angle / sqrt(angle**2 + parameter["zone_width"] ** 2)
     return 1 - parameter["zone_depth"] * (2 - step * (3 - step**2)) / 4
 
 
@@ -71,7 +71,7 @@ def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
     if variant.throttle == "soft":
         gain = thrust * (switching + sqrt(switching**2 + parameter["throttle_width"] ** 2)) / 2
     if variant.soft_zones:
-        gain *= sympy.Mul(*map(_light, all_zones))
+        gain *= sympy.Mul(*(_light(zone.angle) for zone in all_zones))
 
     drift = costates[5] * kin.longitude_rate + kin.GAUSS_FACTOR * parts.dot(perturbation(structure))
     if structure.limits == "penalty":

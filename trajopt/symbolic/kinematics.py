@@ -44,6 +44,7 @@ GAUSS_FACTOR = sqrt(p) / w
 
 _first_axis = Matrix([1 + h**2 - k**2, 2 * h * k, -2 * k])
 _second_axis = Matrix([2 * h * k, 1 - h**2 + k**2, 2 * h])
+PLANE_AXES = (_first_axis, _second_axis)  # towards L = 0 and a quarter turn on, each of length s2
 # A retrograde transfer is flown in axes turned half a turn about x, where it is prograde; `flip` is then -1.
 _to_inertial = sympy.diag(1, parameter["flip"], parameter["flip"])
 radial = _to_inertial * (_first_axis * cos(L) + _second_axis * sin(L)) / s2

@@ -34,7 +34,11 @@ MAX_LIMITS = FIRST_USER_LIMIT + 8
 
 # Event function 0 is the switching function and 1 + j is zone j; each has a value row, then a slope row.
 MAX_ZONES = 31
-EVENT_ROWS = 2 * (1 + MAX_ZONES + MAX_LIMITS)
+RESTART = 1 + MAX_ZONES + MAX_LIMITS  # the end of the delay after a shadow is an event that needs no rows
+EVENT_ROWS = 2 * RESTART
+
+# The delay's kernel: at a shadow's exit, the time of the restart and xi for a unit gain; and the gain anywhere.
+RESTART_TIME, XI_A_GAIN, GAIN = range(3)
 
 # The unknowns at departure. The first five slots hold a multiplier for each fixed element, then the free elements.
 SLOW_SLOTS = 5
@@ -59,12 +63,13 @@ SWITCHING, PRIMER_RADIAL, PRIMER_TRANSVERSE, PRIMER_NORMAL, HAMILTONIAN, THRUST,
 
 # Tables of time are piecewise polynomials with this many coefficients a piece.
 TABLE_ORDER = 6
-TABLE_WIDTHS = {"sun": 3, "moon": 3, "target": 6}
+TABLE_WIDTHS = {"sun": 3, "moon": 3, "earth": 3, "target": 6}
 
 PARAMETER_NAMES = (
     *("thrust", "inverse_exhaust", "price", "normal", "flip", "radius", "J2", "J3", "J4"),
-    *("sun_mu", "moon_mu", "sun_radius", "au", "sun_longitude", "sun_rate", "sun_cos_tilt", "sun_sin_tilt"),
+    *("sun_mu", "moon_mu", "earth_mu", "sun_radius", "au", "sun_longitude", "sun_rate", "sun_cos_tilt", "sun_sin_tilt"),
     *("throttle_width", "zone_width", "zone_depth", "damping", "floor", "ceiling", "penalty_width", "cutoff", "nodes"),
+    *("pole_x", "pole_y", "pole_z", "drag", "air_spin", "air_radius", "scale_height", "restart_delay", "node_rate"),
     *("distance_unit", "time_unit", "mass_unit", "energy_scale", "departure_hold", "arrival_hold", "swept_clock"),
     *(f"{end}_{index}" for end in ("chart", "initial", "target") for index in range(6)),
     *(f"{table}_{part}" for table in TABLE_WIDTHS for part in ("start", "pieces_per_time", "last_piece")),

@@ -20,6 +20,9 @@ class Structure:
     shadow: str | None = None
     sun: Literal["centre", "circular", "table"] | None = None
     solar_power: bool = False
+    tilted_pole: bool = False  # the body's pole is not the z axis
+    drag: Literal["exponential", "harris-priester"] | None = None
+    restart_delay: bool = False
     # How the limits on the path act: not at all, by a running cost beyond them, or by costate jumps where they are met.
     limits: Literal["penalty", "touches"] | None = None
     user_fingerprint: str = ""
@@ -28,6 +31,11 @@ class Structure:
     @property
     def zone_count(self) -> int:
         return (self.shadow is not None) + (len(self.user.zones) if self.user else 0)
+
+    @property
+    def needs_sun(self) -> bool:
+        """For its built-in terms."""
+        return bool(self.shadow) or "sun" in self.third_bodies or self.drag == "harris-priester"
 
     @property
     def limit_count(self) -> int:
@@ -50,6 +58,8 @@ class EndShape:
     constraints: tuple[str, ...]
     phase: Literal["longitude", "anomaly", "latitude"] | None
     moving: bool = False
+    drifting: bool = False  # the stated orbit turns about z at a steady rate
+    mean: bool = False  # its elements are mean ones
     # At departure only: the chart, and which of its five slow elements the solver chooses.
     classical: bool = False
     free: tuple[int, ...] = ()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 from sympy import Matrix, sqrt
@@ -12,6 +12,8 @@ from trajopt.symbolic.forces import sun_position
 from trajopt.symbolic.kinematics import parameter
 from trajopt.symbolic.structure import Structure
 from trajopt.symbolic.user import is_position_only
+
+_CORNER = 0.2  # in widths: how much the lesser of two angles is rounded
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,19 @@ def shadow(model: str, sun: Matrix, *, soft: bool = False) -> Zone:
     return Zone(psi, psi / body_sine, position_only=True)
 
 
+def _with_delay(zone: Zone) -> Zone:
+    """For the soft models, the wait after a shadow is a second one, which lags by the delay at the present rate."""
+    earlier = zone.angle.xreplace({kin.L: kin.L - parameter["restart_delay"] * kin.longitude_rate})
+    gap = sqrt((zone.angle - earlier) ** 2 + (_CORNER * parameter["zone_width"]) ** 2 + 1e-200)
+    return replace(zone, angle=(zone.angle + earlier - gap) / 2)
+
+
 def zones(structure: Structure, *, soft: bool = False) -> list[Zone]:
     """The shadow, if there is one, then the user's zones."""
     sun = sun_position(structure)
     found = [shadow(structure.shadow, sun, soft=soft)] if structure.shadow else []
+    if soft and structure.restart_delay:
+        found[0] = _with_delay(found[0])
     user = structure.user
     for stated, psi in zip(user.zones, user.zone_functions(sun), strict=True) if user else ():
         scaled = psi * parameter[f"zone_scale_{len(found)}"]

@@ -3,26 +3,22 @@
 from __future__ import annotations
 
 from trajopt.jit.memory import compiled, doubles, past
+from trajopt.propagation.driver.delay import begin_wait, goes_back, restart
 from trajopt.propagation.driver.events import observe_events
+from trajopt.propagation.driver.log import write_log
 from trajopt.propagation.driver.primitives import Job, copy_where, run
 from trajopt.propagation.driver.proximal import proximal_term
+from trajopt.propagation.driver.tangents import leave_event, slide_tangents
 from trajopt.propagation.driver.touches import awaits_touch, expect_from, limit_touch
 from trajopt.propagation.job import (
-    LOG_INSIDE,
-    LOG_MARK,
-    LOG_POINT,
-    LOG_SLOPE,
-    LOG_TIME_TANGENTS,
-    LOG_WIDTH,
-    LOG_XI,
-    LOG_ZONE,
+    TOUCH_CLOCK,
     TOUCH_FLIGHT,
     TOUCH_MET,
     TOUCH_PSI,
     TOUCH_WIDTH,
     TOUCH_XI,
+    WAITING,
     Mark,
-    Outcome,
 )
 from trajopt.symbolic.layout import (
     CLOCK,
@@ -32,41 +28,17 @@ from trajopt.symbolic.layout import (
     INTEGRATED,
     LANES,
     LEAVING,
+    RESTART,
     SLOPE,
     THROTTLE,
-    TIME,
     TOUCHING,
     ZONE,
-    L,
 )
 
 _BEFORE, _ENTRY, _EXIT, _SWITCH, _TOUCH = (int(Mark[name]) for name in ("BEFORE", "ENTRY", "EXIT", "SWITCH", "TOUCH"))
-_LOG_FULL = int(Outcome.LOG_FULL)
+_SHADOW = 1  # its event
+_SAME_PASS = 1e-3  # rad; a wait that is flown again meets its touches again
 _RESTORATIONS = 3  # each is exact but for the normal thrust's share in the rate of L
-
-
-@compiled
-def write_log(job: Job, mark: int, zone: int, xi: float, slope: float) -> None:
-    """Add the point in lane 0 to the log. Only a flight flown alone keeps one."""
-    if job.log_count == job.log_capacity:
-        job.outcome[0] = _LOG_FULL
-        return
-    log, first = doubles(job.log), job.log_count * LOG_WIDTH
-    for row in range(LOG_POINT):
-        log[first + row] = job.point[row, 0]
-    log[first + LOG_MARK], log[first + LOG_ZONE], log[first + LOG_INSIDE] = mark, zone, job.inside[0] >> 1
-    log[first + LOG_XI], log[first + LOG_SLOPE] = xi, slope
-    for lane in range(1, LANES):
-        log[first + LOG_TIME_TANGENTS + lane - 1] = job.point[TIME, lane]
-    job.log_count += 1
-
-
-@compiled
-def _slide_tangents(job: Job, direction: float) -> None:
-    """Move each tangent along the flight by `direction` times its own shift of the event, which is in `shift`."""
-    for row in range(INTEGRATED):
-        for lane in range(1, LANES):
-            job.point[row, lane] += direction * job.spare[row, 0] * job.shift[lane]
 
 
 @compiled
@@ -86,7 +58,7 @@ def _follow_event(job: Job, row: int) -> None:
         rate = job.events_probed[row, 1]
     for lane in range(1, LANES):
         job.shift[lane] /= -rate
-    _slide_tangents(job, 1.0)
+    slide_tangents(job, 1.0)
 
 
 @compiled
@@ -99,18 +71,23 @@ def _touch(job: Job, lane: int, event: int) -> None:
         expect_from(job, lane, touch + 1)
     row = doubles(past(job.touches, touch * TOUCH_WIDTH))
     run(job, job.events_tangents if job.with_tangents else job.events_one, job.point, job.events_probed, lane)
-    is_lowest = row[TOUCH_MET] == 0.0 or job.events_probed[2 * event, lane] < row[TOUCH_PSI]
+    clock = job.point[CLOCK, lane]
+    is_again = row[TOUCH_MET] and row[TOUCH_FLIGHT] == job.flight[lane] and abs(row[TOUCH_CLOCK] - clock) < _SAME_PASS
+    is_lowest = row[TOUCH_MET] == 0.0 or is_again or job.events_probed[2 * event, lane] < row[TOUCH_PSI]
     for column in range(LANES if job.with_tangents else 1):
         job.point[GIVEN, lane + column] = row[TOUCH_XI + column]
         if is_lowest:
             row[TOUCH_PSI + column], row[TOUCH_FLIGHT] = job.events_probed[2 * event, lane + column], job.flight[lane]
-    row[TOUCH_MET] += 1.0
+    row[TOUCH_MET], row[TOUCH_CLOCK] = row[TOUCH_MET] + (0.0 if is_again else 1.0), clock
     job.blind[lane] |= 1 << event
 
 
 @compiled
 def cross(job: Job, lane: int, event: int) -> None:
     """Take the lane's point, which lies on the event, to the far side."""
+    if event == RESTART:
+        restart(job, lane)
+        return
     y, bit = job.point, 1 << event
     run(job, job.restore, y, y, lane)
     final, was_on = y[GIVEN, lane], y[THROTTLE, lane] > 0.0
@@ -118,6 +95,9 @@ def cross(job: Job, lane: int, event: int) -> None:
     touching = event >= job.first_limit or (
         event > 0 and not leaving and awaits_touch(job, lane, event, y[CLOCK, lane])
     )
+    is_cut_short = event == _SHADOW and not touching and job.inside[lane] & WAITING != 0
+    if is_cut_short and goes_back(job, lane, False):
+        return
     observe_events(job, y, lane)
     slope, wants_thrust = job.events_probed[2 * event + 1, lane], not job.switched or job.events_probed[0, lane] > 0.0
     if job.with_tangents:
@@ -131,7 +111,10 @@ def cross(job: Job, lane: int, event: int) -> None:
         mark, is_on = _TOUCH, was_on
         _touch(job, lane, event)
     else:
-        job.inside[lane] ^= bit
+        job.inside[lane] ^= bit | (WAITING if is_cut_short else 0)
+        if event == _SHADOW and leaving and job.delay:
+            begin_wait(job, lane)
+            return
         mark, is_on = _EXIT if leaving else _ENTRY, job.inside[lane] == 0 and wants_thrust
     xi = 0.0
     if touching or (event > 0 and is_on != was_on):
@@ -146,10 +129,4 @@ def cross(job: Job, lane: int, event: int) -> None:
 
     if job.log_level:
         write_log(job, mark, event - 1, xi, slope)
-    if job.with_tangents:
-        run(job, job.rates, y, job.spare, 0)
-        _slide_tangents(job, -1.0)
-        for tangent in range(1, 1 if job.swept_clock else LANES):
-            y[L, tangent] = 0.0
-    job.crossings[lane] += 1
-    job.stale = 1
+    leave_event(job, lane)

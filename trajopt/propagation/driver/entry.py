@@ -8,9 +8,10 @@ import numba
 
 from trajopt.jit.memory import OPTIONS, compiled, doubles
 from trajopt.propagation.driver.coast import coast_to
-from trajopt.propagation.driver.crossing import cross, write_log
+from trajopt.propagation.driver.crossing import cross
 from trajopt.propagation.driver.events import NO_EVENT, first_event, is_closed_coast
 from trajopt.propagation.driver.lanes import FLYING, IDLE, STALLED, adopt_probe, claim, fly_coasts, land, launch, review
+from trajopt.propagation.driver.log import write_log
 from trajopt.propagation.driver.neighbours import gather
 from trajopt.propagation.driver.primitives import Job, copy_where, job_at, run
 from trajopt.propagation.driver.stepper import LAST, estimate_error, interpolate, rates, take_step

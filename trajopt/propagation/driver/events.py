@@ -10,7 +10,8 @@ from trajopt.propagation.driver.primitives import Block, Job, run
 from trajopt.propagation.driver.proximal import next_reference, proximal_term
 from trajopt.propagation.driver.stepper import interpolate
 from trajopt.propagation.driver.touches import NO_TOUCH, awaits_touch, limit_touch
-from trajopt.symbolic.layout import CLOCK, THROTTLE
+from trajopt.propagation.job import WAITING
+from trajopt.symbolic.layout import CLOCK, RESTART, RESTART_TIME, THROTTLE, TIME
 
 Sample = tuple[float, float, float]  # a clock, and an event function's value and slope there
 
@@ -169,6 +170,25 @@ def _limit_pass(job: Job, lane: int, event: int, start: float, stop: float) -> f
 
 
 @compiled
+def _restart_clock(job: Job, lane: int, start: float, stop: float) -> float:
+    """Where a wait ends within the span, by the secant method; or infinity."""
+    wanted, old, new = job.wait[RESTART_TIME, lane], start, stop
+    probe(job, lane, stop)
+    late = job.probe[TIME, lane] - wanted
+    if not late >= 0.0:
+        return math.inf
+    probe(job, lane, start)
+    old_late = job.probe[TIME, lane] - wanted
+    for _ in range(40):
+        if late == old_late or abs(new - old) < _CLOSE:
+            break
+        old, old_late, new = new, late, min(max(new - late * (new - old) / (late - old_late), start), stop)
+        probe(job, lane, new)
+        late = job.probe[TIME, lane] - wanted
+    return new
+
+
+@compiled
 def first_event(job: Job, lane: int, start: float, stop: float) -> tuple[int, float]:
     """The event function that first changes sign between `events` and `events_ahead`, and where."""
     first, earliest = NO_EVENT, math.inf
@@ -192,4 +212,8 @@ def first_event(job: Job, lane: int, start: float, stop: float) -> tuple[int, fl
                 clock = math.inf
         if clock < earliest:
             first, earliest = event, clock
+    if job.inside[lane] & WAITING:
+        clock = _restart_clock(job, lane, start, min(stop, earliest))
+        if clock < earliest:
+            first, earliest = RESTART, clock
     return first, earliest

@@ -13,14 +13,16 @@ from trajopt.propagation.driver.coast import (
     longitude_at,
     stride_from,
 )
-from trajopt.propagation.driver.crossing import cross, write_log
+from trajopt.propagation.driver.crossing import cross
+from trajopt.propagation.driver.delay import goes_back, wait_for_shadow
 from trajopt.propagation.driver.events import NO_EVENT, first_event, is_closed_coast, stays_clear
+from trajopt.propagation.driver.log import write_log
 from trajopt.propagation.driver.neighbours import spread
 from trajopt.propagation.driver.primitives import Job, copy_where, run, take_number
 from trajopt.propagation.driver.proximal import proximal_term
 from trajopt.propagation.driver.stepper import rates
 from trajopt.propagation.driver.touches import expect_from, expected_at, resume_touches
-from trajopt.propagation.job import LOG_STEPS, TOUCH_WINDOW, Mark, Outcome
+from trajopt.propagation.job import ARRIVAL_BLIND_SPAN, LOG_STEPS, TOUCH_WINDOW, WAITING, Mark, Outcome
 from trajopt.symbolic.layout import CLOCK, GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
 
 FLYING, IDLE = -1, -1
@@ -51,6 +53,8 @@ def _set_throttle(job: Job, lane: int, is_resumed: bool) -> None:
             job.inside[lane] |= 1 << event
     if is_resumed:
         resume_touches(job, lane, y[CLOCK, lane])
+    elif job.starts_waiting and not job.inside[lane]:
+        wait_for_shadow(job, lane)
     if job.inside[lane] or (job.switched and not job.events[0, lane] + proximal_term(job, y[CLOCK, lane])[0] > 0.0):
         y[THROTTLE, lane] = 0.0
 
@@ -136,6 +140,16 @@ def _repay(job: Job, lane: int, start: float) -> None:
 
 
 @compiled
+def _arrive(job: Job, lane: int) -> None:
+    """A wait that the flight ends in has no jump. A segment may not end in one, for the next would not know of it."""
+    is_waiting = job.inside[lane] & WAITING != 0
+    if is_waiting and job.are_segments and job.point[GIVEN, lane] - ARRIVAL_BLIND_SPAN < job.arrival_blind_from:
+        job.outcome[lane] = STALLED
+    elif not (is_waiting and goes_back(job, lane, False)):
+        job.outcome[lane] = ARRIVED if job.are_segments or job.next_touch[lane] == job.touch_count else _LOST_TOUCH
+
+
+@compiled
 def review(job: Job, lane: int, start: float) -> None:
     """End the flight if the span just flown from `start` calls for that."""
     y, touch = job.point, job.next_touch[lane]
@@ -154,7 +168,7 @@ def review(job: Job, lane: int, start: float) -> None:
     elif job.crossings[lane] > job.max_steps // 4:
         job.outcome[lane] = _CHATTERED
     elif y[CLOCK, lane] >= y[GIVEN, lane]:
-        job.outcome[lane] = ARRIVED if job.are_segments or touch == job.touch_count else _LOST_TOUCH
+        _arrive(job, lane)
     elif touch < job.touch_count and y[CLOCK, lane] > expected_at(job, touch) + 2 * TOUCH_WINDOW:
         job.outcome[lane] = _LOST_TOUCH
 

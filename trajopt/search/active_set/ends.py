@@ -58,7 +58,8 @@ def past_the_zone(iterate: Iterate, within: float, margins: tuple[float, ...]) -
     if is_clear[ahead < within].all() or not len(exits):
         return []
     unknowns = np.array([iterate.unknowns] * len(margins))
-    unknowns[:, FINAL_LONGITUDE] += ahead[exits[0]] + np.array(margins)
+    delay = iterate.bvp.model["restart_delay"] / iterate.shooting.propagator.rates(points[exits[:1]])[0, layout.TIME]
+    unknowns[:, FINAL_LONGITUDE] += ahead[exits[0]] + delay + np.array(margins)
     return list(unknowns)
 
 

@@ -49,9 +49,10 @@ def near_least_arrival(context: Context, start: Iterate) -> Iterate:
     if not (context.bvp.free_arrival and start.formulation.arrival == Longitude.PARAMETER):
         return start
     last, branch = start, downhill_from(context, start, "arrival", context.options.scan.stride)
-    for before, last in islice(pairwise(branch), context.options.ends.most_points):
-        if (before.slope("arrival") > 0) != (last.slope("arrival") > 0):
-            last = min(before, last, key=lambda iterate: abs(iterate.slope("arrival")))
+    for before, after in islice(pairwise(branch), context.options.ends.most_points):
+        last = after
+        if (before.slope("arrival") > 0) != (after.slope("arrival") > 0):
+            last = min(before, after, key=lambda iterate: abs(iterate.slope("arrival")))
             break
     return (last is not start and converge(context, start.formulation, last.unknowns)) or start
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -39,10 +38,10 @@ def with_constraints(model: Model, wanted: dict[str, float]) -> Model:
 def _reached(iterate: Iterate) -> np.ndarray:
     """The values of the target's constraints that the flight ends on."""
     end = iterate.bvp.model.arrival
-    values = [
-        wanted * math.exp(miss) if kind == "p" else wanted / (1 + miss) if kind == "a" else wanted + miss
-        for kind, wanted, miss in zip(end.shape.constraints, end.wanted, iterate.outputs.tolist(), strict=False)
-    ]
+    values = []
+    for kind, wanted, miss in zip(end.shape.constraints, end.wanted, iterate.outputs, strict=False):
+        ratios = {"p": np.exp(miss), "periapsis": 1 + miss, **dict.fromkeys(("a", "apoapsis"), 1 / (1 + miss))}
+        values.append(wanted * ratios[kind] if kind in ratios else wanted + miss)
     return np.array(values)
 
 

@@ -23,7 +23,7 @@ _MATCHED_ROWS = [*range(SLOW_SLOTS), *range(LAM_P, LAM_L)]
 
 def _with_touches_of(guess: Extremal) -> Formulation:
     touches = tuple((touch.zone, touch.longitude) for touch in guess.contacts.touches)
-    return Formulation(Regularization(), touches=touches)
+    return Formulation(Regularization(windows=guess.regularization.windows), touches=touches)
 
 
 def formulation_of(bvp: BoundaryValueProblem, guess: Extremal) -> Formulation:

@@ -71,7 +71,7 @@ class SearchBox:
         if bvp.fuel and bvp.duration is None:
             ranges[ENERGY_SLOT] = (0.0, 0.0)
         else:
-            either_sign = bvp.fuel or model.arrival.shape.moving
+            either_sign = bvp.fuel or model.arrival.shape.moving or model.arrival.shape.drifting
             ranges[ENERGY_SLOT] = options.energy_range if either_sign else options.least_time_energy_range
         if bvp.free_departure and not averaged:
             ranges[PHASE_SLOT] = (0.0, math.tau)

@@ -9,6 +9,7 @@ from trajopt.bvp.formulation import Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.regularization import Regularization
 from trajopt.numerics.continuation import Branch, Step, StepSchedule
+from trajopt.search.active_set.burns import has_short_burn, impose_min_burn
 from trajopt.search.active_set.ends import impose_transversality, near_edges, past_the_zone
 from trajopt.search.active_set.limits import breaks_limits, impose_limits, without_idle_touches
 from trajopt.search.active_set.touches import enter_with_touches, remove_damping
@@ -130,9 +131,11 @@ def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
         if breaks_limits(context, within):
             return polish(context, within)
         keep(within)
-        polished = _polished_or_fixed(context, _stationary(context, within), within)
+        if has_short_burn(context, stationary := _stationary(context, within)):
+            stationary = _stationary(context, within := impose_min_burn(context, stationary))
+        polished = _polished_or_fixed(context, stationary, within)
         found = bring_to_rest(context, without_idle_touches(context, polished))
-        if not breaks_limits(context, found):  # as moving its ends may have made it
+        if not (breaks_limits(context, found) or has_short_burn(context, found)):  # as moving its ends may make it
             break
     return found
 

@@ -31,7 +31,7 @@ def _stated(context: Context) -> dict[str, float]:
 
 def _target_c3(context: Context) -> float:
     """Where the size is free, the parabola's: there the gradients of the energy and of e are parallel."""
-    return context.bvp.estimate.c3[1] if _stated(context).keys() & {"a", "p"} else 0.0
+    return context.bvp.estimate.c3[1] if _stated(context).keys() & {"a", "p", "c3"} else 0.0
 
 
 def _in_target_plane(context: Context, **size: float) -> Context:
@@ -56,6 +56,7 @@ def from_bound_orbit(search: Search) -> Stop | None:
         not is_needed
         or context.has_short_burns
         or bvp.model.arrival.shape.moving
+        or bvp.model.arrival.shape.drifting
         or "equation" in _stated(context)
         or bvp.revolutions is not None
     ):

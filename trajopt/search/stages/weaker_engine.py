@@ -5,8 +5,10 @@ Where the thrust rivals gravity, nearly every particle of a swarm escapes or los
 
 from __future__ import annotations
 
+import copy
 from dataclasses import replace
 
+from trajopt.problem.parts import settle
 from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
@@ -20,9 +22,10 @@ from trajopt.search.state import Search
 
 
 def weaker(context: Context, levels: float) -> Explorer:
-    problem = context.bvp.model.problem
+    problem = copy.copy(context.bvp.model.problem)  # and not built again, since its checks might refuse that engine
     thrust_n = problem.spacecraft.thrust_n * context.options.thrust.ratio**-levels
-    return Explorer(context.about(replace(problem, spacecraft=replace(problem.spacecraft, thrust_n=thrust_n))))
+    settle(problem, spacecraft=replace(problem.spacecraft, thrust_n=thrust_n))
+    return Explorer(context.about(problem))
 
 
 def _carry(weak: Explorer, strong: Explorer) -> bool:
