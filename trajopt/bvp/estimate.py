@@ -28,6 +28,7 @@ _DELTA_V_AN_ECCENTRICITY = 0.65  # in circular speeds, for the best steering
 _LEAST_DELTA_V, _MOST_DELTA_V = 1e-4, 2.0
 _DELTA_V_GROWTH, _DELTA_V_SLACK = 1.2, 1.25  # of the search for one that outruns J2
 _SHARES, _NARROWINGS = 7, 3  # of the search for the best time to change orbit
+_DRAG_SAMPLES, _LEAST_NET_THRUST = 32, 0.1
 _SUNLIT_SHARE_IN_LOW_ORBIT, _ECLIPSE_DELAY = 0.7, 1.25
 _MOST_AVERAGED_ECCENTRICITY = 0.96
 _LEAST_SHAPE_FACTOR = 0.05  # of 1 - e, so that an open orbit has a finite "apoapsis"
@@ -167,6 +168,22 @@ def _against_precession(
     return delta_v
 
 
+def _drag(propagator: Propagator, point: np.ndarray) -> float:
+    """The tangential thrust that would hold an orbit's energy. The other forces do no work over a revolution."""
+    around = np.tile(point, (_DRAG_SAMPLES, 1))
+    around[:, layout.L], around[:, layout.THROTTLE] = np.linspace(0, math.tau, _DRAG_SAMPLES, endpoint=False), 0.0
+    rates = propagator.rates(around).sum(axis=0)
+    c3_rate = (2 * (point[F] * rates[F] + point[G] * rates[G]) - _c3(point) * rates[P]) / point[P] / rates[layout.TIME]
+    return float(np.fmax(-c3_rate / (2 * abs(_speed(point))), sys.float_info.min))
+
+
+def _delay_by_drag(propagator: Propagator, first: np.ndarray, last: np.ndarray, thrust: float) -> float:
+    """The factor on a climb's time, or a descent's, with the drag changing geometrically on the way."""
+    thrust *= _SUNLIT_SHARE_IN_LOW_ORBIT if propagator.model.structure.zone_count else 1.0
+    drags = np.geomspace(_drag(propagator, first), _drag(propagator, last), _DRAG_SAMPLES)
+    return float(np.mean(1 / np.fmax(1 - np.sign(_c3(last) - _c3(first)) * drags / thrust, _LEAST_NET_THRUST)))
+
+
 def _apoapsis(point: np.ndarray) -> float:
     return float(point[P] / max(1 - math.hypot(point[F], point[G]), _LEAST_SHAPE_FACTOR))
 
@@ -190,6 +207,8 @@ def estimate(model: Model) -> Estimate:
         delta_v = max(in_time or _delta_v(_in_plane_of(last, first), last), _LEAST_DELTA_V)
     if (model.structure.zonal_count or drifting) and model.duration is None:
         delta_v = _against_precession(propagator, first, last, thrust, delta_v)
+    if model.structure.drag and max(_c3(first), _c3(last)) < 0:
+        delta_v = max(delta_v * _delay_by_drag(propagator, first, last, thrust), _LEAST_DELTA_V)
     burnt = delta_v * model["inverse_exhaust"]
     burn_time = delta_v / thrust * (-math.expm1(-burnt) / burnt if burnt else 1.0)
 

@@ -105,6 +105,13 @@ class Archive:
         self._add(found)
         return on_target or bool(np.ptp([item.span for item in path]) > options.least_cover)
 
+    def add_minimum(self, iterate: Iterate) -> None:
+        """For a solution that is one already in its arrival."""
+        found = [Candidate.of(iterate)]
+        found = self._over_departures(found) if self.context.bvp.free_departure else found
+        self._outcomes.append(least_objective(found))
+        self._add(found)
+
     def add_minimum_near(self, start: Iterate) -> None:
         """For a solution that seems to lie on a known curve, but may be on a near-symmetric one."""
         self._add([*filter(None, [self._joint_minimum(Candidate.of(self.schedule.refined(start)))])])

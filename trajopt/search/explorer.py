@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from trajopt.search.candidate import Candidate, converged
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.arrival import earliest_minima, swings_much
 from trajopt.search.homotopy.schedule import Schedule
+from trajopt.search.homotopy.target import on_side_of
 from trajopt.search.initial.averaged import AveragedSearch
 from trajopt.search.initial.multistart import Multistart
 from trajopt.search.initial.swarm import SearchBox, fixed_arrival_longitude, swarm_starts
@@ -150,9 +152,21 @@ class Explorer:
             elif averaged:
                 if self._best_averaged is None or iterate.objective < self._best_averaged.objective:
                     self._best_averaged = iterate
-                self._scan_first_curve(chain(self.schedule.osculating(iterate), self._from_local_swarm(iterate)))
+                if not self._add_earliest(iterate):
+                    self._scan_first_curve(chain(self.schedule.osculating(iterate), self._from_local_swarm(iterate)))
             else:
                 self.archive.scan_from(iterate)
+
+    def _add_earliest(self, averaged: Iterate) -> bool:
+        context = self.context
+        if self.schedule.penalised or not (
+            swings_much(context, averaged) and context.applies(Heuristic.EARLIEST_ARRIVAL)
+        ):
+            return False
+        minima = list(islice(earliest_minima(context, averaged, self.schedule.fine), self.options.earliest_count))
+        for iterate in minima:
+            self.archive.add_minimum(on_side_of(context, averaged, iterate))
+        return bool(minima)
 
     def _scan_first_curve(self, solutions: Iterable[Iterate]) -> None:
         for iterate in solutions:

@@ -150,6 +150,7 @@ class Starts:
     # and to some radians' worth.
     promising: float = 1.5
     promising_averaged: tuple[float, float] = (1.004, 2.0)
+    earliest_count: int = 2  # of the minima that are predicted, where J2 decides the arrival
     symmetric_margin: float = 0.05  # or one radian's worth, if less
     # The local swarm about an averaged solution, unless a candidate costs about as little already.
     local_margin: float = 1.02
@@ -187,6 +188,13 @@ class Averaged:
     bifurcation_gain: float = 2e-3
     # From mean costates to osculating ones.
     shifts: tuple[float, ...] = (0.0, 2.0, -2.0, 6.0)  # of the last longitude, which may fall in a shadow
+    # Where J2 swings the elements by more than so many radians' work, the first few arrivals are predicted instead:
+    least_swing: float = 6.0
+    arrivals: int = 12
+    predicted_arrival: Correction = Correction(16, 0.2, 4)  # the first may be out of reach, to second order
+    arrival_reach: tuple[float, float] = (0.1, 2 * tau)  # within a share of the span, and a margin
+    other_arrival: float = 1.0  # past the last one tried
+    arrival_samples: int = 24  # a revolution
     throttle_factor: float = 2.5  # an extra width to try, between the scan's and the swarm's
     osculating: Correction = Correction(40, 0.2, 10)
     long_flights: int = 25
