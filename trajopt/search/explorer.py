@@ -16,7 +16,7 @@ from trajopt.search.candidate import Candidate, converged
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.heuristics import Heuristic
-from trajopt.search.homotopy.arrival import earliest_minima, swings_much
+from trajopt.search.homotopy.arrival import earliest_minima, swings_much, unexplained_share
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.homotopy.target import on_side_of
 from trajopt.search.initial.averaged import AveragedSearch
@@ -61,8 +61,8 @@ class Explorer:
         context, averaged = self.context, self._best_averaged
         if averaged is None or context.is_short or not context.bvp.free_arrival:
             return 0.0
-        (share, radians), excess = context.options.rounds.doubt, cost / averaged.objective - 1
-        return excess if excess > share + radians / averaged.span else 0.0
+        excess = cost / averaged.objective - 1
+        return excess if excess > unexplained_share(averaged, *context.options.rounds.doubt) else 0.0
 
     @property
     def direct_formulation(self) -> Formulation:

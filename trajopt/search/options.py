@@ -39,6 +39,7 @@ class Sameness:
     candidate: Resolution = Resolution(cost=1e-4, longitude=0.3)  # interpolated between the points of a scan
     start: Resolution = Resolution(cost=5e-4)  # solved roughly
     curve: Resolution = Resolution(cost=5e-3, longitude=0.04, costates=0.04)  # against a chord of a scan
+    narrowed: Resolution = Resolution(cost=1e-4, costates=2e-3)  # averaged, and solved finely
     valley: Resolution = Resolution(cost=5e-4, longitude=0.45)  # the cost is for one smoothing, over `valley_span`
     valley_span: float = 100.0
     across_smoothings: float = 20.0  # how much more two smoothings blur the cost than one

@@ -16,12 +16,26 @@ import numpy as np
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
+from trajopt.bvp.problem import Side
 from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.shooting import SingleShooting
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
-from trajopt.symbolic.layout import CLOCK, GIVEN, LAM_L, LAM_P, LANES, POINT_ROWS, SLOW_SLOTS, F, G, P
+from trajopt.symbolic.layout import (
+    ARRIVAL_ENERGY,
+    CLOCK,
+    ENERGY_SLOT,
+    GIVEN,
+    LAM_L,
+    LAM_P,
+    LANES,
+    POINT_ROWS,
+    SLOW_SLOTS,
+    F,
+    G,
+    P,
+)
 
 
 def _constraint_multipliers(shooting: SingleShooting, last: np.ndarray) -> np.ndarray:
@@ -48,12 +62,37 @@ def _arrivals(context: Context, shooting: SingleShooting, guide: Iterate) -> np.
     return np.asarray(clocks[1:-1][(inner < 0) & (inner < misses[:-2]) & (inner <= misses[2:])])
 
 
+def swing(averaged: Iterate, side: Side) -> float:
+    """About how far J2 takes an end's osculating elements from the mean ones, as a share of the change of orbit."""
+    model = averaged.bvp.model
+    end, point = (
+        (model.departure, averaged.first_point) if side == "departure" else (model.arrival, averaged.last_point)
+    )
+    size = abs(model["J2"]) * (model["radius"] * (1 + math.hypot(point[F], point[G])) / point[P]) ** 2
+    return 0.0 if end.shape.mean else float(size / averaged.bvp.change_of_orbit)
+
+
+def unexplained_share(averaged: Iterate, share: float, radians: float) -> float:
+    """What averaging may leave out of the cost: a share of it, some radians' worth, and the swings at both ends."""
+    return share + radians / averaged.span + swing(averaged, "departure") + swing(averaged, "arrival")
+
+
 def swings_much(context: Context, averaged: Iterate) -> bool:
     """Whether it is a quickest transfer whose arrival hangs on the short-period effect of J2."""
-    bvp, last = context.bvp, averaged.last_point
-    swing = bvp.model["J2"] * (bvp.model["radius"] * (1 + math.hypot(last[F], last[G])) / last[P]) ** 2
-    is_quickest = not bvp.fuel and bvp.free_arrival and bvp.revolutions is None and not bvp.model.arrival.shape.mean
-    return is_quickest and swing * averaged.span > context.options.averaged.least_swing * bvp.change_of_orbit
+    bvp = context.bvp
+    is_quickest = not bvp.fuel and bvp.free_arrival and bvp.revolutions is None
+    return is_quickest and swing(averaged, "arrival") * averaged.span > context.options.averaged.least_swing
+
+
+def _minimum_on_curve(context: Context, start: Iterate) -> Iterate | None:
+    """Across a closed curve from its slowest transfer, where H has the other sign, lies its quickest."""
+    free, correction = start.formulation.with_end("arrival", Longitude.FREE), context.options.averaged.osculating
+    found = context.shooting(free).solve(start.unknowns, correction)
+    if found is None or found.is_minimising:
+        return found if found and found.is_converged else None
+    unknowns = found.unknowns.copy()
+    unknowns[ENERGY_SLOT] -= 2 * found.outputs[ARRIVAL_ENERGY]
+    return converge(context, free, unknowns, correction)
 
 
 def earliest_minima(context: Context, averaged: Iterate, regularization: Regularization) -> Iterator[Iterate]:
@@ -69,9 +108,6 @@ def earliest_minima(context: Context, averaged: Iterate, regularization: Regular
         tried = later[0] if later else tried
         if (found := shooting.solve(unknowns, options.predicted_arrival)) is None:
             return
-        free = found.formulation.with_end("arrival", Longitude.FREE)
-        if found.error <= shooting.acceptable and (
-            least := converge(context, free, found.unknowns, options.osculating)
-        ):
+        if found.error <= shooting.acceptable and (least := _minimum_on_curve(context, found)):
             yield (found := least)
         guide = found

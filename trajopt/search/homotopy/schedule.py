@@ -16,6 +16,7 @@ from trajopt.bvp.regularization import Regularization
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, error_scale, roughness, settle
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.arrival import unexplained_share
 from trajopt.search.homotopy.penalty import is_unstable, stiffen
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import on_side_of
@@ -72,7 +73,7 @@ class Schedule:
         options = self.context.options.averaged
         fine, smooth = (self._no_wider(model, averaged) for model in (self.fine, self.smooth))
         between = replace(smooth, throttle_width=options.throttle_factor * smooth.throttle_width)
-        share, radians = options.allowance
+        left_out = unexplained_share(averaged, *options.allowance)
         models = dict.fromkeys((fine, smooth, between, self.coarse))
         narrow = [model for model in models if model.throttle_width == smooth.throttle_width]
         # A wider throttle comes last, for its solution may be of another family.
@@ -82,7 +83,7 @@ class Schedule:
             for regularization in group:
                 found = self._solve(regularization.with_penalty_of(averaged.regularization), unknowns, averaged)
                 # A smoother throttle costs more.
-                allowance = share + radians / averaged.span + regularization.throttle_width - smooth.throttle_width
+                allowance = left_out + regularization.throttle_width - smooth.throttle_width
                 if found and found.objective < averaged.objective * (1 + allowance):
                     yield on_side_of(self.context, averaged, found)
                     break

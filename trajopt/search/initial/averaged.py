@@ -25,7 +25,10 @@ class AveragedSearch:
         """The solutions of the averaged model that are new and near the best, best first."""
         context = self.context
         new = self._new_among(self._from_swarms(effort))
-        found = context.map(self._narrowed, new, averaged=True)
+        found: list[Iterate] = []
+        for iterate in context.map(self._narrowed, new, averaged=True):  # rough solutions of one may have differed
+            if not any(is_same(iterate, old, context.options.sameness.narrowed) for old in found):
+                found.append(iterate)
         may_gain = self._may_be_spiral(found) and context.applies(Heuristic.ECCENTRIC_FAMILY)
         if may_gain and (eccentric := eccentric_family(self.multistart, min(found, key=by_objective))):
             found.append(eccentric)
