@@ -82,7 +82,7 @@ def test_values_settle_into_plain_hashable_ones():
         epoch=date(2027, 1, 1),
     )
     assert repr((problem.initial.position_km, problem.initial.velocity_km_s)) == "((7000.0, 0.0, 0.0), (0.0, 8.0, 0.0))"
-    assert repr(problem.forces) == "Forces(zonal=(0.001,), third_bodies=('moon',))"
+    assert repr(problem.forces) == "Forces(zonal=(0.001,), third_bodies=('moon',), pole='z')"
     assert (problem.shadow, problem.sun, problem.epoch) == ("umbra", EphemerisSun(), datetime(2027, 1, 1, tzinfo=UTC))
     assert hash(problem) == hash(replace(problem))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -137,7 +137,8 @@ def _source(orbit: Orbit, table: Table, body: Body, retrograde: bool) -> Source:
         return Source(values if orbit.p_km else elements.equinoctial_n_to_equinoctial(values, mu), retrograde, mu)
     if isinstance(orbit, ClassicalOrbit):
         retrograde = (orbit.i_rad or 0.0) > math.pi / 2
-        return Source(elements.classical_to_equinoctial(astuple(orbit), retrograde=retrograde), retrograde, mu)
+        values = np.array([getattr(orbit, field) for field in SETS["classical"]])
+        return Source(elements.classical_to_equinoctial(values, retrograde=retrograde), retrograde, mu)
     assert isinstance(orbit, CartesianState | Planet)
     if isinstance(orbit, CartesianState):
         state = np.array([*orbit.position_km, *orbit.velocity_km_s])

@@ -7,9 +7,11 @@ from typing import get_args
 
 from trajopt.errors import InputError
 from trajopt.problem import limits
+from trajopt.problem.burn_checks import check_burns
 from trajopt.problem.constraint_checks import check_path_constraints
 from trajopt.problem.dates import ADD_EPOCH, parse_epoch
-from trajopt.problem.known_elements import PHASES, agree, known_elements
+from trajopt.problem.drag_balance import check_drag
+from trajopt.problem.known_elements import PHASES, agree, apses_km, known_elements
 from trajopt.problem.limit_checks import check_limits
 from trajopt.problem.operation_checks import check_operations
 from trajopt.problem.orbit_checks import checked_orbit, free_elements, size_key
@@ -94,6 +96,8 @@ def check_whole(problem: Statement) -> None:
     _check_target(problem, goal)
     check_limits(problem)
     check_path_constraints(problem)
+    check_burns(problem)
+    check_drag(problem)
     if problem.objective.planar:
         _check_one_plane(problem, start, goal)
     if problem.custom is None:  # a user's force or target can make any of these worth solving
@@ -146,14 +150,16 @@ def _check_sunlight(problem: Statement) -> None:
 def _check_ephemeris_years(problem: Statement) -> None:
     if problem.epoch is None:
         return
-    span_s = (0.0, problem.objective.duration_s or 0.0)
+    ends_s = (0.0, problem.objective.duration_s or 0.0)
+    dates = (epoch_of(orbit) or problem.epoch for orbit in (problem.initial, problem.target))
+    span_s = (*ends_s, *((date - problem.epoch).total_seconds() for date in dates))
     first, last = _YEARS_OF_EVERY_EPHEMERIS
-    if first < problem.epoch.year < last - span_s[1] / _YEAR_S:
+    if first - min(span_s) / _YEAR_S < problem.epoch.year < last - max(span_s) / _YEAR_S:
         return  # which spares the usual problem the import below
     from trajopt.orbits import ephemeris
 
     try:
-        for orbit, t_s in zip((problem.initial, problem.target), span_s, strict=True):
+        for orbit, t_s in zip((problem.initial, problem.target), ends_s, strict=True):
             if isinstance(orbit, Planet):
                 ephemeris.planet_state(orbit.name, problem.epoch, t_s)
         if problem.body.name and (isinstance(problem.sun, EphemerisSun) or "sun" in problem.forces.third_bodies):
@@ -206,6 +212,8 @@ def _check_there_is_a_transfer(problem: Statement, start: dict[str, float], goal
     free = free_elements(problem.initial)
     if len(free) == 1 and free[0] in PHASES:
         free = list(PHASES)
+    if "p" in start and "e" in start:
+        start = start | apses_km(start)._asdict()
     if isinstance(problem.target, Planet | GeoSlot) or has_drifting_node(problem.target) or _differ_in_kind(problem):
         same = problem.initial == problem.target
     else:

@@ -13,7 +13,7 @@ from trajopt.problem.first_apse import must_pass
 from trajopt.problem.known_elements import apses_km
 from trajopt.problem.layout import LIMIT_KEYS
 from trajopt.problem.orbit_forms import Planet
-from trajopt.problem.parts import Statement
+from trajopt.problem.parts import Statement, has_custom_force
 from trajopt.problem.radius_limits import radius_limits
 
 _ON_LIMIT = 1e-9
@@ -143,9 +143,8 @@ def _check_shape(ceiling: _Limit, end: str) -> None:
 
 def _check_first_apse(limit: _Limit) -> None:
     problem = limit.problem
-    start, custom = end_elements(problem, "initial"), problem.custom.describe() if problem.custom else {}
-    has_custom_force = any(key.startswith(("accelerations", "thrust_factor")) for key in custom)
-    if has_custom_force or not start.keys() >= {"p", "e", "true_anomaly"}:
+    start = end_elements(problem, "initial")
+    if has_custom_force(problem) or problem.drag is not None or not start.keys() >= {"p", "e", "true_anomaly"}:
         return
     apse_km = getattr(apses_km(start), limit.apse)
     if limit.is_broken_at(apse_km) and must_pass(problem, start, limit.radius_km, outward=limit.is_ceiling):

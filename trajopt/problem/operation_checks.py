@@ -7,10 +7,13 @@ import math
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import SPIN_RAD_S
 from trajopt.problem.dates import ADD_EPOCH
-from trajopt.problem.known_elements import apses_km, known_elements
+from trajopt.problem.end_radii import end_elements
+from trajopt.problem.known_elements import apses_km
+from trajopt.problem.limits import MAX_REVOLUTIONS
 from trajopt.problem.orbit_forms import ClassicalOrbit, GeoSlot, epoch_of, is_mean
 from trajopt.problem.parts import Statement
 from trajopt.problem.plain_orbit import mean_sun
+from trajopt.problem.sunlight import period_s
 
 _ADD_SUN = f'{ADD_EPOCH}, or a [sun] with model = "circular"'
 
@@ -22,6 +25,7 @@ def check_operations(problem: Statement) -> None:
     for end in ("initial", "target"):
         if is_mean(getattr(problem, end)):
             _check_mean_elements(problem, end)
+        _check_coast(problem, end)
     if problem.restart_delay_s and problem.shadow is None:
         reason = 'counts from each exit from the shadow, and there is none; set model = "penumbra", or remove it'
         raise InputError(reason, "shadow.restart_delay")
@@ -41,6 +45,15 @@ def _check_dates(problem: Statement) -> None:
     ):
         if needs_epoch and problem.epoch is None:
             raise InputError(f"is missing, and {key} needs it; {ADD_EPOCH}", "epoch")
+
+
+def _check_coast(problem: Statement, end: str) -> None:
+    epoch = epoch_of(getattr(problem, end))
+    if epoch is None or problem.epoch is None or (a_km := end_elements(problem, end).get("a", 0.0)) <= 0:
+        return
+    if abs((epoch - problem.epoch).total_seconds()) > MAX_REVOLUTIONS * period_s(problem, a_km):
+        reason = f"is more than the limit of {MAX_REVOLUTIONS} revolutions from the problem's epoch; check the year"
+        raise InputError(reason, f"{end}.epoch")
 
 
 def _check_air(problem: Statement) -> None:
@@ -80,5 +93,5 @@ def _check_mean_elements(problem: Statement, end: str) -> None:
     key = f"{end}.elements"
     if not any(problem.forces.zonal[:1]):
         raise InputError('"mean" takes out the swing that J2 gives; add J2 to forces.zonal, or remove this key', key)
-    if apses_km(known_elements(getattr(problem, end), problem.body)).apoapsis == math.inf:
+    if apses_km(end_elements(problem, end)).apoapsis == math.inf:
         raise InputError('"mean" is an average over a revolution, and this orbit is open; remove this key', key)

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from trajopt.errors import InputError
+from trajopt.problem.key_hints import misspelt, usual_name
 from trajopt.problem.layout import (
     ALTITUDES,
     CIRCULAR_SUN_KEYS,
     ELEMENTS,
     EXPONENTIAL_AIR_KEYS,
     LAYOUT,
+    SIZE_AND_SHAPE,
     STATE,
     TABLES,
     TOP_KEYS,
 )
-from trajopt.problem.spelling import as_word, nearest, shown
-from trajopt.problem.table import Table, canonical_key, usual_name
+from trajopt.problem.spelling import as_word, shown
+from trajopt.problem.table import Table, canonical_key
 
-__all__ = ["apply_overrides"]
+__all__ = ["apply_overrides", "freeing_warnings"]
 
 _WHOLE = ("planet", "geo_longitude")
 # Setting a key takes the place of the keys that say the same thing in another way.
@@ -87,6 +89,22 @@ def apply_overrides(table: Mapping[str, Any], overrides: Iterable[str]) -> dict[
     return changed
 
 
+def freeing_warnings(table: Mapping[str, Any], overrides: Sequence[str]) -> tuple[str, ...]:
+    """A warning if one key, set in the place of a target's size and shape, leaves one of the two free."""
+    if not (named := [name for path, name, _ in map(_split, overrides) if path == "target"]):
+        return ()
+    before, after = (
+        _entries(apply_overrides(table, changes).get("target", {}), "target") for changes in ((), overrides)
+    )
+    lost = [name for name in SIZE_AND_SHAPE if name in before and name not in after and name not in named]
+    left = [name for name in SIZE_AND_SHAPE if name in after]
+    if len(lost) < 2 or len(left) != 1:
+        return ()
+    return (
+        f"target.{left[0]}: takes the place of {' and '.join(lost)}, so the shape is now free; set e too to fix it",
+    )
+
+
 def _entries(table: object, path: str) -> dict[str, Any]:
     """A table's entries under their standard spellings."""
     checked = Table(table, LAYOUT[path], path, LAYOUT)
@@ -102,12 +120,24 @@ def _split(override: str) -> tuple[str, str, str]:
     if path in TABLES:
         _entries({name: text}, path)
     elif path or name not in TOP_KEYS:
-        full_keys = [f"{table}.{known}" for table, keys in TABLES.items() for known in keys]
-        homes = [full for full in full_keys if not path and full.endswith(f".{usual_name(name)}")]
-        match = '" or "'.join(homes) or nearest(canonical_key(key), [*TOP_KEYS, *full_keys])
+        match = '" or "'.join(_likely_keys(path, name))
         advice = f'did you mean "{match}"?' if match else f"name the table and the key, as in {_EXAMPLE}"
         raise InputError(f"unknown key; {advice}", shown(key.strip()).strip('"'))
     return path, name, text.strip()
+
+
+def _likely_keys(path: str, name: str) -> list[str]:
+    """The full keys that may be meant by one whose table is unknown or left out."""
+    if path:
+        table = usual_name(path) if usual_name(path) in TABLES else misspelt(path, TABLES)
+        keys = [(table, key) for key in TABLES.get(table or "", ())]
+    else:
+        keys = [(table, key) for table, known in LAYOUT.items() for key in known]
+    names = {key for _, key in keys}
+    meant = {usual_name(name) if usual_name(name) in names else misspelt(name, names)}
+    if name in ("longitude", "altitude"):  # alone, these are more often short for another key
+        meant |= {key for key in names if key.endswith(f"_{name}")}
+    return [f"{table}.{key}".lstrip(".") for table, key in keys if key in meant]
 
 
 def _parsed(text: str, *, is_text: bool) -> object:

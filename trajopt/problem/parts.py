@@ -278,6 +278,12 @@ class Statement:
     restart_delay_s: float = 0.0
 
 
+def has_custom_force(problem: Statement) -> bool:
+    """Whether a user's force or engine puts the flight beyond what the checks can foresee."""
+    texts = problem.custom.describe() if problem.custom else {}
+    return any(key.startswith(("accelerations", "thrust_factor")) for key in texts)
+
+
 def settle(frozen: object, **values: object) -> None:
     """Store checked values on a frozen object, so that every number is a plain float or int."""
     for name, value in values.items():

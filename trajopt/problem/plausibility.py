@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from trajopt.orbits.bodies import AU_KM, BODIES, G0_KM_S2
 from trajopt.problem.known_elements import known_elements
 from trajopt.problem.limit_checks import limit_doubts
+from trajopt.problem.operation_doubts import operation_doubts
 from trajopt.problem.orbit_checks import size_key
-from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit
+from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Orbit
 from trajopt.problem.parts import CircularSun, Statement
 
 _DAY_S = 86400.0
@@ -42,7 +43,7 @@ def doubts(problem: Statement) -> tuple[str, ...]:
     found = [*_body(problem), *_zonal(problem), *_engine(problem), *_sun(problem), *_ceiling(problem)]
     for end, orbit in (("initial", problem.initial), ("target", problem.target)):
         found += [*_angles(orbit, end), *_size(problem, orbit, end)]
-    return (*found, *limit_doubts(problem))
+    return (*found, *limit_doubts(problem), *operation_doubts(problem))
 
 
 def _differs(value: float, usual: float, factor: float) -> bool:
@@ -125,10 +126,13 @@ def _angles(orbit: Orbit, end: str) -> Iterator[str]:
             ("raan", orbit.raan_rad),
             ("argp", orbit.argp_rad),
             ("true_anomaly", orbit.true_anomaly_rad),
+            ("mean_anomaly", orbit.mean_anomaly_rad if (orbit.e or 0) < 1 else None),  # a hyperbola's has no bound
         ):
             yield from _turns(f"{end}.{key}", angle, 1)
     elif isinstance(orbit, EquinoctialOrbit):
         yield from _turns(f"{end}.true_longitude", orbit.true_longitude_rad, 3)  # a sum of three angles
+    elif isinstance(orbit, GeoSlot):
+        yield from _turns(f"{end}.geo_longitude", orbit.longitude_rad, 1)
 
 
 def _size(problem: Statement, orbit: Orbit, end: str) -> Iterator[str]:
@@ -140,6 +144,7 @@ def _size(problem: Statement, orbit: Orbit, end: str) -> Iterator[str]:
     else:
         known, key, speed = known_elements(orbit, problem.body), size_key(orbit), 0.0
         nearest_km = known["p"] / (1 + known.get("e", 0.0)) if "p" in known else known.get("a", 0.0)
+        nearest_km = known.get("periapsis", known.get("apoapsis", nearest_km))
     if nearest_km > (reach_km := _reach_km(name)):
         beyond = f'past the {reach_km:.2g} km within which an orbit about "{name}" makes sense'
         yield f"{end}.{key}: puts the craft {nearest_km:.4g} km out, {beyond}; check its unit"

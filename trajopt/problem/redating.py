@@ -7,13 +7,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from trajopt.errors import InputError
+from trajopt.problem.checks import uses_the_sun
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.known_elements import PHASES, known_elements
-from trajopt.problem.model import CircularSun, Orbit, Planet, Problem
+from trajopt.problem.model import CircularSun, ClassicalOrbit, GeoSlot, Orbit, Planet, Problem
+from trajopt.problem.orbit_forms import epoch_of, has_drifting_node
 from trajopt.problem.table import canonical_key
 
 # Whoever sets one of these along with the epoch has placed that part for the new date.
-_PLACING_KEYS = (*PHASES, "position", "longitude")
+_PLACING_KEYS = (*PHASES, "position", "longitude", "mean_anomaly")
 
 
 def range_warnings(problem: Problem) -> tuple[str, ...]:
@@ -38,24 +40,32 @@ def override_warnings(table: Mapping[str, Any], overrides: Iterable[str], proble
             return ()
     except InputError:  # the file had no date to move from
         return ()
+    drifts = has_drifting_node(problem.target)
     keys = (map(canonical_key, override.partition("=")[0].rpartition(".")) for override in overrides)
-    placed = {part for part, _, name in keys if name in _PLACING_KEYS}
+    placed = {part for part, _, name in keys if name in _PLACING_KEYS or (name == "raan" and drifts)}
     return tuple(warning for part, warning in _left_behind(problem) if part not in placed)
 
 
 def _left_behind(problem: Problem) -> Iterator[tuple[str, str]]:
     """Each table that states something which a user may expect to follow the date, and its warning."""
     about_the_sun = problem.body.name == "sun"
-    if problem.moving_target and not isinstance(problem.target, Planet):
-        fix = "give target.planet, or " if about_the_sun else ""
+    target = problem.target
+    if problem.moving_target and not _is_dated(target):
+        fix = "give target.planet, or " if about_the_sun else "give target.epoch, or "
         reason = "with moving = true its state holds at t = 0, whatever the date"
         yield "target", f"the target does not follow the epoch: {reason}; {fix}set its state for each date"
+    elif isinstance(target, ClassicalOrbit) and target.raan_rate_rad_s:
+        reason = "with raan_rate its raan holds at t = 0, whatever the date"
+        yield "target", f"the target does not follow the epoch: {reason}; set target.raan for each date"
     elif isinstance(problem.initial, Planet) and _is_a_point(problem.target, problem):
         reason = "it is the same point on every date, while initial.planet moves"
         yield "target", f"the target does not follow the epoch: {reason}; to meet a planet give target.planet"
     if isinstance(problem.target, Planet) and _is_a_point(problem.initial, problem):
         reason = "it is the same point on every date, while target.planet moves"
         yield "initial", f"the initial state does not follow the epoch: {reason}; to leave a planet give initial.planet"
+    elif epoch_of(target) is not None and _is_a_point(problem.initial, problem):
+        reason = "it is the same point on every date, while the target coasts from target.epoch"
+        yield "initial", f"the initial state does not follow the epoch: {reason}; to let it coast give initial.epoch"
     if isinstance(problem.sun, CircularSun) and _uses_the_sun(problem):
         reason = "sun.longitude holds at t = 0, whatever the date"
         yield "sun", f'the circular Sun does not follow the epoch: {reason}; set sun.model to "ephemeris"'
@@ -65,17 +75,23 @@ def _left_behind(problem: Problem) -> Iterator[tuple[str, str]]:
 
 
 def _is_a_point(orbit: Orbit, problem: Problem) -> bool:
-    return any(name in known_elements(orbit, problem.body) for name in PHASES)
+    return not _is_dated(orbit) and any(name in known_elements(orbit, problem.body) for name in PHASES)
+
+
+def _is_dated(orbit: Orbit) -> bool:
+    return isinstance(orbit, Planet | GeoSlot) or epoch_of(orbit) is not None
 
 
 def _feels_the_date(problem: Problem) -> bool:
-    has_planet = isinstance(problem.initial, Planet) or isinstance(problem.target, Planet)
+    has_dated_end = _is_dated(problem.initial) or _is_dated(problem.target)
     has_real_sun = problem.body.name != "sun" and not isinstance(problem.sun, CircularSun) and _uses_the_sun(problem)
-    return has_planet or has_real_sun or "moon" in problem.forces.third_bodies
+    has_dated_force = problem.forces.pole == "of date" or bool({"moon", "earth"} & set(problem.forces.third_bodies))
+    return has_dated_end or has_real_sun or has_dated_force
 
 
 def _uses_the_sun(problem: Problem) -> bool:
-    return bool(problem.shadow) or "sun" in problem.forces.third_bodies or _custom_uses(problem, "sun_[xyz]")
+    has_local_time = isinstance(problem.target, ClassicalOrbit) and problem.target.local_time_h is not None
+    return uses_the_sun(problem) or has_local_time or _custom_uses(problem, "sun_[xyz]")
 
 
 def _custom_uses(problem: Problem, symbol: str, within: str = "") -> bool:

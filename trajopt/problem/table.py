@@ -6,44 +6,19 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from trajopt.errors import InputError
+from trajopt.problem.key_hints import key_advice, place
 from trajopt.problem.numerals import parse_number
-from trajopt.problem.spelling import Word, as_word, nearest, parse_choice, shown, suggestion
+from trajopt.problem.spelling import Word, as_word, parse_choice, shown
 from trajopt.problem.units import Dimension, parse_quantity
 
-__all__ = ["Table", "canonical_key", "usual_name"]
+__all__ = ["Table", "canonical_key"]
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_APSE_WORDS = {"min": ("perigee", "periapsis", "perihelion"), "max": ("apogee", "apoapsis", "aphelion")}
-# What other tools and books call our keys. These are too unlike them for a match by spelling.
-_OTHER_NAMES = {
-    "semi_major_axis": "a", "semimajor_axis": "a", "sma": "a", "eccentricity": "e", "ecc": "e",
-    "inclination": "i", "inc": "i", "node": "raan", "aop": "argp", "argument_of_periapsis": "argp",
-    "argument_of_perigee": "argp", "nu": "true_anomaly", "ta": "true_anomaly", "semi_latus_rectum": "p",
-    "l": "true_longitude", "n": "mean_motion", "r": "position", "v": "velocity", "gm": "mu",
-    "specific_impulse": "isp", "tof": "duration", "time_of_flight": "duration", "j2": "zonal",
-    "final": "target", "eclipse": "shadow", "date": "epoch", "constraints": "limits", "bounds": "limits",
-    "floor": "min_altitude", "ceiling": "max_altitude", "rmin": "min_radius", "r_min": "min_radius",
-    "rmax": "max_radius", "r_max": "max_radius", "hmin": "min_altitude", "hmax": "max_altitude",
-    **{
-        spelling.format(side=side, word=word + suffix): f"{side}_{'radius' if suffix == '_radius' else 'altitude'}"
-        for side, words in _APSE_WORDS.items()
-        for word in words
-        for suffix in ("", "_altitude", "_radius")
-        for spelling in ("{side}_{word}", "{word}_{side}")
-    },
-}  # fmt: skip
-# Keys of an orbit, which under [limits] are more likely misnamed than misplaced.
-_APSES_AS_LIMITS = {"periapsis_altitude": "min_altitude", "apoapsis_altitude": "max_altitude"}
 
 
 def canonical_key(key: str) -> str:
     """A key in the spelling of the manual: "True-Anomaly" is "true_anomaly"."""
     return re.sub(r"[-\s]+", "_", as_word(key))
-
-
-def usual_name(name: str) -> str:
-    """Our key for what other tools call `name`; `name` itself if there is none."""
-    return _OTHER_NAMES.get(name, name)
 
 
 class Table:
@@ -64,7 +39,9 @@ class Table:
         for written, value in entries.items():
             name = canonical_key(str(written))
             if name not in known:
-                raise InputError(f"unknown key; {self._advice(name, known)}", self.key(shown(written).strip('"')))
+                raise InputError(
+                    f"unknown key; {key_advice(name, known, self._layout)}", self.key(shown(written).strip('"'))
+                )
             if name in self._entries:
                 raise InputError("is given twice, in different spellings; keep one", self.key(name))
             self._entries[name] = value
@@ -74,7 +51,7 @@ class Table:
 
     def __getitem__(self, name: str) -> object:
         if name not in self._entries:
-            raise InputError(f"is missing; add it {_place(self.path)}", self.key(name))
+            raise InputError(f"is missing; add it {place(self.path)}", self.key(name))
         return self._entries[name]
 
     def key(self, name: str) -> str:
@@ -91,7 +68,7 @@ class Table:
         if len(given) > 1:
             raise InputError(f"conflicts with {self.key(given[0])}; keep one of the two", self.key(given[1]))
         if not given:
-            raise InputError(f"is missing; add one of {', '.join(names)} {_place(self.path)}", self.key(names[0]))
+            raise InputError(f"is missing; add one of {', '.join(names)} {place(self.path)}", self.key(names[0]))
         return given[0]
 
     def table(self, name: str, known: Collection[str], *, required: bool = False) -> Table:
@@ -154,21 +131,3 @@ class Table:
         """A list; a lone value stands for a list of one."""
         value = self[name]
         return list(value) if isinstance(value, list | tuple) else [value]
-
-    def _advice(self, name: str, known: Collection[str]) -> str:
-        if _APSES_AS_LIMITS.get(name) in known:
-            return f'did you mean "{_APSES_AS_LIMITS[name]}"?'
-        if (ours := usual_name(name)) not in known and ours != name and ours in self._layout.get("limits", ()):
-            return f'did you mean "{ours}", under [limits]?'
-        homes = [_place(path) for path, keys in self._layout.items() if name in keys]
-        if homes:
-            return f"it belongs {' or '.join(homes)}"
-        if name == "mean_anomaly" and "true_anomaly" in known:  # of a relative-motion file
-            return 'convert it to a true anomaly, and give that as "true_anomaly"'
-        others = {other: ours for other, ours in _OTHER_NAMES.items() if ours in known}
-        match = nearest(name, [*known, *others])
-        return f'did you mean "{others.get(match, match)}"?' if match else suggestion(name, known)
-
-
-def _place(path: str) -> str:
-    return f"under [{path}]" if path else "at the top of the file, above the first table"

@@ -16,7 +16,7 @@ from functools import cached_property
 from typing import Any
 
 from trajopt.errors import InputError
-from trajopt.problem.file import apply_overrides, problem_from_table, problem_to_table, read_toml
+from trajopt.problem.file import apply_overrides, freeing_warnings, problem_from_table, problem_to_table, read_toml
 from trajopt.problem.model import CustomPhysics, Problem
 from trajopt.problem.redating import override_warnings, range_warnings
 from trajopt.studies.comparison import statement
@@ -92,9 +92,9 @@ def plan_sweep(
         if not any(isinstance(_case(table, case, custom), Problem) for case in sample):
             raise first
     plan = Plan(ranges, tuple(_case(table, case, custom) for case in cases))
-    if any(varied.key == "epoch" for varied in ranges):
-        return replace(plan, warnings=range_warnings(plan.sample))
-    return replace(plan, warnings=override_warnings(table, cases[0], plan.sample))
+    is_dated = any(varied.key == "epoch" for varied in ranges)
+    left_behind = range_warnings(plan.sample) if is_dated else override_warnings(table, cases[0], plan.sample)
+    return replace(plan, warnings=(*left_behind, *freeing_warnings(table, cases[0])))
 
 
 def _ranges(vary: object) -> tuple[Range, ...]:
