@@ -3,6 +3,7 @@
 import warnings
 from datetime import UTC, datetime, timedelta, timezone
 
+import erfa
 import numpy as np
 import pytest
 from numpy.linalg import norm
@@ -11,7 +12,14 @@ from scipy.optimize import brentq
 
 from trajopt.orbits.bodies import BODIES, SUN_RADIUS_KM
 from trajopt.orbits.elements import classical_to_equinoctial, equinoctial_to_cartesian
-from trajopt.orbits.ephemeris import axes_to_icrf, moon_position_km, planet_state, sun_position_km
+from trajopt.orbits.ephemeris import (
+    axes_to_icrf,
+    geo_slot_state,
+    moon_position_km,
+    planet_state,
+    pole_of_date,
+    sun_position_km,
+)
 from trajopt.orbits.kepler import propagate_equinoctial
 
 J2000 = datetime(2000, 1, 1, 11, 58, 55, 816000, tzinfo=UTC)
@@ -126,3 +134,22 @@ def test_future_dates_give_no_warning_and_keep_the_shape_of_the_times():
 def test_what_the_series_do_not_cover_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_pole_of_date_follows_the_iers_series():
+    """The leading terms of X and Y in the IERS Conventions (2010), eq. 5.16, in arcseconds. The rest come to under 1."""
+    centuries = 0.27
+    node = np.radians(125.04455501 - 1934.136262 * centuries)
+    x, y = 2004.191898 * centuries - 6.844318 * np.sin(node), -22.407275 * centuries**2 + 9.205236 * np.cos(node)
+    pole = pole_of_date(datetime(2027, 1, 1, 6, tzinfo=UTC))
+    assert np.degrees(pole[:2]) * 3600 == pytest.approx([x, y], abs=1)
+
+
+def test_a_slot_hangs_over_its_longitude_in_erfas_terrestrial_frame():
+    times_s = np.array([[0.0, 3e4], [2e6, 1e7]])
+    state = geo_slot_state(0.335, datetime(2027, 6, 1, tzinfo=UTC), times_s, mu=398600.4418)
+    day = sum(erfa.cal2jd(2027, 6, 1))
+    to_earth = erfa.c2t06a(day, (times_s + 69.184) / 86400, day, times_s / 86400, 0, 0)
+    position, velocity = (np.einsum("...ij,...j->...i", to_earth, part) for part in np.split(state, 2, axis=-1))
+    assert np.abs(position - 42164.17 * np.array([np.cos(0.335), np.sin(0.335), 0])).max() < 1e-4
+    assert np.abs(velocity - np.cross([0, 0, 7.292115e-5], position)).max() < 1e-6

@@ -26,7 +26,7 @@ _OTHER_NAMES = {
     "local_solar_time": "local_time", "slot": "geo_longitude", "geo_slot": "geo_longitude",
     "geo_lon": "geo_longitude", "east_longitude": "geo_longitude", "raan_dot": "raan_rate",
     "raan_drift": "raan_rate", "node_rate": "raan_rate", "nodal_rate": "raan_rate", "characteristic_energy": "c3",
-    "duty": "duty_cycle", "duty_factor": "duty_cycle", "min_burn_time": "min_burn", 
+    "duty": "duty_cycle", "duty_factor": "duty_cycle", "min_burn_time": "min_burn",
     "min_burn_duration": "min_burn", "min_on_time": "min_burn", "wet_mass": "mass", "initial_mass": "mass",
     "min_mass": "dry_mass", "max_thrust": "thrust", "third_body": "third_bodies", "start_date": "epoch",
     "delay": "restart_delay", "restart": "restart_delay", "restart_time": "restart_delay", "warm_up": "restart_delay",

@@ -91,7 +91,9 @@ def apply_overrides(table: Mapping[str, Any], overrides: Iterable[str]) -> dict[
 
 def freeing_warnings(table: Mapping[str, Any], overrides: Sequence[str]) -> tuple[str, ...]:
     """A warning if one key, set in the place of a target's size and shape, leaves one of the two free."""
-    if not (named := [name for path, name, _ in map(_split, overrides) if path == "target"]):
+    keys = [(path, name) for path, name, _ in map(_split, overrides)]
+    named = [name for path, name in keys if path == "target"]
+    if not named or ("", "target") in keys:
         return ()
     before, after = (
         _entries(apply_overrides(table, changes).get("target", {}), "target") for changes in ((), overrides)

@@ -16,8 +16,9 @@ from functools import cached_property
 from typing import Any
 
 from trajopt.errors import InputError
-from trajopt.problem.file import apply_overrides, freeing_warnings, problem_from_table, problem_to_table, read_toml
+from trajopt.problem.file import apply_overrides, problem_from_table, problem_to_table, read_toml
 from trajopt.problem.model import CustomPhysics, Problem
+from trajopt.problem.overrides import freeing_warnings
 from trajopt.problem.redating import override_warnings, range_warnings
 from trajopt.studies.comparison import statement
 from trajopt.studies.ranges import MAX_CASES, Range, parse_range
