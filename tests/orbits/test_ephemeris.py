@@ -137,7 +137,7 @@ def test_what_the_series_do_not_cover_is_refused(call, message):
 
 
 def test_the_pole_of_date_follows_the_iers_series():
-    """The leading terms of X and Y in the IERS Conventions (2010), eq. 5.16, in arcseconds. The rest come to under 1."""
+    """The leading terms of X and Y in the IERS Conventions (2010), in arcseconds. The rest come to under 1."""
     centuries = 0.27
     node = np.radians(125.04455501 - 1934.136262 * centuries)
     x, y = 2004.191898 * centuries - 6.844318 * np.sin(node), -22.407275 * centuries**2 + 9.205236 * np.cos(node)

@@ -67,6 +67,12 @@ REFUSALS = [
     ("deorbit", ["limits.min_altitude=300 km"], "limits.min_altitude", "target.periapsis_altitude"),
     ("deorbit", ["target.a=7000 km", "target.e=0.1"], "target.a", "give two of"),
     ("deorbit", ["target.a=6500 km"], "target.periapsis_altitude", "at most the mean"),
+    (
+        "deorbit",
+        ["target.apoapsis_altitude=900 km", "target.periapsis_altitude=", "target.e=-1"],
+        "target.e",
+        "0 or more",
+    ),
     ("deorbit", ["target.e=1"], "target.e", "parabola"),
     ("deorbit", ["target.mean_anomaly=0 deg"], "target.mean_anomaly", "needs the eccentricity"),
     ("deorbit", ["initial.mean_anomaly=0 deg", "initial.true_anomaly=0 deg"], "initial.mean_anomaly", "conflicts"),

@@ -97,8 +97,8 @@ def _checked_slot(slot: GeoSlot, body: Body, end: str) -> GeoSlot:
 
 
 def _checked_classical(orbit: ClassicalOrbit, body: Body, end: str) -> ClassicalOrbit:
-    _check_classical(orbit, end)
     conic, stated = with_a_and_e(orbit, body, end), stated_size_and_shape(orbit)
+    _check_classical(orbit, end)
     if end != "target" and len(stated) == 1 and (lone := size_key(orbit)) != "a":
         others = ", ".join(key for key in ("e", *ALTITUDES) if key != lone)
         raise InputError(f"stands alone only in [target]; add one of {others}", f"{end}.{lone}")
@@ -133,13 +133,10 @@ def _check_node(orbit: ClassicalOrbit, end: str) -> None:
 
 def _check_classical(orbit: ClassicalOrbit, end: str) -> None:
     a, e = orbit.a_km, orbit.e
-    if e is not None and e < 0:
-        raise InputError(f"must be 0 or more, not {e:g}; a circle has e = 0", f"{end}.e")
     if orbit.i_rad is not None and not 0 <= orbit.i_rad <= math.pi:
         raise InputError(f"must be from 0 to 180 deg, not {math.degrees(orbit.i_rad):.15g} deg", f"{end}.i")
     if a is None:
         return
-    limits.positive(abs(a), f"{end}.a", "km")
     if e == 1:
         raise InputError("is 1, and a parabola has no semi-major axis; use p, f and g instead of a and e", f"{end}.e")
     if e is not None and a > 0 and e > 1:

@@ -82,8 +82,6 @@ def _read_classical(table: Table, body: Body, *, complete: bool) -> ClassicalOrb
         if (size := elements[name]) is not None:
             limits.finite(size, table.key(name))
     stated = stated_size_and_shape(orbit := _classical(elements))
-    if "a" in stated:
-        limits.positive(abs(stated["a"]), table.key("a"), "km")
     conic = with_a_and_e(orbit, body, table.path)
     if stated.keys() == set(ALTITUDES):
         elements |= {"a": conic.a_km, "e": conic.e, **dict.fromkeys(ALTITUDES)}

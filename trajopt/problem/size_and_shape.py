@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from trajopt.errors import InputError
-from trajopt.problem.layout import ELEMENTS, SIZE_AND_SHAPE
+from trajopt.problem import limits
+from trajopt.problem.layout import ALTITUDES, ELEMENTS, SIZE_AND_SHAPE
 from trajopt.problem.orbit_forms import ClassicalOrbit
 from trajopt.problem.parts import Body
 
@@ -37,7 +38,13 @@ def _check_each(stated: dict[str, float], body: Body, end: str) -> None:
     if stated.get("c3") == 0 and len(stated) > 1:
         fix = "give c3 alone, or a little over 0, or use p, f and g"
         raise InputError(f"is 0, and a parabola has no semi-major axis; {fix}", f"{end}.c3")
-    for key in ("periapsis_altitude", "apoapsis_altitude"):
+    if "a" in stated:
+        limits.positive(abs(stated["a"]), f"{end}.a", "km")
+    if stated.get("c3"):
+        limits.positive(abs(stated["c3"]), f"{end}.c3", "km^2/s^2")
+    if stated.get("e", 0) < 0:
+        raise InputError(f"must be 0 or more, not {stated['e']:g}; a circle has e = 0", f"{end}.e")
+    for key in ALTITUDES:
         if stated.get(key, 0) < 0:
             raise InputError(f"is {-stated[key]:g} km under the surface; make it 0 or more", f"{end}.{key}")
 
