@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from trajopt.errors import InputError
 from trajopt.problem.end_radii import end_elements
-from trajopt.problem.known_elements import apses_km
+from trajopt.problem.known_elements import apses_km, period_s
 from trajopt.problem.parts import Statement
-from trajopt.problem.sunlight import beta_rad, period_s, sunlit_share
+from trajopt.problem.sunlight import beta_rad, sunlit_share
 
 _LOW_RADII = 1.5  # under this an eclipse season lasts hundreds of revolutions, and cannot be waited out
 _DELAY, _BURN = "shadow.restart_delay", "spacecraft.min_burn"
@@ -38,14 +36,6 @@ def check_burns(problem: Statement) -> None:
         raise InputError(f"is {_span(burn_s)}, and {stretch}{less}, so no burn would fit; shorten it", _BURN)
 
 
-def burn_doubts(problem: Statement) -> Iterator[str]:
-    """A warning for a delay that takes most of a revolution at the start."""
-    a_km = end_elements(problem, "initial").get("a", 0.0) if problem.restart_delay_s else 0.0
-    if a_km > 0 and problem.restart_delay_s > (turn_s := period_s(problem, a_km)) / 2:
-        turn = f"over half of the initial orbit's period of {_span(turn_s)}"
-        yield f"{_DELAY}: is {_span(problem.restart_delay_s)}, {turn}; check its unit"
-
-
 def _sunlit_stretch_s(problem: Statement, end: str) -> float | None:
     """The time from one eclipse to the next, on the long side. None unless the orbit is low and has eclipses."""
     known = end_elements(problem, end)
@@ -58,7 +48,7 @@ def _sunlit_stretch_s(problem: Statement, end: str) -> float | None:
     share = sunlit_share(problem, top_km, beta_rad(problem, end))
     # The shadow is crossed no faster than at the periapsis.
     dark = (1 - share) * (1 - known["e"]) ** 2
-    return (1 - dark) * period_s(problem, known["a"]) if dark else None
+    return (1 - dark) * period_s(problem.body, known["a"]) if dark else None
 
 
 def _span(time_s: float) -> str:

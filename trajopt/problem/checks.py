@@ -7,10 +7,8 @@ from typing import get_args
 
 from trajopt.errors import InputError
 from trajopt.problem import limits
-from trajopt.problem.burn_checks import check_burns
 from trajopt.problem.constraint_checks import check_path_constraints
 from trajopt.problem.dates import ADD_EPOCH, parse_epoch
-from trajopt.problem.drag_balance import check_drag
 from trajopt.problem.known_elements import PHASES, agree, apses_km, known_elements
 from trajopt.problem.limit_checks import check_limits
 from trajopt.problem.operation_checks import check_operations
@@ -96,13 +94,24 @@ def check_whole(problem: Statement) -> None:
     _check_target(problem, goal)
     check_limits(problem)
     check_path_constraints(problem)
-    check_burns(problem)
-    check_drag(problem)
+    _check_engine(problem)
     if problem.objective.planar:
         _check_one_plane(problem, start, goal)
     if problem.custom is None:  # a user's force or target can make any of these worth solving
         _check_there_is_a_transfer(problem, start, goal)
         _check_revolution_limit(problem, start, goal)
+
+
+def _check_engine(problem: Statement) -> None:
+    """It has time to run, and beats the drag. The imports are late, since most problems need neither."""
+    if problem.restart_delay_s or problem.spacecraft.min_burn_s:
+        from trajopt.problem.burn_checks import check_burns
+
+        check_burns(problem)
+    if problem.drag is not None:
+        from trajopt.problem.drag_balance import check_drag
+
+        check_drag(problem)
 
 
 def _check_planets(problem: Statement) -> None:

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import SPIN_RAD_S
 from trajopt.problem.end_radii import end_elements
-from trajopt.problem.known_elements import apses_km
+from trajopt.problem.known_elements import apses_km, period_s
 from trajopt.problem.orbit_forms import is_mean
 from trajopt.problem.parts import Statement, has_custom_force
-from trajopt.problem.sunlight import beta_rad, period_s, sunlit_share
+from trajopt.problem.sunlight import beta_rad, sunlit_share
 
 _HOPELESS = 1.1  # drag over thrust; the margin is for the change of the seasons and of the bulge in the first days
 _CLOSE = 0.5
@@ -76,7 +76,7 @@ class _Air:
 
     def thrust_n(self, a_km: float) -> float:
         share = sunlit_share(self.problem, a_km, self.beta_rad)
-        waiting = self.problem.restart_delay_s / period_s(self.problem, a_km) if share < 1 else 0.0
+        waiting = self.problem.restart_delay_s / period_s(self.problem.body, a_km) if share < 1 else 0.0
         return self.problem.spacecraft.mean_thrust_n * max(share - waiting, 0.0)
 
     def drag_n(self, a_km: float, e: float) -> float:

@@ -41,6 +41,10 @@ class Apses(NamedTuple):
     apoapsis: float
 
 
+def period_s(body: Body, a_km: float) -> float:
+    return math.tau * math.sqrt(a_km**3 / body.mu_km3_s2)
+
+
 def least_eccentricity(known: dict[str, float]) -> float:
     return known.get("e", math.hypot(known.get("f", 0), known.get("g", 0)))
 

@@ -10,15 +10,15 @@ from trajopt.problem.numerals import parse_number, plain_signs, split_number
 from trajopt.problem.spelling import shown
 from trajopt.problem.units import Dimension, parse_quantity
 
-_CLOCK = re.compile(r"([0-9]{1,2})[:h]([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))? ?(?:([ap])\.?m\.?)?")
-_COMPASS = re.compile(r"(.{0,60}?(?:[0-9 °º.]|deg|degrees|rad)) ?(e|w|east|west)", re.IGNORECASE)
+_CLOCK = r"([0-9]{1,2})[:h]([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))? ?(?:([ap])\.?m\.?)?"
+_COMPASS = r"(?i)(.{0,60}?(?:[0-9 °º.]|deg|degrees|rad)) ?(e|w|east|west)"
 
 
 def parse_local_time(value: object, key: str) -> float:
     """Hours from midnight, of "10:30", "10:30:15", "1:30 pm" or "10.5 h"."""
     written = value.isoformat() if isinstance(value, time) else value
     text = plain_signs(written).strip().lower() if isinstance(written, str) else ""
-    if (clock := _CLOCK.fullmatch(text)) and (not clock[4] or 1 <= int(clock[1]) <= 12):
+    if (clock := re.fullmatch(_CLOCK, text)) and (not clock[4] or 1 <= int(clock[1]) <= 12):
         hours = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
         return hours + (60 * int(clock[2]) + float(clock[3] or 0)) / 3600
     if re.fullmatch(r"[0-9][0-9.,e+-]* ?(h|hr|hrs|hour|hours)", text):
@@ -50,7 +50,7 @@ def has_compass_side(value: object) -> bool:
 
 
 def _compass(value: object) -> re.Match[str] | None:
-    return _COMPASS.fullmatch(plain_signs(value).strip()) if isinstance(value, str) else None
+    return re.fullmatch(_COMPASS, plain_signs(value).strip()) if isinstance(value, str) else None
 
 
 def parse_share(value: object, key: str) -> float:

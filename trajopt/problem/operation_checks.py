@@ -8,12 +8,11 @@ from trajopt.errors import InputError
 from trajopt.orbits.bodies import SPIN_RAD_S
 from trajopt.problem.dates import ADD_EPOCH
 from trajopt.problem.end_radii import end_elements
-from trajopt.problem.known_elements import apses_km
+from trajopt.problem.known_elements import apses_km, period_s
 from trajopt.problem.limits import MAX_REVOLUTIONS
 from trajopt.problem.orbit_forms import ClassicalOrbit, GeoSlot, epoch_of, is_mean
 from trajopt.problem.parts import Statement
 from trajopt.problem.plain_orbit import mean_sun
-from trajopt.problem.sunlight import period_s
 
 _ADD_SUN = f'{ADD_EPOCH}, or a [sun] with model = "circular"'
 
@@ -51,7 +50,7 @@ def _check_coast(problem: Statement, end: str) -> None:
     epoch = epoch_of(getattr(problem, end))
     if epoch is None or problem.epoch is None or (a_km := end_elements(problem, end).get("a", 0.0)) <= 0:
         return
-    if abs((epoch - problem.epoch).total_seconds()) > MAX_REVOLUTIONS * period_s(problem, a_km):
+    if abs((epoch - problem.epoch).total_seconds()) > MAX_REVOLUTIONS * period_s(problem.body, a_km):
         reason = f"is more than the limit of {MAX_REVOLUTIONS} revolutions from the problem's epoch; check the year"
         raise InputError(reason, f"{end}.epoch")
 

@@ -6,9 +6,7 @@ import math
 from collections.abc import Iterator
 from datetime import timedelta
 
-from trajopt.problem.burn_checks import burn_doubts
-from trajopt.problem.drag_balance import drag_doubts
-from trajopt.problem.known_elements import PHASES, known_elements
+from trajopt.problem.known_elements import PHASES, known_elements, period_s
 from trajopt.problem.orbit_forms import ClassicalOrbit, EquinoctialOrbit, epoch_of, has_drifting_node, is_mean
 from trajopt.problem.parts import Statement
 from trajopt.problem.plain_orbit import plain
@@ -31,13 +29,24 @@ def operation_doubts(problem: Statement) -> Iterator[str]:
         yield f'spacecraft.duty_cycle: is {duty:g}, or {100 * duty:g}% of the thrust; 95% is written 0.95 or "95 %"'
     if problem.forces.pole == "of date" and not problem.forces.zonal and problem.drag is None:
         yield "forces.pole: has no effect, since it turns only forces.zonal and the air; the axes stay the GCRF"
-    for check in (_drag, drag_doubts, burn_doubts, _dates, _drifting_node, _osculating):
+    for check in (_delay, _drag, _dates, _drifting_node, _osculating):
         yield from check(problem)
+
+
+def _delay(problem: Statement) -> Iterator[str]:
+    delay_s = problem.restart_delay_s
+    a_km = known_elements(problem.initial, problem.body).get("a", 0.0) if delay_s else 0.0
+    if a_km > 0 and delay_s > (turn_s := period_s(problem.body, a_km)) / 2:
+        turn = f"over half of the initial orbit's period of {turn_s / 60:.4g} min"
+        yield f"shadow.restart_delay: is {delay_s / 60:.4g} min, {turn}; check its unit"
 
 
 def _drag(problem: Statement) -> Iterator[str]:
     if (drag := problem.drag) is None:
         return
+    from trajopt.problem.drag_balance import drag_doubts  # late: most problems have no air
+
+    yield from drag_doubts(problem)
     if not _COEFFICIENTS[0] <= drag.coefficient <= _COEFFICIENTS[1]:
         yield f"drag.coefficient: is {drag.coefficient:g}, and a satellite's is about 2.2; give Cd alone"
     if (ratio := drag.area_m2 / problem.spacecraft.mass_kg) > _MOST_AREA_M2_KG:

@@ -12,10 +12,6 @@ from trajopt.problem.parts import CircularSun, Statement
 _DECLINATION_RAD = {"earth": math.radians(23.5), "mars": math.radians(25.2), "venus": math.radians(2.7)}
 
 
-def period_s(problem: Statement, a_km: float) -> float:
-    return math.tau * math.sqrt(a_km**3 / problem.body.mu_km3_s2)
-
-
 def sunlit_share(problem: Statement, radius_km: float, beta_rad: float) -> float:
     """Of a circular orbit, outside a cylindrical shadow, with the Sun at `beta_rad` from its plane."""
     horizon = math.sqrt(max(1 - (problem.body.radius_km / radius_km) ** 2, 0.0))
