@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Literal
 
 from trajopt.problem.model import Problem
@@ -13,12 +13,13 @@ from trajopt.propagation.trajectory import Leg
 from trajopt.results.flown import Flown
 from trajopt.symbolic.layout import CEILING, DELTA_V, FIRST_USER_LIMIT, FLOOR, MASS, TIME, L
 
-Kind = Literal["thrust", "coast", "eclipse", "zone"]
+Kind = Literal["thrust", "coast", "eclipse", "zone", "wait"]
 Ending = Literal[
     "shadow entry",
     "shadow exit",
     "zone entry",
     "zone exit",
+    "restart",
     "switching function",
     "touch",
     "limit touch",
@@ -31,6 +32,7 @@ Ending = Literal[
 class Arc:
     """A "coast" is chosen; an "eclipse" is forced by the shadow, and a "zone" by a no-thrust zone of the user's alone.
 
+    A "wait" is forced by the restart delay alone: it follows an eclipse, and a "restart" is where the delay runs out.
     `zone` is the one whose edge ended the arc, or None; zone 0 is the shadow if there is one. `xi` is the multiplier
     of the costate jump at the arc's end, lam+ = lam- - xi grad psi, and 0 where there is none.
     `limit` names the one that a "limit touch" is of: "floor", "ceiling" or "path_constraints[n]".
@@ -56,6 +58,7 @@ class Arc:
 
 def arcs_of(flown: Flown) -> tuple[Arc, ...]:
     units, nodes, arcs = flown.model.units, flown.trajectory.nodes, []
+    forgone_until = _end_of_forgone_burn(flown)
     for index, leg in enumerate(flown.legs):
         start, end, final = nodes[leg.first].tolist(), nodes[leg.last].tolist(), index == len(flown.legs) - 1
         on_edge = not final and leg.zone >= 0
@@ -63,7 +66,7 @@ def arcs_of(flown: Flown) -> tuple[Arc, ...]:
         arcs.append(
             Arc(
                 index=index,
-                kind=_kind(flown, leg),
+                kind="coast" if leg.first < forgone_until else _kind(flown, leg),
                 ended_by=_last_ending(flown) if final else _ending(flown, leg),
                 zone=leg.zone if on_edge and limit is None else None,
                 start_s=start[TIME] * units.time_s,
@@ -103,7 +106,15 @@ def shadow_touches(arcs: Iterable[Arc], problem: Problem) -> list[Arc]:
 def _kind(flown: Flown, leg: Leg) -> Kind:
     if leg.thrusting:
         return "thrust"
-    return "eclipse" if any(_is_shadow(flown, zone) for zone in leg.zones) else "zone" if leg.zones else "coast"
+    if leg.zones:
+        return "eclipse" if any(_is_shadow(flown, zone) for zone in leg.zones) else "zone"
+    return "wait" if leg.waiting else "coast"
+
+
+def _end_of_forgone_burn(flown: Flown) -> int:
+    """A flight may begin by waiting out a sunlit spell that is too short to burn in. That is no restart delay."""
+    waits = list(takewhile(lambda leg: leg.waiting and not leg.zones, flown.trajectory.legs))
+    return waits[-1].last if waits and all(leg.ended_by != Mark.RESTART for leg in waits) else 0
 
 
 def _is_shadow(flown: Flown, zone: int) -> bool:
@@ -130,7 +141,7 @@ def _ending(flown: Flown, leg: Leg) -> Ending:
         return "shadow exit" if _is_shadow(flown, leg.zone) else "zone exit"
     if leg.ended_by == Mark.TOUCH:
         return "touch" if _limit(flown, leg.zone) is None else "limit touch"
-    return "switching function"
+    return "restart" if leg.ended_by == Mark.RESTART else "switching function"
 
 
 def _last_ending(flown: Flown) -> Ending:

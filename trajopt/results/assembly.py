@@ -13,6 +13,7 @@ from trajopt.results.columns import table_of
 from trajopt.results.flown import Flown
 from trajopt.results.limits import limits_of
 from trajopt.results.peak_thrust import greatest_thrust_n
+from trajopt.results.review import review_figures
 from trajopt.results.solution import Alternative, Solution, Status
 from trajopt.search.findings import Findings
 from trajopt.symbolic.layout import DELTA_V, MASS, TIME, L
@@ -34,7 +35,8 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
     flown = Flown(best)
     problem, units, nodes = flown.model.problem, flown.model.units, flown.trajectory.nodes
     arcs, failed = arcs_of(flown), findings.failure is not None or best.status == "failed"
-    end = nodes[flown.legs[-1].last if flown.legs else -1].tolist()
+    last_point = nodes[flown.legs[-1].last if flown.legs else -1]
+    end = last_point.tolist()
     if not failed:
         require_covered(flown.model, end[TIME] * units.time_s)
     longest_s = covered_s(flown.model)
@@ -55,6 +57,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         greatest_thrust_n=greatest_thrust_n(flown),
         lowest_altitude_km=flown.trajectory.lowest_radius * units.length_km - problem.body.radius_km,
         highest_altitude_km=highest_km if math.isfinite(highest_km) else None,
+        **review_figures(flown, arcs, last_point, failed=failed),
         limits=limits_of(flown, arcs, optimal=status == "optimal"),
         residuals=dict(best.residuals),
         unmet=best.unmet,

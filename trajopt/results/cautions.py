@@ -34,8 +34,9 @@ def _usual_floor(problem: Problem) -> str:
     return ", as min_altitude or min_radius"
 
 
-def excess_thrust(problem: Problem, greatest_n: float) -> list[str]:
+def excess_thrust(problem: Problem, greatest_mean_n: float) -> list[str]:
     craft = problem.spacecraft
+    greatest_n = greatest_mean_n * (craft.thrust_n / craft.mean_thrust_n)  # what the engine gives while it is on
     if greatest_n <= craft.thrust_n * (1 + _THRUST_MARGIN):
         return []
     cause = "solar_power has no cap" if craft.solar_power else "custom.thrust_factor rises over 1"

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from trajopt.bvp.conditions import FEASIBILITY
 from trajopt.orbits.bodies import AU_KM
 from trajopt.results.arcs import shadow_touches
+from trajopt.results.calendar import DAY_S
 from trajopt.results.limits import LimitOutcome, notable
 from trajopt.results.solution import Solution
 
-DAY_S = 86400.0
+__all__ = ["DAY_S", "OTHERS_HEADING", "headlines", "limit_in_words", "other_extremals", "status_in_words"]
+
 OTHERS_HEADING = ("revolutions", "time (days)", "final mass (kg)", "delta-v (km/s)", "status")
 
 _MEANINGS = {
@@ -29,7 +32,9 @@ def status_in_words(solution: Solution) -> str:
 def headlines(solution: Solution) -> list[tuple[str, str]]:
     """Labels and values, in days, kg and km/s."""
     problem = solution.problem
+    dates = {"departure": solution.departure_utc, "arrival": solution.arrival_utc}
     rows = [
+        *((label, f"{date[:10]} {date[11:19]} UTC") for label, date in dates.items() if date),
         ("time of flight", _duration(solution.time_of_flight_s)),
         ("final mass", f"{solution.final_mass_kg:.7g} kg"),
         ("propellant", f"{solution.propellant_kg:.7g} kg"),
@@ -38,15 +43,19 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
     ]
     if not solution.averaged:
         rows.append(("thrust arcs", str(solution.thrust_arcs)))
+        if solution.shortest_burn_s and (solution.thrust_arcs or 0) > 1:
+            rows.append(("shortest burn", _spell(solution.shortest_burn_s)))
         on_shadow = len(shadow_touches(solution.arcs, problem))
         on_zones = sum(arc.ended_by == "touch" for arc in solution.arcs) - on_shadow
         if problem.shadow or solution.eclipses:
             rows.append(("eclipses", _passes(solution.eclipses, on_shadow)))
+        if solution.longest_eclipse_s:
+            rows.append(("longest eclipse", _spell(solution.longest_eclipse_s)))
         if solution.zone_passes or on_zones:
             rows.append(("zone passes", _passes(solution.zone_passes, on_zones)))
-    if (greatest_n := solution.greatest_thrust_n) and not math.isclose(greatest_n, problem.spacecraft.thrust_n):
-        rows.append(("greatest thrust", f"{greatest_n:.5g} N"))
-    rows += _reach(solution)
+    if (greatest_n := solution.greatest_thrust_n) and not math.isclose(greatest_n, problem.spacecraft.mean_thrust_n):
+        rows.append(("greatest thrust", f"{greatest_n:.5g} N" + " (mean)" * (problem.spacecraft.duty_cycle < 1)))
+    rows += [*_reach(solution), *_final_place(solution)]
     rows += [(name, _limit(solution, limit)) for name, limit in notable(solution.limits).items()]
     boundary_error = max(solution.residuals.get(name, 0.0) for name in FEASIBILITY if name != "propellant")
     return [*rows, ("boundary error", f"{boundary_error:.1e}")]
@@ -60,6 +69,16 @@ def _reach(solution: Solution) -> list[tuple[str, str]]:
         for label, km in zip(labels, altitudes_km, strict=True)
         if km is not None
     ]
+
+
+def _final_place(solution: Solution) -> Iterator[tuple[str, str]]:
+    if (east_deg := solution.final_east_longitude_deg) is not None:
+        yield "final longitude", f"{abs(east_deg):.4f} deg {'W' if round(east_deg, 4) < 0 else 'E'}"
+    if solution.final_local_time_h is not None:
+        minutes, second = divmod(round(3600 * solution.final_local_time_h) % 86400, 60)
+        yield "final local time", f"{minutes // 60:02}:{minutes % 60:02}:{second:02} at the ascending node"
+    if mean := solution.final_mean_elements:
+        yield "final mean orbit", f"a {mean['a_km']:.3f} km, e {mean['e']:.6f}, i {mean['i_deg']:.4f} deg"
 
 
 def limit_in_words(solution: Solution, limit: LimitOutcome) -> str:
@@ -98,6 +117,13 @@ def _duration(seconds: float) -> str:
     if seconds < 3600:
         return f"{seconds:.7g} s"
     return f"{seconds / DAY_S:.7g} days" + (f" ({seconds / 3600:.7g} h)" if seconds < 100 * DAY_S else "")
+
+
+def _spell(seconds: float) -> str:
+    """Of one burn or eclipse."""
+    units = (("days", DAY_S), ("h", 3600.0), ("min", 60.0))
+    unit, size = next((item for item in units if seconds >= 2 * item[1]), ("s", 1.0))
+    return f"{seconds / size:.5g} {unit}"
 
 
 def other_extremals(solution: Solution) -> list[tuple[str, ...]]:

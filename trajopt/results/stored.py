@@ -22,6 +22,8 @@ from trajopt.search.history import StageRecord
 Status = Literal["optimal", "feasible", "averaged", "failed"]
 Table = Mapping[str, np.ndarray]
 
+MEAN_ELEMENT_NAMES = ("a_km", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
@@ -86,6 +88,14 @@ class StoredSolution:
     greatest_thrust_n: float | None = None
     lowest_altitude_km: float
     highest_altitude_km: float | None = None
+    longest_eclipse_s: float | None = None
+    shortest_burn_s: float | None = None
+    departure_s: float = 0.0
+    departure_utc: str | None = None
+    arrival_utc: str | None = None
+    final_east_longitude_deg: float | None = None
+    final_local_time_h: float | None = None
+    final_mean_elements: Mapping[str, float] | None = None
     limits: Mapping[str, LimitOutcome] = field(default_factory=dict)
     residuals: Mapping[str, float]
     unmet: tuple[str, ...]

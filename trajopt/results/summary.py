@@ -17,21 +17,27 @@ import numpy as np
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_from_table, problem_to_table
 from trajopt.problem.model import CustomPhysics, Problem
+from trajopt.problem.parts import settle
 from trajopt.propagation.model import Units
+from trajopt.results.calendar import DATE
 from trajopt.results.columns import MEAN_COSTATE_NAMES
 from trajopt.results.flown import CostName
+from trajopt.results.formats import FORMAT, least_format
+from trajopt.results.inputs import as_written
 from trajopt.results.limits import LimitOutcome
 from trajopt.results.sample import COSTATE_NAMES
-from trajopt.results.stored import Alternative, RecordedPhysics, Status, StoredSolution
+from trajopt.results.stored import MEAN_ELEMENT_NAMES, Alternative, RecordedPhysics, Status, StoredSolution
 from trajopt.search.history import StageRecord
-
-FORMAT = 2
-
-_FORMAT_2_FLIGHTS = {"nodes", "penalty", "limit_touches"}  # a reader of format 1 would fly another path
 
 _FIGURES = ("time_of_flight_s", "final_mass_kg", "propellant_kg", "delta_v_km_s", "revolutions", "lowest_altitude_km")
 _COUNTS = ("eclipses", "thrust_arcs")
-_LATER = ("zone_passes", "greatest_thrust_n", "highest_altitude_km")  # the first summaries lack these
+# The first summaries lack these, and any summary lacks those that do not apply.
+_LATER_FIGURES = (
+    *("greatest_thrust_n", "highest_altitude_km", "longest_eclipse_s", "shortest_burn_s", "departure_s"),
+    *("final_east_longitude_deg", "final_local_time_h"),
+)
+_DATES = ("departure_utc", "arrival_utc")
+_LATER = ("zone_passes", *_LATER_FIGURES, *_DATES, "final_mean_elements")
 _LIMIT_FIGURES = ("radius_km", "first_touch_s", "last_touch_s", "price", "departure_xi", "arrival_xi")
 _STAGE_COSTS = ("best_cost", "smoothed_cost")
 _AXES = ("inertial", "turned half a turn about x")
@@ -40,8 +46,9 @@ _AXES = ("inertial", "turned half a turn about x")
 def summary_text(solution: StoredSolution) -> str:
     custom = solution.problem.custom
     names = MEAN_COSTATE_NAMES if solution.averaged else COSTATE_NAMES
+    problem, inputs = problem_to_table(solution.problem), as_written(solution.problem)
     summary = {
-        "format": 2 if _FORMAT_2_FLIGHTS & solution._record.keys() else 1,
+        "format": least_format(problem, solution._record),
         "name": solution.problem.name,
         "status": solution.status,
         "model": "averaged" if solution.averaged else "exact",
@@ -60,7 +67,8 @@ def summary_text(solution: StoredSolution) -> str:
         "initial_costates": dict(zip(names, solution.initial_costates.tolist(), strict=True)),
         "table_rows": len(solution.table["t_s"]),
         "arc_rows": len(solution.arcs),
-        "problem": problem_to_table(solution.problem),
+        "problem": problem,
+        **({"inputs": inputs} if inputs else {}),
         "custom": {"description": custom.describe(), "has_target": custom.has_target} if custom else None,
         "flight": solution._record,
         **({"swarm_merits": solution.swarm_merits} if solution.swarm_merits else {}),
@@ -103,6 +111,11 @@ class Entries:
             raise ValueError(f"{self._prefix}{key} is none of {', '.join(choices)}")
         return self.values[key]
 
+    def date(self, key: str) -> str:
+        if not DATE.fullmatch(self.take(key, str)):
+            raise ValueError(f"{self._prefix}{key} is not a date")
+        return str(self.values[key])
+
     def texts(self, key: str) -> tuple[str, ...]:
         if not all(isinstance(text, str) for text in self.take(key, list)):
             raise ValueError(f"{self._prefix}{key} is not a list of text")
@@ -140,11 +153,9 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
         **{name: summary.number(name) for name in _FIGURES},
         **{name: summary.take(name, type(None) if averaged else int) for name in _COUNTS},
         "zone_passes": summary.take("zone_passes", int) if "zone_passes" in summary.values else None,
-        **{
-            name: summary.number(name)
-            for name in ("greatest_thrust_n", "highest_altitude_km")
-            if name in summary.values
-        },
+        **{name: summary.number(name) for name in _LATER_FIGURES if name in summary.values},
+        **{name: summary.date(name) for name in _DATES if name in summary.values},
+        "final_mean_elements": _mean_elements(summary),
         "limits": _limits(summary.inner("limits")) if "limits" in summary.values else {},
         "residuals": {
             key: math.inf if size is None else residuals.number(key) for key, size in residuals.values.items()
@@ -164,6 +175,12 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
         "initial_costates": np.array([*map(costates.number, MEAN_COSTATE_NAMES if averaged else COSTATE_NAMES)]),
         "_record": summary.take("flight", dict),
     }
+
+
+def _mean_elements(summary: Entries) -> dict[str, float] | None:
+    if "final_mean_elements" not in summary.values:
+        return None
+    return {name: summary.inner("final_mean_elements").number(name) for name in MEAN_ELEMENT_NAMES}
 
 
 def _limits(limits: Entries) -> dict[str, LimitOutcome]:
@@ -206,6 +223,9 @@ def _problem(summary: Entries, custom: CustomPhysics | None) -> Problem:
         texts = recorded.inner("description")
         custom = RecordedPhysics({key: texts.take(key, str) for key in texts.values}, recorded.take("has_target", bool))
     try:
-        return problem_from_table(table, custom)
+        problem = problem_from_table(table, custom)
     except InputError as error:
         raise ValueError(f"its problem is unfit: {error}") from None
+    if "inputs" in summary.values:
+        settle(problem, _written=summary.take("inputs", dict))
+    return problem

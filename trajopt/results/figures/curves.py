@@ -41,7 +41,7 @@ def curves_of(solution: Solution) -> Curves:
     kinds = np.take([arc.kind for arc in solution.arcs], table["arc"][:-1].astype(int), mode="clip")
 
     by_kind = {}
-    for kind in ("coast", "thrust", "zone", "eclipse"):
+    for kind in ("coast", "thrust", "zone", "wait", "eclipse"):
         if len(intervals := np.flatnonzero(shown & (kinds == kind))):
             strokes = np.split(intervals, np.flatnonzero(np.diff(intervals) > 1) + 1)
             pieces = [part for run in strokes for part in (position[run[0] : run[-1] + 2], np.full((1, 3), np.nan))]

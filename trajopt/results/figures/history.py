@@ -22,7 +22,7 @@ _WRAPPING = ("alpha_deg", "raan_deg", "argp_deg")
 
 
 def plot_history(solution: Solution, column: str, ax: Axes | None = None, *, span_s: Span | None = None) -> Axes:
-    """Draw a column of `solution.table` against time, with eclipses and zones shaded, and return the axes.
+    """Draw a column of `solution.table` against time, with eclipses, waits and zones shaded, and return the axes.
 
     `span_s` is the first and last time to show. Over 80 revolutions, a band shows the range within each revolution
     and the shading shows eclipse seasons. Thrust angles are drawn only while the engine runs.
@@ -48,6 +48,7 @@ def plot_history(solution: Solution, column: str, ax: Axes | None = None, *, spa
         ax.plot(np.insert(times, wraps, np.nan), np.insert(values, wraps, np.nan), color=style.LINE, linewidth=1.1)
         _shade(ax, _overlapping(spells(solution.arcs, "eclipse"), span_s), time_size, style.SHADE, "eclipse")
         _shade(ax, _overlapping(spells(solution.arcs, "zone"), span_s), time_size, style.ZONE_SHADE, "zone")
+        _shade(ax, _overlapping(spells(solution.arcs, "wait"), span_s), time_size, style.WAIT_SHADE, "wait")
     _widen_if_constant(ax, values)
     ax.set(xlim=np.divide(span_s, time_size), xlabel=f"time ({time_name})", ylabel=label)
     if column == "throttle":

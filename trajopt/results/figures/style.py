@@ -12,10 +12,10 @@ from trajopt.results.solution import Solution
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 LINE = "#0072B2"
-KIND_COLOURS = {"thrust": "#D55E00", "coast": "#56B4E9", "eclipse": "#222222", "zone": "#CC79A7"}
+KIND_COLOURS = {"thrust": "#D55E00", "coast": "#56B4E9", "eclipse": "#222222", "zone": "#CC79A7", "wait": "#E69F00"}
 FIRST, LAST, BODY = "#009E73", "#7B3294", "#cfd8e0"
 SHADE, SEASON_SHADE, BURN_SHADE, BAND, GUIDE = "#d9d9d9", "#eeeeee", "#fbe3d0", "#b3d5e8", "#888888"
-ZONE_SHADE, TOUCH = "#f0d7e5", "#D55E00"
+ZONE_SHADE, WAIT_SHADE, TOUCH = "#f0d7e5", "#f0e442", "#D55E00"
 
 _LONGEST_TITLE = 80
 _LABELS = {

@@ -8,8 +8,10 @@ from collections.abc import Iterator, Mapping
 from trajopt.bvp.conditions import in_words
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_to_table
+from trajopt.problem.table import canonical_key
 from trajopt.results.figures.style import time_unit
 from trajopt.results.headlines import OTHERS_HEADING, headlines, limit_in_words, other_extremals, status_in_words
+from trajopt.results.inputs import as_written
 from trajopt.results.limits import notable
 from trajopt.results.report import markup
 from trajopt.results.solution import Solution
@@ -17,6 +19,7 @@ from trajopt.results.verification.run import verify
 from trajopt.search.history import cost_in_words
 
 _MOST_ARCS = 10_000  # which keeps the page to a few megabytes
+_DEFAULTS = ("epoch", "body.", "objective.", "sun.", "solver.")  # which a file may leave unsaid
 
 
 def overview(solution: Solution) -> str:
@@ -27,11 +30,15 @@ def overview(solution: Solution) -> str:
 
 
 def inputs(solution: Solution) -> str:
-    table = {key: value for key, value in problem_to_table(solution.problem).items() if key not in ("format", "name")}
-    table["solver"] |= {"seed": solution.seed, "method": solution.method}
-    if solution.problem.custom:
-        table["custom"] = solution.problem.custom.describe()
-    return markup.facts(_flattened(table), "inputs")
+    """As the file wrote them, with the defaults that it relied on; or else as they are stored."""
+    problem = solution.problem
+    shown = {key: _readable(value) for key, value in _flattened(problem_to_table(problem))}
+    if written := as_written(problem):
+        own = {key: _verbatim(value) for key, value in _flattened(written)}
+        shown = own | {key: value for key, value in shown.items() if key.startswith(_DEFAULTS) and key not in own}
+    shown |= {"solver.seed": str(solution.seed), "solver.method": solution.method}
+    shown |= {f"custom.{key}": text for key, text in (problem.custom.describe() if problem.custom else {}).items()}
+    return markup.facts(_by_table({key: shown[key] for key in shown if key not in ("format", "name")}), "inputs")
 
 
 def residuals(solution: Solution) -> str:
@@ -107,12 +114,24 @@ def arcs(solution: Solution) -> str:
     return markup.table(heading, rows, numbers=[0, *range(3, len(heading))]) + note
 
 
-def _flattened(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, str]]:
+def _flattened(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     for key, value in table.items():
         if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from _flattened(value, f"{prefix}{canonical_key(key)}.")
         else:
-            yield prefix + key, str(value) if prefix == "custom." else _readable(value)
+            yield prefix + canonical_key(key), value
+
+
+def _by_table(entries: Mapping[str, str]) -> list[tuple[str, str]]:
+    """With each table's keys together."""
+    tables = [key.rpartition(".")[0] for key in entries]
+    return sorted(entries.items(), key=lambda entry: tables.index(entry[0].rpartition(".")[0]))
+
+
+def _verbatim(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_verbatim, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _readable(value: object) -> str:
@@ -128,6 +147,8 @@ def _readable(value: object) -> str:
         return str(value)
     if unit == "rad":
         size, unit = math.degrees(size), "deg"
+    elif unit == "rad/s":
+        size, unit = math.degrees(size) * 86400, "deg/day"
     elif unit == "s" and size >= 86400:
         size, unit = size / 86400, "day"
     return str(value) if isinstance(value, int) else f"{size:.12g} {unit}".strip()

@@ -83,7 +83,7 @@ def _arcs(track: Track) -> float:
     # Two events that coincide to rounding share one ending, so only what holds even then is asked.
     mislabelled = [
         (arc.ended_by == "arrival") != (arc is arcs[-1])
-        or (arc.zone is None) != (arc.ended_by in ("arrival", "switching function", "limit touch"))
+        or (arc.zone is None) != (arc.ended_by in ("arrival", "switching function", "limit touch", "restart"))
         or (arc.limit is not None) != (arc.ended_by == "limit touch")
         or (arc.ended_by.endswith("exit") and arc.kind not in ("eclipse", "zone"))
         or (arc.ended_by == "switching function" and track.solution.problem.objective.minimize == "time")

@@ -4,31 +4,34 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
-from trajopt.orbits.ephemeris import planet_state
-from trajopt.problem.model import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
+from trajopt.problem.model import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Planet
+from trajopt.problem.plain_orbit import plain
 from trajopt.results.verification import geometry
 from trajopt.results.verification.geometry import (
     POSITION,
     STATE,
     TIME,
     VELOCITY,
+    Z_AXIS,
     Array,
     Field,
     cross,
     dot,
     length,
+    turned_about,
     unit,
 )
+from trajopt.results.verification.mean_state import mean_state
 from trajopt.results.verification.track import Track
+from trajopt.results.verification.whole_states import state_and_rate
 from trajopt.results.verification.world import World
 
 _ELEMENT_STEP = 2e-4
-_POLE = np.array([0.0, 0.0, 1.0])
+_SLOT_BLUR = 1e-7  # the solver reads a slot from a fitted table, whatever the tolerance
 
 
 @dataclass(frozen=True)
@@ -40,18 +43,19 @@ class Constraint:
 
 
 class End:
-    """The constraints on the first or the last row."""
+    """The constraints on the first or the last row. `blur` is a miss that no tolerance can forbid."""
 
     def __init__(self, track: Track, *, departure: bool) -> None:
         self.row = 0 if departure else -1
         self._track, self.point, world = track, track.points[:, self.row], track.world
-        orbit = world.problem.initial if departure else world.problem.target
-        if isinstance(orbit, Planet | CartesianState) or (world.problem.moving_target and not departure):
-            self.constraints = list(_rendezvous(world, orbit, self.point, departure=departure))
-        elif isinstance(orbit, ClassicalOrbit):
-            self.constraints = list(_classical(orbit, world.length_km, self.point, departure=departure))
+        orbit = plain(world.problem, world.problem.initial if departure else world.problem.target)
+        self.blur = _SLOT_BLUR if isinstance(orbit, GeoSlot) else 0.0
+        moves = world.problem.moving_target and not departure
+        if isinstance(orbit, Planet | GeoSlot | CartesianState) or orbit.epoch is not None or moves:
+            state, rate = state_and_rate(world, orbit, self.point[TIME], departure=departure)
+            self.constraints = list(_rendezvous(state, rate, self.point))
         else:
-            self.constraints = list(_equinoctial(orbit, world))
+            self.constraints = _on_elements(world, orbit, self.point, departure=departure)
         if not departure:
             self.constraints += map(self._in_element_units, world.target_equations)
 
@@ -77,6 +81,48 @@ class End:
         return geometry.gradient(one_by_one, elements, steps)
 
 
+def _on_elements(
+    world: World, orbit: ClassicalOrbit | EquinoctialOrbit, end: Array, *, departure: bool
+) -> list[Constraint]:
+    """They hold for the mean state if the elements are mean ones, and in axes that turn with a drifting node."""
+    node_rate = (orbit.raan_rate_rad_s or 0.0) * world.time_s if isinstance(orbit, ClassicalOrbit) else 0.0
+
+    def seen(point: Array) -> Array:
+        if orbit.elements == "mean":
+            point = mean_state(point, world.oblateness, world.pole)
+        if node_rate:
+            turned = (turned_about(Z_AXIS, -node_rate * point[TIME], point[part]) for part in (POSITION, VELOCITY))
+            point = np.concatenate([*turned, point[STATE.stop :]])
+        return point
+
+    def as_seen(item: Constraint) -> Constraint:
+        return Constraint(lambda point: item.miss(seen(point)), lambda point: item.facing(seen(point)))
+
+    if isinstance(orbit, EquinoctialOrbit):
+        return [*map(as_seen, _equinoctial(orbit, world))]
+    classical = _classical(orbit, world.length_km, seen(end), departure=departure)
+    return [*map(as_seen, (*_energy_and_apses(orbit, world, seen(end)), *classical))]
+
+
+def _energy_and_apses(orbit: ClassicalOrbit, world: World, end: Array) -> Iterator[Constraint]:
+    if orbit.c3_km2_s2 is not None:
+        c3, size = orbit.c3_km2_s2 / world.speed_km_s**2, dot(end[VELOCITY], end[VELOCITY])
+        yield Constraint(lambda point: (geometry.inverse_axis(point) + c3) / size)
+    for altitude_km, side in ((orbit.periapsis_altitude_km, 1), (orbit.apoapsis_altitude_km, -1)):
+        if altitude_km is not None:
+            yield _apse(world.radius + altitude_km / world.length_km, side, end)
+
+
+def _apse(radius: float, side: int, end: Array) -> Constraint:
+    """p/r - 1 is e at the periapsis and -e at the apoapsis. Squared, that stays smooth on a nearly round orbit."""
+
+    def wanted(point: Array) -> Array:
+        return side * (np.sum(geometry.momentum(point) ** 2) / radius - 1)
+
+    total = abs(wanted(end)) + length(geometry.eccentricity(end))
+    return Constraint(lambda point: (np.sum(geometry.eccentricity(point) ** 2) - wanted(point) ** 2) / total, wanted)
+
+
 def _normal(point: Array) -> Array:
     return unit(geometry.momentum(point))
 
@@ -96,7 +142,8 @@ def _aligned(wanted: Field, found: Field, end: Array) -> Constraint:
 
 
 def _classical(orbit: ClassicalOrbit, length_km: float, end: Array, *, departure: bool) -> Iterator[Constraint]:
-    a_km, e, i, raan, argp, anomaly = astuple(orbit)
+    a_km, e, i = orbit.a_km, orbit.e, orbit.i_rad
+    raan, argp, anomaly = orbit.raan_rad, orbit.argp_rad, orbit.true_anomaly_rad
     flat = i is not None and abs(math.sin(i)) < 1e-14
     stated_node = np.array([math.cos(raan or 0.0), math.sin(raan or 0.0), 0.0])
     # An angle without a meaning of its own is only the origin of the next: 0 if left out, but free if "free".
@@ -108,7 +155,7 @@ def _classical(orbit: ClassicalOrbit, length_km: float, end: Array, *, departure
     def periapsis(point: Array) -> Array:
         if argp is None and e != 0:
             return geometry.eccentricity(point)
-        return _turned(stated_node if flat else cross(_POLE, _normal(point)), argp or 0.0, point)
+        return _turned(stated_node if flat else cross(Z_AXIS, _normal(point)), argp or 0.0, point)
 
     if a_km is not None and e is None:
         yield Constraint(lambda point: geometry.inverse_axis(point) * a_km / length_km - 1)
@@ -128,7 +175,7 @@ def _classical(orbit: ClassicalOrbit, length_km: float, end: Array, *, departure
         if i is not None:
             yield Constraint(lambda point: (math.cos(i) - _normal(point)[2]) / math.sin(i))
         if raan is not None:
-            yield Constraint(_along(_normal, stated_node).miss, _along(_normal, cross(stated_node, _POLE)).miss)
+            yield Constraint(_along(_normal, stated_node).miss, _along(_normal, cross(stated_node, Z_AXIS)).miss)
     if argp is not None and e != 0:
         yield _aligned(periapsis, geometry.eccentricity, end)
     if anomaly is not None:
@@ -142,7 +189,8 @@ def _along(vector: Field, axis: Array) -> Constraint:
 
 
 def _equinoctial(orbit: EquinoctialOrbit, world: World) -> Iterator[Constraint]:
-    p_km, f, g, h, k, longitude, mean_motion = astuple(orbit)
+    p_km, f, g, h, k = orbit.p_km, orbit.f, orbit.g, orbit.h, orbit.k
+    longitude, mean_motion = orbit.true_longitude_rad, orbit.mean_motion_rad_s
 
     def element(row: int, wanted: float, size: float) -> Constraint:
         return Constraint(lambda point: (geometry.equinoctial(point)[row] - wanted) / size)
@@ -163,53 +211,8 @@ def _equinoctial(orbit: EquinoctialOrbit, world: World) -> Iterator[Constraint]:
         yield Constraint(lambda point: np.sin(phase(point)), lambda point: np.cos(phase(point)))
 
 
-def _rendezvous(world: World, orbit: Orbit, end: Array, *, departure: bool) -> Iterator[Constraint]:
-    def state_at(time: float) -> Array:
-        return _stated_state(world, orbit, time) / np.repeat([world.length_km, world.speed_km_s], 3)
-
-    state, drift = state_at(end[TIME]), np.zeros(6)
-    if isinstance(orbit, Planet):  # the series' velocity is not quite the rate of its position
-        hour = 3600 / world.time_s
-        fine, coarse = ((state_at(end[TIME] + h) - state_at(end[TIME] - h)) / (2 * h) for h in (hour, 2 * hour))
-        drift = (4 * fine - coarse) / 3
-    elif world.problem.moving_target and not departure:
-        state, drift = _coasted(world, state, end[TIME])
-
+def _rendezvous(state: Array, drift: Array, end: Array) -> Iterator[Constraint]:
     def component(row: int, size: float) -> Constraint:
         return Constraint(lambda point: (point[row] - state[row] - drift[row] * (point[TIME] - end[TIME])) / size)
 
     return map(component, range(6), geometry.sizes(end)[STATE])
-
-
-def _stated_state(world: World, orbit: Orbit, time: float) -> Array:
-    """In km and km/s. Only a planet's depends on the time."""
-    if isinstance(orbit, Planet):
-        assert world.problem.epoch is not None
-        return planet_state(orbit.name, world.problem.epoch, time * world.time_s, extrapolate=True)
-    if isinstance(orbit, CartesianState):
-        return np.array([*orbit.position_km, *orbit.velocity_km_s])
-    mu = world.problem.body.mu_km3_s2
-    if isinstance(orbit, EquinoctialOrbit):
-        p_km, f, g, h, k, longitude, mean_motion = astuple(orbit)
-        p_km = p_km or math.cbrt(mu / mean_motion**2) * abs(1 - f * f - g * g)
-        state = geometry.point_of(np.array([math.log(p_km), f, g, h, k, longitude]))
-    else:
-        a_km, e, i, raan, argp, anomaly = (value or 0.0 for value in astuple(orbit))
-        node = np.array([math.cos(raan), math.sin(raan), 0.0])
-        summit = cross(_POLE, node) * math.cos(i) + _POLE * math.sin(i)
-        apse = [e * math.cos(argp), e * math.sin(argp)]
-        in_plane = geometry.point_of(np.array([math.log(a_km * (1 - e * e)), *apse, 0.0, 0.0, argp + anomaly]))
-        state = np.concatenate([part[0] * node + part[1] * summit for part in (in_plane[:3], in_plane[3:])])
-    return state * np.repeat([1.0, math.sqrt(mu)], 3)
-
-
-def _coasted(world: World, state: Array, duration: float) -> tuple[Array, Array]:
-    """A target's state after a coast, and its rate."""
-
-    def rates(time: float, now: Array) -> Array:
-        return np.concatenate([now[VELOCITY], world.acceleration(np.append(now, [1.0, time]))])
-
-    if world.is_keplerian and (inverse_axis := geometry.inverse_axis(state)) > 0:
-        duration %= math.tau / inverse_axis**1.5
-    last = solve_ivp(rates, (0, duration), state, "DOP853", rtol=3e-14, atol=1e-15).y[:, -1]
-    return last, rates(duration, last)

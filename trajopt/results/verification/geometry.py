@@ -12,6 +12,7 @@ Field = Callable[[Array], Array]
 
 POSITION, VELOCITY, STATE, MASS, TIME = slice(0, 3), slice(3, 6), slice(0, 6), 6, 7
 LOG_P, LONGITUDE = 0, 5  # a point may also be given by elements: log p, f, g, h, k, L, mass and time
+Z_AXIS = np.array([0.0, 0.0, 1.0])
 
 
 def dot(left: Array, right: Array) -> Array:
@@ -28,6 +29,12 @@ def length(vector: Array) -> Array:
 
 def unit(vector: Array) -> Array:
     return vector / length(vector)
+
+
+def turned_about(axis: Array, angle: Array, vector: Array) -> Array:
+    """Rodrigues's rotation about one unit vector."""
+    across = cross(axis, vector)
+    return vector + across * np.sin(angle) + cross(axis, across) * (1 - np.cos(angle))
 
 
 def largest(*values: Array) -> float:

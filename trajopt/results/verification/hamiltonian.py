@@ -20,12 +20,13 @@ class Hamiltonian:
         self._world, problem = track.world, track.solution.problem
         self._planar = problem.objective.planar
         self._price = float(track.solution.costates_of == "impulse")
-        moves = self._planar or problem.custom or problem.spacecraft.solar_power or not track.world.is_keplerian
+        by_velocity = self._planar or problem.custom or problem.drag
+        moves = by_velocity or problem.spacecraft.solar_power or not track.world.is_keplerian
         self._depends_on = [
             *(range(3) if moves else ()),
-            *(range(3, 6) if self._planar or problem.custom else ()),
+            *(range(3, 6) if by_velocity else ()),
             MASS,
-            *([TIME] if problem.forces.third_bodies or problem.custom else ()),
+            *([TIME] if problem.forces.third_bodies or problem.custom or problem.drag else ()),
         ]
         reach = length(self.primer(track.points, track.costates)) / track.points[MASS]
         if not track.throttle.any():  # a transfer that needs no fuel has no primer, and S is just the price of thrust

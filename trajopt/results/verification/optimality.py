@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from trajopt.results.verification import geometry
+from trajopt.results.verification.engine import delayed_exits, too_short_to_burn
 from trajopt.results.verification.geometry import MASS, STATE, TIME, Array, largest, length, unit
 from trajopt.results.verification.hamiltonian import COSTATES, ENERGY, Hamiltonian
 from trajopt.results.verification.outcome import Check
@@ -49,20 +50,29 @@ def _scales(track: Track, hamiltonian: Hamiltonian) -> Array:
 
 
 def _switching_law(track: Track, hamiltonian: Hamiltonian, replay: Replay) -> Check:
-    """The engine runs just where it may and, for least fuel, where S is positive."""
+    """The engine runs just where it may and, for least fuel, where S is positive, unless that burn was dropped."""
     thrusting, limit = track.throttle[track.starts] > 0, max(EDGE_BLUR, 10 * track.tolerance)
-    if track.solution.problem.objective.minimize == "time":
-        return Check("needless coasting", largest(-replay.least(lambda at: -track.clearance(at), ~thrusting)), limit)
+    problem, coasting = track.solution.problem, ~thrusting & (track.interval_kinds != "wait")
+    if problem.objective.minimize == "time":
+        coasting &= ~track.of_intervals(too_short_to_burn(track))
+        return Check("needless coasting", largest(-replay.least(lambda at: -track.clearance(at), coasting)), limit)
 
     def switching(values: Array) -> Array:
         return hamiltonian.switching(values, values[COSTATES]) / hamiltonian.switching_size
 
-    idle = replay.least(lambda values: -np.minimum(switching(values), track.clearance(values)), ~thrusting)
-    return Check("switching law", largest(-replay.least(switching, thrusting), -idle), limit)
+    if problem.spacecraft.min_burn_s:
+        rows = track.last_rows[[arc.ended_by == "switching function" for arc in track.solution.arcs]]
+        idle = np.abs(switching(np.vstack([track.points[:, rows], track.costates[:, rows]])))
+    else:
+        idle = -replay.least(lambda values: -np.minimum(switching(values), track.clearance(values)), coasting)
+    return Check("switching law", largest(-replay.least(switching, thrusting), idle), limit)
 
 
 def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Check]:
-    """lam+ = lam- - xi grad psi and H+ = H- + xi dpsi/dt, at every joint; xi is 0 but on an edge or a limit."""
+    """lam+ = lam- - xi grad psi and H+ = H- + xi dpsi/dt, at every joint; xi is 0 but on an edge or a limit.
+
+    With a restart delay, H also rises at the shadow's exit by the gain that it loses when the engine starts.
+    """
     arcs, joints = track.solution.arcs[:-1], track.joints
     points, xi = track.points[:, joints], np.array([arc.xi for arc in arcs])
     touch, sizes = np.array([arc.ended_by == "touch" for arc in arcs]), geometry.sizes(points)
@@ -80,8 +90,12 @@ def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Ch
     wanted = (-xi * gradients * sizes)[:TIME]
     found = (track.costates[:, joints + 1] - track.costates[:, joints]) * sizes[:TIME]
     yield Check("costate jumps", largest(length(found - wanted) / (ordinary + length(wanted))), 1e-6)
-    unexplained = np.abs(values[joints + 1] - values[joints] - xi * gradients[TIME]) * sizes[TIME]
-    yield Check("Hamiltonian at switches", largest(unexplained / (ordinary + length(wanted))), 1e-6)
+    rises = values[joints + 1] - values[joints] - xi * gradients[TIME]
+    misses = np.abs(rises - _delayed_gains(track, hamiltonian)) * sizes[TIME] / (ordinary + length(wanted))
+    delayed = np.isin(np.arange(len(arcs)), list(delayed_exits(track)))
+    yield Check("Hamiltonian at switches", largest(misses[~delayed]), 1e-6)
+    if delayed.any():
+        yield Check("jump before a restart", largest(misses[delayed]), 1e-6)
     if touch.any():
         wrong_way = np.sign(xi) * length(wanted) / ordinary
         limit = max(EDGE_BLUR, 10 * track.tolerance)
@@ -89,6 +103,17 @@ def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Ch
         loose = np.minimum(distances, length(wanted) / ordinary)
         yield Check("touches on the edge", largest(loose[touch]), limit)
         yield Check("sign of the touches", largest(wrong_way[touch]), 10 * limit)
+
+
+def _delayed_gains(track: Track, hamiltonian: Hamiltonian) -> Array:
+    """At each joint: the engine's gain at a restart, negative there and positive at the exit that it follows."""
+    rises = np.zeros(len(track.joints))
+    for leaving, restart in delayed_exits(track).items():
+        if restart is not None and restart < len(rises):
+            row = track.joints[restart] + 1
+            rises[leaving] = track.throttle[row] * hamiltonian.gain(track.points[:, row], track.costates[:, row])
+            rises[restart] = -rises[leaving]
+    return rises
 
 
 def _limit_touches(track: Track, hamiltonian: Hamiltonian) -> Iterator[Check]:

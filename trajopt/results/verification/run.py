@@ -15,6 +15,7 @@ from trajopt.results.verification.ends import End
 from trajopt.results.verification.hamiltonian import Hamiltonian
 from trajopt.results.verification.optimality import optimality_checks
 from trajopt.results.verification.outcome import Check, Verification
+from trajopt.results.verification.review import review_check
 from trajopt.results.verification.track import Track
 from trajopt.results.verification.transfer import transfer_checks
 from trajopt.results.verification.transversality import transversality_checks
@@ -61,6 +62,6 @@ def _checks(solution: Solution) -> tuple[Check, ...]:
     conditions = [*optimality_checks(track, hamiltonian), *transversality_checks(track, hamiltonian, *ends)]
     conditions.append(Check("conditions reported unmet", float(len(solution.unmet)), 0.0))
     return (
-        *(order, *bookkeeping(track), *transfer_checks(track, *ends)),
+        *(order, *bookkeeping(track), review_check(track), *transfer_checks(track, *ends)),
         *(replace(check, required=solution.status == "optimal") for check in conditions),
     )

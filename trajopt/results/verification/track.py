@@ -38,6 +38,14 @@ class Track:
     def columns(self, *names: str) -> Array:
         return np.array([self.solution.table[name] for name in names], dtype=float)
 
+    def of_intervals(self, of_arcs: Array) -> Array:
+        """The value of its arc, for each interval."""
+        return np.asarray(of_arcs)[self.arc[self.starts].astype(int)]
+
+    @cached_property
+    def interval_kinds(self) -> Array:
+        return self.of_intervals([arc.kind for arc in self.solution.arcs])
+
     @cached_property
     def costates(self) -> Array:
         """Those of position, velocity and mass."""

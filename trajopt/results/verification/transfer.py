@@ -10,6 +10,7 @@ from scipy.interpolate import CubicSpline
 
 from trajopt.results.verification import geometry
 from trajopt.results.verification.ends import End
+from trajopt.results.verification.engine import timing_checks
 from trajopt.results.verification.geometry import MASS, POSITION, TIME, VELOCITY, Array, largest, length, unit
 from trajopt.results.verification.limits import limit_checks
 from trajopt.results.verification.outcome import Check
@@ -24,6 +25,7 @@ def transfer_checks(track: Track, departure: End, arrival: End) -> Iterator[Chec
     replay = _steered_replay(track)
     yield from _defects(track, replay)
     yield from _path(track, replay)
+    yield from timing_checks(track)
     yield from limit_checks(track, replay)
 
 
@@ -31,7 +33,7 @@ def _boundary(track: Track, departure: End, arrival: End) -> Iterator[Check]:
     problem, limit = track.solution.problem, 10 * track.tolerance
     first, last = departure.point, arrival.point
     yield Check("miss at the start", largest(departure.miss, abs(first[TIME]), abs(first[MASS] - 1)), limit)
-    yield Check("miss at the target", arrival.miss, limit)
+    yield Check("miss at the target", arrival.miss, max(limit, arrival.blur))
     if duration_s := problem.objective.duration_s:
         yield Check("duration", largest(abs(last[TIME] * track.world.time_s / duration_s - 1)), limit)
     if (revolutions := problem.objective.revolutions) is not None:
@@ -81,7 +83,7 @@ def _defects(track: Track, replay: Replay) -> Iterator[Check]:
 
 def _path(track: Track, replay: Replay) -> Iterator[Check]:
     world, solution = track.world, track.solution
-    kinds = np.array([arc.kind for arc in solution.arcs])[track.arc[track.starts].astype(int)]
+    kinds = track.interval_kinds
     lowest = replay.least(lambda point: length(point[POSITION]), np.ones(len(kinds), bool))
     yield Check("under the surface", largest(1 - lowest / world.radius), 10 * track.tolerance)
     stated = world.radius + solution.lowest_altitude_km / world.length_km
@@ -102,5 +104,5 @@ def _path(track: Track, replay: Replay) -> Iterator[Check]:
         on_edge = track.last_rows[[arc.zone == index for arc in solution.arcs]]
         touches = np.array([arc.ended_by == "touch" for arc in solution.arcs if arc.zone == index], bool)
         off_edge = np.abs(psi(track.points[:, on_edge[~touches]]))
-        mislabelled += [-replay.least(psi, kinds == "coast"), largest(off_edge)]
+        mislabelled += [-replay.least(psi, np.isin(kinds, ("coast", "wait"))), largest(off_edge)]
     yield Check("eclipse times", largest(mislabelled), limit)

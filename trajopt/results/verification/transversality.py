@@ -107,7 +107,10 @@ def _jump_on_limits(track: Track, end: End) -> Array:
 
 
 def _corners(track: Track, hamiltonian: Hamiltonian, end: End) -> Iterator[_Bound]:
-    """A start on a zone's exit, or an arrival on its entry, takes any share of the full jump there."""
+    """A start on a zone's exit, or an arrival on its entry, takes any share of the full jump there.
+
+    A start any earlier than the shadow's exit costs the whole of a restart delay, so there the share has no bound.
+    """
     point = end.point
     flow = np.concatenate([point[VELOCITY], track.world.acceleration(point), [0.0, 1.0]])
     gain = track.throttle[end.row] * hamiltonian.gain(point, track.costates[:, end.row])
@@ -116,7 +119,8 @@ def _corners(track: Track, hamiltonian: Hamiltonian, end: End) -> Iterator[_Boun
         if gain > 0 and abs(psi(point)) < max(_ON_BOUND, 10 * track.tolerance):
             rate = geometry.gradient(psi, point, 2e-5 * geometry.sizes(point)) @ flow
             name = "corner at the start" if end.row == 0 else "corner at the target"
-            yield _Bound(name, _placed(end, end.gradient(psi)) * gain / rate, 1.0)
+            walled = end.row == 0 and index in track.world.shadow_zones and track.solution.problem.restart_delay_s
+            yield _Bound(name, _placed(end, end.gradient(psi)) * gain / rate, math.inf if walled else 1.0)
 
 
 def _revolution_bound(track: Track, weights: Array) -> Iterator[_Bound]:

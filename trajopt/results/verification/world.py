@@ -1,9 +1,10 @@
-"""The physics that a problem states: gravity, the Sun and Moon, the engine, and where it may not run."""
+"""The physics that a problem states: gravity, the Sun and Moon, the air, the engine, and where it may not run."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -11,13 +12,16 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
-from trajopt.orbits.ephemeris import moon_position_km, sun_position_km
+from trajopt.orbits.ephemeris import axes_to_icrf, moon_position_km, sun_position_km
 from trajopt.problem.model import CircularSun
+from trajopt.problem.orbit_forms import epoch_of
+from trajopt.results.calendar import earth_orientation, seconds_to
 from trajopt.results.solution import Solution
 from trajopt.results.verification import geometry
-from trajopt.results.verification.geometry import MASS, POSITION, TIME, VELOCITY, Array, Field, cross, dot, length, unit
+from trajopt.results.verification.air import Air
+from trajopt.results.verification.geometry import MASS, POSITION, TIME, VELOCITY, Z_AXIS, Array, Field, cross, dot, length, unit
 
-_EPHEMERIS_STEP_S = {"sun": 86400.0, "moon": 21600.0}
+_EPHEMERIS_STEP_S = {"sun": 86400.0, "moon": 21600.0, "earth": 21600.0}
 
 
 def _limit_radii_km(solution: Solution) -> dict[str, float]:
@@ -51,6 +55,11 @@ class World:
         self.flow_per_thrust = self.speed_km_s / problem.spacecraft.exhaust_velocity_km_s
         self._clock = solution.table["t_s"] / self.time_s, solution.table["true_longitude_rad"]
         self._splines: dict[str, Callable[[Array], Array]] = {}
+        self.pole = Z_AXIS
+        if problem.forces.pole == "of date" and problem.epoch is not None:
+            self.pole = earth_orientation(problem.epoch, 0.0)[0][2]
+        self.oblateness = sum(problem.forces.zonal[:1]) * self.radius**2
+        self._air = problem.drag and Air(problem, self.length_km, self.time_s, self.pole, partial(self.place, "sun"))
 
         self._user: Any = problem.custom._as_functions() if problem.custom else None  # type: ignore[attr-defined]
         self.zones: list[Field] = [self._shadow] if problem.shadow else []
@@ -64,11 +73,16 @@ class World:
         for index, psi in enumerate(self._user.constraints if self._user else ()):
             self.limits[f"path_constraints[{index}]"] = partial(self._evaluate, psi)
         self.is_keplerian = not (
-            problem.forces.zonal or problem.forces.third_bodies or (self._user and self._user.accelerations)
+            problem.forces.zonal or problem.forces.third_bodies or problem.drag or (self._user and self._user.accelerations)
         )
 
+    def time_of(self, date: datetime | None) -> float:
+        """Of an orbit's own epoch; 0 if it has none."""
+        epoch = self.problem.epoch
+        return 0.0 if date is None or epoch is None else seconds_to(epoch, date) / self.time_s
+
     def place(self, name: str, time: Array) -> Array:
-        """Where the "sun" or the "moon" is."""
+        """Where the "sun", the "moon" or the "earth" is."""
         sun = self.problem.sun
         if name == "sun" and isinstance(sun, CircularSun):
             angle = sun.longitude_rad + math.tau * time * self.time_s / sun.period_s
@@ -84,25 +98,31 @@ class World:
         if epoch is None or body is None or body == "sun":
             return lambda time: np.zeros((3, *np.shape(time)))
         step_s = _EPHEMERIS_STEP_S[name] / (4 if body == "moon" else 1)
-        t_s = np.arange(-4, self._clock[0][-1] * self.time_s / step_s + 5) * step_s
+        own = (self.time_of(epoch_of(orbit)) for orbit in (self.problem.initial, self.problem.target))
+        steps = np.array([0.0, self._clock[0][-1], *own]) * self.time_s / step_s
+        t_s = np.arange(math.floor(steps.min()) - 4, steps.max() + 5) * step_s
         position_km = partial(sun_position_km, body) if name == "sun" else moon_position_km
         km = position_km(epoch, t_s, extrapolate=True)  # the spline's margins may lie outside the series' years
+        if name == "earth":
+            km = -km @ axes_to_icrf(body)
         spline: Callable[[Array], Array] = make_interp_spline(t_s / self.time_s, km.T / self.length_km, k=7, axis=1)
         return spline
 
-    def acceleration(self, point: Array) -> Array:
-        """On a coast."""
+    def acceleration(self, point: Array, *, with_drag: bool = True) -> Array:
+        """On a coast. A target feels no drag."""
         position = point[POSITION]
         squared = dot(position, position)
-        return self.perturbation(point) - position / (squared * np.sqrt(squared))
+        return self.perturbation(point, with_drag=with_drag) - position / (squared * np.sqrt(squared))
 
-    def perturbation(self, point: Array) -> Array:
+    def perturbation(self, point: Array, *, with_drag: bool = True) -> Array:
         position, forces = point[POSITION], self.problem.forces
-        total = self._oblateness(position) if forces.zonal else np.zeros_like(position)
+        total = self._zonals(position) if forces.zonal else np.zeros_like(position)
         for name in forces.third_bodies:
             place = self.place(name, point[TIME])
             pulls = [offset / dot(offset, offset) ** 1.5 for offset in (place - position, place)]
             total += BODIES[name].mu_km3_s2 / self.problem.body.mu_km3_s2 * (pulls[0] - pulls[1])
+        if self._air and with_drag:
+            total += self._air.drag(point)
         if self._user and self._user.accelerations:
             named, outward, normal = self._named(point), unit(position), unit(geometry.momentum(point))
             for frame, functions in self._user.accelerations:
@@ -110,22 +130,20 @@ class World:
                 total += parts if frame == "inertial" else dot(parts, [outward, cross(normal, outward), normal])
         return total
 
-    def _oblateness(self, position: Array) -> Array:
-        """The sum of J_n (R/r)^n / r^2 (P'_(n+1) r_hat - P'_n z_hat), with Legendre's P of the sine of latitude."""
+    def _zonals(self, position: Array) -> Array:
+        """The sum of J_n (R/r)^n / r^2 (P'_(n+1) r_hat - P'_n pole), with Legendre's P of the sine of latitude."""
         inverse = 1 / np.sqrt(dot(position, position))
-        sine, ratio = position[2] * inverse, self.radius * inverse
+        sine, ratio = dot(position, self.pole) * inverse, self.radius * inverse
         slopes, size = (1.0, 3 * sine), ratio * inverse * inverse
         outward = northward = 0.0
         for n, coefficient in enumerate(self.problem.forces.zonal, 2):
             slopes, size = (slopes[1], ((2 * n + 1) * sine * slopes[1] - (n + 1) * slopes[0]) / n), size * ratio
             outward, northward = outward + coefficient * size * slopes[1], northward - coefficient * size * slopes[0]
-        total = position * (outward * inverse)
-        total[2] += northward
-        return total
+        return position * (outward * inverse) + np.multiply.outer(self.pole, northward)
 
     def thrust(self, point: Array) -> Array:
-        """With the engine on."""
-        thrust = self.problem.spacecraft.thrust_n / self.force_n
+        """With the engine on, as the mean over its duty cycle."""
+        thrust = self.problem.spacecraft.mean_thrust_n / self.force_n
         if self.problem.spacecraft.solar_power:
             thrust = thrust * (AU_KM / self.length_km) ** 2 / dot(point, point)
         return thrust * self._evaluate(self._user.thrust_factor, point) if self._user else thrust

@@ -1,0 +1,33 @@
+"""The problem in the user's own words and units, where it came from a file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from datetime import date, time
+from typing import Any
+
+from trajopt.errors import InputError
+from trajopt.problem.file import problem_from_table
+from trajopt.problem.model import Problem
+
+
+def as_written(problem: Problem) -> dict[str, Any] | None:
+    """The file's tables, safe for JSON. None if there was no file, or they no longer state this very problem."""
+    if problem._written is None:
+        return None
+    try:
+        table: dict[str, Any] = _for_json(problem._written)
+        return table if problem_from_table(table, problem.custom) == problem else None
+    except (InputError, RecursionError):
+        return None
+
+
+def _for_json(value: object) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _for_json(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [*map(_for_json, value)]
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
