@@ -132,7 +132,7 @@ def test_a_newer_format_is_refused_and_unknown_keys_are_not(folder):
 @pytest.mark.parametrize("value", [None, "text", [[]], {"a": []}, float("nan")], ids=repr)
 def test_any_spoilt_key_is_refused_or_harmless(folder, value):
     sound = json.loads((folder / "summary.json").read_text())
-    harmless = {"name", "warnings", "failure", "custom", "method", "version"}
+    harmless = {"name", "warnings", "failure", "custom", "method", "version", "inputs"}
     for key in sound.keys() - harmless:
         edit_summary(folder, **(sound | {key: value}))
         with pytest.raises(trajopt.InputError, match=r"summary\.json is damaged"):

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from trajopt.problem.decoding import read_toml
 from trajopt.problem.model import Problem
 from trajopt.problem.overrides import apply_overrides
+from trajopt.problem.parts import settle
 from trajopt.problem.plausibility import doubts
 from trajopt.problem.reading import problem_from_table
 from trajopt.problem.redating import override_warnings
@@ -32,5 +33,6 @@ def load(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Problem
 def load_with_warnings(path: str | os.PathLike[str], overrides: Iterable[str]) -> tuple[Problem, tuple[str, ...]]:
     """As `load`, for a caller that shows the warnings itself."""
     table, changes = read_toml(path), [overrides] if overrides and isinstance(overrides, str) else list(overrides or ())
-    problem = problem_from_table(apply_overrides(table, changes) if changes else table)
+    problem = problem_from_table(written := apply_overrides(table, changes) if changes else table)
+    settle(problem, _written=written)
     return problem, (*override_warnings(table, changes, problem), *doubts(problem))

@@ -5,10 +5,10 @@ Construction checks the values, and raises `InputError` with the key that a prob
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import BODIES
@@ -276,6 +276,7 @@ class Statement:
     custom: CustomPhysics | None = None
     drag: Drag | None = None
     restart_delay_s: float = 0.0
+    _written: Mapping[str, Any] | None = field(default=None, compare=False, repr=False)  # the file, for a report
 
 
 def settle(frozen: object, **values: object) -> None:

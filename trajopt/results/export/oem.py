@@ -15,8 +15,8 @@ import numpy as np
 from trajopt.errors import InputError
 from trajopt.orbits.ephemeris import axes_to_icrf
 from trajopt.results.arcs import Arc
-from trajopt.results.columns import POSITION, VELOCITY
 from trajopt.results.calendar import DECIMALS, TimeSystem, dates
+from trajopt.results.columns import POSITION, VELOCITY
 from trajopt.results.export.clock import epoch_of
 from trajopt.results.export.output import require_transfer, write_file
 from trajopt.results.solution import RecordedPhysics, Solution

@@ -9,9 +9,9 @@ import numpy as np
 
 from trajopt.errors import InputError
 from trajopt.problem import limits
+from trajopt.results.calendar import dates
 from trajopt.results.columns import DIRECTION
 from trajopt.results.csv_files import table_text
-from trajopt.results.calendar import dates
 from trajopt.results.export.clock import epoch_of
 from trajopt.results.export.output import require_transfer, write_file
 from trajopt.results.solution import Solution

@@ -159,7 +159,7 @@ def _classical(orbit: ClassicalOrbit, length_km: float, end: Array, *, departure
 
     if a_km is not None and e is None:
         yield Constraint(lambda point: geometry.inverse_axis(point) * a_km / length_km - 1)
-    elif a_km is not None:
+    elif a_km is not None and e is not None:
         yield Constraint(lambda point: np.sum(geometry.momentum(point) ** 2) * length_km / (a_km * (1 - e * e)) - 1)
     if e == 0:
         outward = unit(end[POSITION])
@@ -168,7 +168,7 @@ def _classical(orbit: ClassicalOrbit, length_km: float, end: Array, *, departure
     elif e is not None:
         total = e + length(geometry.eccentricity(end))
         yield Constraint(lambda point: (np.sum(geometry.eccentricity(point) ** 2) - e * e) / total)
-    if flat:
+    if flat and i is not None:
         yield Constraint(lambda point: _normal(point)[0], lambda point: _normal(point)[2] * math.cos(i))
         yield _along(_normal, np.array([0.0, 1.0, 0.0]))
     else:

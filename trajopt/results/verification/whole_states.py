@@ -63,7 +63,9 @@ def stated_state(world: World, orbit: CartesianState | ClassicalOrbit | Equinoct
     if isinstance(orbit, CartesianState):
         return _canonical(world, [*orbit.position_km, *orbit.velocity_km_s])
     if isinstance(orbit, EquinoctialOrbit):
-        f, g, h, k, longitude = (value or 0.0 for value in (orbit.f, orbit.g, orbit.h, orbit.k, orbit.true_longitude_rad))
+        f, g, h, k, longitude = (
+            value or 0.0 for value in (orbit.f, orbit.g, orbit.h, orbit.k, orbit.true_longitude_rad)
+        )
         if orbit.mean_motion_rad_s:
             p = abs(1 - f * f - g * g) / (orbit.mean_motion_rad_s * world.time_s) ** (2 / 3)
         else:

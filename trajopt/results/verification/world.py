@@ -19,7 +19,19 @@ from trajopt.results.calendar import earth_orientation, seconds_to
 from trajopt.results.solution import Solution
 from trajopt.results.verification import geometry
 from trajopt.results.verification.air import Air
-from trajopt.results.verification.geometry import MASS, POSITION, TIME, VELOCITY, Z_AXIS, Array, Field, cross, dot, length, unit
+from trajopt.results.verification.geometry import (
+    MASS,
+    POSITION,
+    TIME,
+    VELOCITY,
+    Z_AXIS,
+    Array,
+    Field,
+    cross,
+    dot,
+    length,
+    unit,
+)
 
 _EPHEMERIS_STEP_S = {"sun": 86400.0, "moon": 21600.0, "earth": 21600.0}
 
@@ -73,7 +85,10 @@ class World:
         for index, psi in enumerate(self._user.constraints if self._user else ()):
             self.limits[f"path_constraints[{index}]"] = partial(self._evaluate, psi)
         self.is_keplerian = not (
-            problem.forces.zonal or problem.forces.third_bodies or problem.drag or (self._user and self._user.accelerations)
+            problem.forces.zonal
+            or problem.forces.third_bodies
+            or problem.drag
+            or (self._user and self._user.accelerations)
         )
 
     def time_of(self, date: datetime | None) -> float:
