@@ -2,7 +2,6 @@
 
 from datetime import datetime
 
-import erfa
 import numpy as np
 import pytest
 
@@ -10,44 +9,23 @@ import trajopt
 
 pytestmark = pytest.mark.slow
 
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-
-
-def leap_second_table():
-    """ERFA's, in the layout of the USNO's tai-utc.dat."""
-    return "".join(
-        f" {year} {_MONTHS[month - 1]}  1 =JD {sum(erfa.cal2jd(year, month, 1)):.1f}  TAI-UTC= {offset:11.7f} S "
-        "+ (MJD - 41317.) X 0.0      S\n"
-        for year, month, offset in erfa.leap_seconds.get()
-        if year >= 1972
-    )
-
 
 @pytest.fixture(scope="module")
-def read_oem(tmp_path_factory):
-    """Orekit's parser, with no data set: only the leap seconds, and an Earth at the origin of the GCRF."""
-    orekit = pytest.importorskip("orekit_jpype")
-    jpype = pytest.importorskip("jpype")
-    try:
-        orekit.initVM()
-    except jpype.JVMNotFoundException:
-        pytest.skip("Java is not installed")
-    from java.io import File
-    from org.orekit.data import DataContext, DataSource, DirectoryCrawler
+def read_oem(orekit):
+    """Orekit's parser, with an Earth at the origin of the GCRF."""
+    import jpype
+    from org.orekit.data import DataSource
     from org.orekit.files.ccsds.ndm import ParserBuilder
 
-    folder, context = tmp_path_factory.mktemp("orekit-data"), DataContext.getDefault()
-    (folder / "tai-utc.dat").write_text(leap_second_table())
-    context.getDataProvidersManager().addProvider(DirectoryCrawler(File(str(folder))))
     answers = {
         "getName": lambda: "Earth",
         "getGM": lambda: 3.986004418e14,
-        "getInertiallyOrientedFrame": context.getFrames().getGCRF,
-        "getIcrfAlignedFrame": context.getFrames().getGCRF,
+        "getInertiallyOrientedFrame": orekit.getFrames().getGCRF,
+        "getIcrfAlignedFrame": orekit.getFrames().getGCRF,
     }
     earth = jpype.JProxy("org.orekit.bodies.CelestialBody", dict=answers)
     loader = jpype.JProxy("org.orekit.bodies.CelestialBodyLoader", dict={"loadCelestialBody": lambda _: earth})
-    context.getCelestialBodies().addCelestialBodyLoader("Earth", loader)
+    orekit.getCelestialBodies().addCelestialBodyLoader("Earth", loader)
     return lambda path: ParserBuilder().buildOemParser().parseMessage(DataSource(str(path)))
 
 

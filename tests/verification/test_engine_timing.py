@@ -1,0 +1,85 @@
+"""The checks of a restart delay and of a shortest burn catch the edit, or the wrong claim, that each is there for."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import trajopt
+
+pytestmark = pytest.mark.slow
+
+STRONG, DELAY = "spacecraft.acceleration=0.15 m/s^2", "shadow.restart_delay=5 min"
+
+
+@pytest.fixture(scope="module")
+def delayed(solved):
+    """Least time in two revolutions, with a wait after each eclipse."""
+    return solved("eclipse-spiral", STRONG, DELAY)
+
+
+def failures(solution):
+    return {check.name for check in trajopt.verify(solution).failures}
+
+
+def with_delay(solution, delay_s):
+    return replace(solution, problem=replace(solution.problem, restart_delay_s=delay_s))
+
+
+def with_min_burn(solution, least_s):
+    craft = replace(solution.problem.spacecraft, min_burn_s=least_s)
+    return replace(solution, problem=replace(solution.problem, spacecraft=craft))
+
+
+def with_arc(solution, arc, **changes):
+    return replace(solution, arcs=tuple(replace(arc, **changes) if other is arc else other for other in solution.arcs))
+
+
+def first(solution, kind):
+    return next(arc for arc in solution.arcs if arc.kind == kind)
+
+
+@pytest.mark.parametrize(
+    "changes", [(), ("initial.true_longitude=190 deg",), ("objective.minimize=fuel", "objective.duration=14 h")]
+)
+def test_a_delayed_transfer_passes_every_check(solved, changes):
+    solution = solved("eclipse-spiral", STRONG, DELAY, *changes)
+    verification = trajopt.verify(solution)
+    assert (solution.status, verification.failures) == ("optimal", ())
+    assert all(verification[name].passed for name in ("restart times", "jump before a restart"))
+
+
+def test_another_delay_is_caught(delayed):
+    assert failures(with_delay(delayed, 300.01)) == {"thrust too soon after a shadow", "restart times"}
+    assert failures(with_delay(delayed, 299.99)) == {"restart times"}
+    assert "restart times" in failures(with_delay(delayed, 0.0))
+
+
+def test_a_transfer_that_never_waits_is_caught(solved):
+    hasty = with_delay(solved("eclipse-spiral", STRONG), 300.0)
+    assert failures(hasty) >= {"thrust too soon after a shadow", "jump before a restart"}
+    assert failures(replace(hasty, status="feasible")) == {"thrust too soon after a shadow"}
+
+
+def test_a_mislabelled_wait_is_caught(delayed):
+    assert "restart times" in failures(with_arc(delayed, first(delayed, "wait"), kind="coast"))
+    assert "eclipse times" in failures(with_arc(delayed, first(delayed, "wait"), kind="eclipse"))
+    assert "eclipse times" in failures(with_arc(delayed, first(delayed, "eclipse"), kind="wait"))
+
+
+def test_the_jump_at_the_exit_must_be_that_of_the_gain_at_the_restart(delayed):
+    """The costates after an exit are moved along the jump, and xi with them, so that only its size is wrong."""
+    eclipse, table = first(delayed, "eclipse"), {name: column.copy() for name, column in delayed.table.items()}
+    row = np.searchsorted(table["arc"], eclipse.index + 1)
+    for name in (name for name in table if name.startswith("lam_")):
+        table[name][row] += 1e-3 * (table[name][row] - table[name][row - 1])
+    found = failures(with_arc(replace(delayed, table=table), eclipse, xi=1.001 * eclipse.xi))
+    assert "jump before a restart" in found
+    assert "costate jumps" not in found
+
+
+def test_a_short_burn_fails_any_status(solved):
+    mars = solved("earth-mars")
+    assert failures(with_min_burn(mars, mars.shortest_burn_s)) == set()
+    for status in ("optimal", "feasible"):
+        assert failures(replace(with_min_burn(mars, mars.shortest_burn_s + 60), status=status)) == {"too short a burn"}
