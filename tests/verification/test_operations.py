@@ -45,7 +45,11 @@ CASES = {
         ("drag", {"scale_height_km": 55}, FLIGHT),
     ),
     "Harris-Priester air about the pole of date": (
-        {**LOW, "drag": Drag(area_m2=200, coefficient=2.2, model="harris-priester"), "forces": replace(J2, pole="of date")},
+        {
+            **LOW,
+            "drag": Drag(area_m2=200, coefficient=2.2, model="harris-priester"),
+            "forces": replace(J2, pole="of date"),
+        },
         (None, {"epoch": EPOCH + timedelta(days=10)}, FLIGHT),
         ("forces", {"pole": "z"}, FLIGHT),
     ),

@@ -112,6 +112,9 @@ class Dynamics:
         if not self._model.structure.zone_count:
             raise InputError("the problem has no shadow and no no-thrust zone, so nothing jumps", "zone")
         row[layout.ZONE] = zone = limits.whole(zone, 0, self._model.structure.zone_count - 1, "zone")
+        if kind == "exit" and zone == 0 and self.problem.restart_delay_s:
+            reason = "makes the jump at the shadow's exit depend on the flight up to the restart; use fly"
+            raise InputError(reason, "shadow.restart_delay")
         row[layout.CROSSING] = layout.ENTERING if kind == "entry" else layout.LEAVING
         if self._model.minimises_fuel and self._propagator.observe(row[None])[0, layout.SWITCHING] <= 0:
             return Event(kind, zone, 0.0, point, point)
@@ -145,7 +148,7 @@ class Dynamics:
     def _event(self, path: Trajectory, leg: Leg) -> Event:
         before, after = point_of(path.nodes[leg.last]), point_of(path.nodes[leg.last + 1])
         if leg.ended_by not in _KINDS:
-            return Event("switch", None, 0.0, before, after)
+            return Event("restart" if leg.ended_by == Mark.RESTART else "switch", None, 0.0, before, after)
         return Event(_KINDS[leg.ended_by], leg.zone, self._published_xi(leg.xi, leg.zone), before, after)
 
     def _published_xi(self, xi: float, zone: int) -> float:

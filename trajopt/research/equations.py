@@ -14,6 +14,7 @@ from trajopt.symbolic.hamiltonian import hamiltonian
 from trajopt.symbolic.layout import PARAMETER
 
 _XI = sympy.Symbol("xi", real=True)
+_RESTART_GAIN = sympy.Symbol("G_r", real=True)
 _ABBREVIATIONS = {kin.w: sympy.Symbol("w"), kin.s2: sympy.Symbol("s^2"), kin.z: sympy.Symbol("z")}
 
 
@@ -23,6 +24,9 @@ class JumpConditions:
 
     `rate` is that of psi on a coast. `xi` is `entry_xi` where thrust stops. Where it starts, `xi` is the smallest root
     of `exit_condition` = 0. All are in the costates before the jump.
+
+    With a restart delay, the shadow's `exit_condition` holds the symbol `restart_gain`: throttle times thrust times S
+    just after the restart. H then grows at the exit by that as well, and loses it again at the restart.
     """
 
     psi: sympy.Expr
@@ -32,6 +36,7 @@ class JumpConditions:
     rate: sympy.Expr
     entry_xi: sympy.Expr
     exit_condition: sympy.Expr
+    restart_gain: sympy.Symbol | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,9 @@ class Equations:
             named += [(rf"\psi_{{{zone}}}", jump.psi), (r"\lambda^+ - \lambda^-", jump.costate_jump)]
             named += [("H^+ - H^-", jump.hamiltonian_jump), (r"\text{entry: } \xi", jump.entry_xi)]
             named += [(r"\text{exit: } 0", jump.exit_condition)]
+            if jump.restart_gain is not None:
+                named += [(r"\text{exit: } H^+ - H^-", jump.hamiltonian_jump + jump.restart_gain)]
+                named += [(r"\text{restart: } H^+ - H^-", -jump.restart_gain)]
         names = {symbol: _as_text(symbol.name) for symbol in self.values if symbol.name.startswith("user_")}
         lines += [(left, sympy.latex(right.xreplace(_ABBREVIATIONS), symbol_names=names)) for left, right in named]
         return "\\begin{align*}\n" + " \\\\\n".join(f"{left} &= {right}" for left, right in lines) + "\n\\end{align*}\n"
@@ -87,13 +95,17 @@ def equations_of(model: Model) -> Equations:
     value, gain, primer = plain(derived.value), plain(derived.gain), plain(derived.primer)
     coasting = _gradient(plain(derived.drift), costates)
 
-    def conditions(psi: sympy.Expr) -> JumpConditions:
+    def conditions(psi: sympy.Expr, *, delayed: bool) -> JumpConditions:
         gradient, by_time = _gradient(psi, state), psi.diff(kin.t)
         rate, jump = by_time + gradient.dot(coasting), -_XI * gradient
-        gain_after = gain.xreplace(dict(zip(costates, Matrix(costates) + jump, strict=True)))
-        return JumpConditions(psi, _XI, jump, _XI * by_time, rate, gain / rate, _XI * rate + gain_after)
+        restart_gain = _RESTART_GAIN if delayed else None
+        gain_after = restart_gain or gain.xreplace(dict(zip(costates, Matrix(costates) + jump, strict=True)))
+        return JumpConditions(psi, _XI, jump, _XI * by_time, rate, gain / rate, _XI * rate + gain_after, restart_gain)
 
-    jumps = tuple(conditions(plain(zone.psi)) for zone in derived.zones)
+    jumps = tuple(
+        conditions(plain(zone.psi), delayed=index == 0 and model.problem.restart_delay_s > 0)
+        for index, zone in enumerate(derived.zones)
+    )
     symbols = [*(parameter[name] for name in PARAMETER), *(structure.user.slots if structure.user else ())]
     used = value.free_symbols.union(*(jump.psi.free_symbols for jump in jumps))
     return Equations(

@@ -54,9 +54,12 @@ def point_of(row: np.ndarray) -> Point:
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """The entry or exit of zone `zone`, or a "switch" where S = 0. The costates jump by -`xi` grad psi."""
+    """The entry or exit of zone `zone`, a "switch" where S = 0, or the "restart" after a delay.
 
-    kind: Literal["entry", "exit", "switch"]
+    The costates jump by -`xi` grad psi.
+    """
+
+    kind: Literal["entry", "exit", "switch", "restart"]
     zone: int | None
     xi: float
     before: Point
