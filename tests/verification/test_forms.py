@@ -59,7 +59,11 @@ def test_an_optimal_result_verifies_but_not_against_a_target_moved_a_little(case
     solution = trajopt.solve(problem := replace(BASE, **CHANGES[case]))
     assert (solution.status, failures(solution)) == ("optimal", set())
     stated = {} if isinstance(problem.target, Planet) else vars(problem.target)
-    moved = [replace(problem.target, **{name: value * (1 - 1e-4)}) for name, value in stated.items() if value]
+    moved = [
+        replace(problem.target, **{name: value * (1 - 1e-4)})
+        for name, value in stated.items()
+        if value and isinstance(value, float)
+    ]
     for target in moved or [Planet("venus")]:
         assert "miss at the target" in failures(replace(solution, problem=replace(problem, target=target)))
 

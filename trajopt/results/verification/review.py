@@ -48,7 +48,7 @@ def _dates(track: Track) -> Iterator[float]:
     for stated, t_s in ((solution.departure_utc, 0.0), (solution.arrival_utc, duration_s)):
         if stated is not None:
             off_s = math.inf if epoch is None else abs(seconds_to(epoch, stated) - t_s)
-            yield max(0.0, off_s - _DATE_ROUNDING_S) / duration_s
+            yield np.maximum(0.0, off_s - _DATE_ROUNDING_S) / duration_s
 
 
 def _final_place(track: Track) -> Iterator[float]:
