@@ -102,11 +102,11 @@ def test_text_that_no_longer_states_the_problem_is_never_shown(mars, saved, tmp_
     assert shown_inputs(trajopt.load_solution(folder))["spacecraft.thrust"] == "0.5 N"
 
 
-def test_values_that_json_lacks_are_kept_as_text(mars, problems, tmp_path):
-    problem = trajopt.load(problems / "local-time.toml", ["spacecraft.isp=inf", "target.local_time=10:30:00"])
+def test_a_time_of_day_which_json_lacks_is_kept_as_text(mars, problems, tmp_path):
+    problem = trajopt.load(problems / "local-time.toml", ["target.local_time=10:30:00"])
     replace(mars, problem=problem).save(tmp_path)
     shown = shown_inputs(trajopt.load_solution(tmp_path))
-    assert (shown["spacecraft.isp"], shown["target.local_time"]) == ("inf", "10:30:00")
+    assert shown["target.local_time"] == "10:30:00"
 
 
 @pytest.mark.parametrize(

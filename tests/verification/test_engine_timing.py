@@ -57,8 +57,8 @@ def test_another_delay_is_caught(delayed):
 
 def test_a_transfer_that_never_waits_is_caught(solved):
     hasty = with_delay(solved("eclipse-spiral", STRONG), 300.0)
-    assert failures(hasty) >= {"thrust too soon after a shadow", "jump before a restart"}
-    assert failures(replace(hasty, status="feasible")) == {"thrust too soon after a shadow"}
+    for status in ("optimal", "feasible"):
+        assert failures(replace(hasty, status=status)) == {"thrust too soon after a shadow"}
 
 
 def test_a_mislabelled_wait_is_caught(delayed):

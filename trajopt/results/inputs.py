@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from datetime import date, time
 from typing import Any
@@ -28,6 +27,4 @@ def _for_json(value: object) -> Any:
         return {key: _for_json(item) for key, item in value.items()}
     if isinstance(value, list):
         return [*map(_for_json, value)]
-    if isinstance(value, date | time):
-        return value.isoformat()
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+    return value.isoformat() if isinstance(value, date | time) else value
