@@ -13,18 +13,25 @@ import pytest
 
 import trajopt
 from trajopt.problem.file import problem_to_table
+from trajopt.results.assembly import solution_of
 from trajopt.results.formats import least_format
 from trajopt.results.headlines import headlines
 from trajopt.results.report import sections
+from trajopt.search.findings import Findings
 
 STRONG = "spacecraft.acceleration=0.15 m/s^2"
-BEFORE_A_LEAP_SECOND = "epoch=2016-12-31T23:00:00"
+
+
+def restated(solution, **changes):
+    """The same flight, assembled again for a problem whose changes do not touch it."""
+    model = replace(solution._extremal.model, problem=replace(solution.problem, **changes))
+    return solution_of(Findings(best=replace(solution._extremal, model=model)), seed=0, method="shooting")
 
 
 @pytest.fixture(scope="module")
 def dated(solved):
-    """Two revolutions with eclipses."""
-    return solved("eclipse-spiral", STRONG, BEFORE_A_LEAP_SECOND)
+    """Two revolutions with eclipses, by a circular Sun."""
+    return restated(solved("eclipse-spiral", STRONG), epoch=datetime(2016, 12, 31, 23))
 
 
 def shown_inputs(solution):
@@ -75,7 +82,7 @@ def test_the_figures_are_saved_and_an_older_folder_has_none(dated, tmp_path):
 
 
 def test_the_report_of_a_folder_shows_the_inputs_as_they_were_written(dated, problems, tmp_path):
-    changes = (STRONG, BEFORE_A_LEAP_SECOND, "target.a=2e7 m", "solver.time_limit=10 min", "name=<b>")
+    changes = (STRONG, "epoch=2016-12-31T23:00:00", "target.a=2e7 m", "solver.time_limit=10 min", "name=<b>")
     problem = trajopt.load(problems / "eclipse-spiral.toml", changes)
     assert problem == replace(dated.problem, name="<b>")
     assert hash(problem) == hash(replace(dated.problem, name="<b>"))
@@ -126,12 +133,13 @@ def test_a_problem_that_format_1_cannot_state_has_format_2(problems, name, chang
     assert (least_format(table, {}), least_format(table, {"burn_windows": {}})) == (wanted, 2)
 
 
-def test_a_duty_cycle_gives_the_mean_thrust_and_no_warning(solved):
-    solution = solved("eclipse-spiral", STRONG, "spacecraft.duty_cycle=0.9")
-    assert (solution.greatest_thrust_n, solution.table["thrust_n"].max()) == pytest.approx((135, 135))
+def test_a_duty_cycle_gives_the_mean_thrust_and_no_warning(dated):
+    solution = restated(dated, spacecraft=replace(dated.problem.spacecraft, thrust_n=200, duty_cycle=0.75))
+    assert trajopt.verify(solution).passed
+    assert (solution.greatest_thrust_n, solution.table["thrust_n"].max()) == pytest.approx((150, 150))
     assert "greatest thrust" not in dict(headlines(solution))
     assert not any("thrust reaches" in warning for warning in solution.warnings)
-    assert any("reaches 165 N" in warning for warning in replace(solution, greatest_thrust_n=148.5).warnings)
+    assert any("reaches 220 N" in warning for warning in replace(solution, greatest_thrust_n=165).warnings)
 
 
 @pytest.mark.slow
