@@ -53,6 +53,7 @@ def main() -> None:
     parser.add_argument(
         "--limits", action="store_true", help="add a limit that binds, and drop the draws that have none"
     )
+    parser.add_argument("--operations", action="store_true", help="draw slots, planes, drag, delays and the like")
     parser.add_argument("--time-limit", type=float, default=300.0, help="seconds for each solve, on one thread")
     parser.add_argument("--jobs", type=int, default=-1, help="how many draws are solved at once")
     options = parser.parse_args()
@@ -61,7 +62,8 @@ def main() -> None:
         number, seeds = options.first + index, (1, 2) * (index < options.sample)
         if options.limits:
             return run_limited_trial(number, options.time_limit, other_seeds=seeds)
-        return run_trial(number, options.time_limit, other_seeds=seeds, laws=index < options.laws)
+        laws = index < options.laws and not options.operations
+        return run_trial(number, options.time_limit, other_seeds=seeds, laws=laws, operations=options.operations)
 
     jobs = map(joblib.delayed(run), range(options.count))
     trials = []

@@ -12,6 +12,7 @@ import trajopt
 from benchmarks.campaign.binding import binding_limits, pilot
 from benchmarks.campaign.draws import draw
 from benchmarks.campaign.laws import LAWS
+from benchmarks.campaign.operations import draw_operation
 from trajopt.problem.file import problem_from_table
 
 AGREEMENT = 5e-4
@@ -110,8 +111,11 @@ def run_limited_trial(number: int, time_limit_s: float, *, other_seeds: tuple[in
     return Trial(number, f"{problem.name}, least {problem.objective.minimize}", outcome, others)
 
 
-def run_trial(number: int, time_limit_s: float, *, other_seeds: tuple[int, ...] = (), laws: bool = False) -> Trial:
-    drawn, settings = draw(number), trajopt.SolverSettings(threads=1, time_limit_s=time_limit_s)
+def run_trial(
+    number: int, time_limit_s: float, *, other_seeds: tuple[int, ...] = (), laws: bool = False, operations: bool = False
+) -> Trial:
+    drawn = draw_operation(number) if operations else draw(number)
+    settings = trajopt.SolverSettings(threads=1, time_limit_s=time_limit_s)
     with warnings.catch_warnings(action="ignore"):  # of engines far stronger than any real one
         problem = replace(problem_from_table(drawn.table), solver=settings)
         outcome = solve(problem)
