@@ -121,6 +121,10 @@ def boundary(structure: Structure, variant: Variant, shape: EndShape, end: str) 
     structure = replace(structure, limits="penalty" if structure.limits and not variant.averaged else None)
     if variant.averaged and not structure.user:
         structure = Structure()
+    elif end == "target":  # a flight brings its own H, so the forces do not matter
+        bare = replace(structure, zonal_count=0, third_bodies=(), tilted_pole=False, drag=None, restart_delay=False)
+        needs_sun = bool(bare.shadow or bare.user)
+        structure, variant = replace(bare, sun=bare.sun if needs_sun else None), replace(variant, soft_zones=False)
     shape = replace(shape, mean=shape.mean and not variant.averaged)  # its elements are mean ones already
 
     def derive() -> Mapping[str, Tape]:

@@ -213,7 +213,7 @@ def bare_model(problem: Problem, orbits: tuple[Orbit, Orbit] | None = None) -> M
         shadow=problem.shadow,
         sun=_sun_kind(problem),
         solar_power=problem.spacecraft.solar_power,
-        tilted_pole=problem.forces.pole != "z",
+        tilted_pole=problem.forces.pole != "z" or problem.drag is not None,  # beside drag it costs little
         drag=problem.drag.model if problem.drag else None,
         restart_delay=problem.restart_delay_s > 0,
     )

@@ -15,9 +15,10 @@ from trajopt.search.archive import Archive
 from trajopt.search.candidate import Candidate, converged
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
+from trajopt.search.earliest_arrival import earliest_minima, is_predictable
 from trajopt.search.heuristics import Heuristic
-from trajopt.search.homotopy.arrival import earliest_minima, swings_much, unexplained_share
 from trajopt.search.homotopy.schedule import Schedule
+from trajopt.search.homotopy.swing import unexplained_share
 from trajopt.search.homotopy.target import on_side_of
 from trajopt.search.initial.averaged import AveragedSearch
 from trajopt.search.initial.multistart import Multistart
@@ -159,11 +160,11 @@ class Explorer:
 
     def _add_earliest(self, averaged: Iterate) -> bool:
         context = self.context
-        if self.schedule.penalised or not (
-            swings_much(context, averaged) and context.applies(Heuristic.EARLIEST_ARRIVAL)
-        ):
+        if not (is_predictable(context, averaged) and context.applies(Heuristic.EARLIEST_ARRIVAL)):
             return False
-        minima = list(islice(earliest_minima(context, averaged, self.schedule.fine), self.options.earliest_count))
+        minima = list(
+            islice(earliest_minima(context, averaged, self.schedule.fine), context.options.earliest_arrival.minima)
+        )
         for iterate in minima:
             self.archive.add_minimum(on_side_of(context, averaged, iterate))
         return bool(minima)

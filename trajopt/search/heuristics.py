@@ -16,7 +16,7 @@ class Heuristic(enum.Enum):
     # Starts
     AVERAGED_SECOND_OPINION = "over few revolutions the averaged model finds families that a direct swarm misses"
     OTHER_ARRIVAL_PHASE = "an averaged solution may end in a shadow, where no exact one does"
-    EARLIEST_ARRIVAL = "J2 can swing the elements by many revolutions' work, which moves the arrival by as many"
+    EARLIEST_ARRIVAL = "a small change, or one in which J2 swings the elements much, has no curve of arrivals to scan"
     LOCAL_SWARM = "where one revolution changes the orbit much, mean costates only show where to look"
     BANDED_SWARM = "left alone, a swarm gathers at one span"
     EXTRA_STARTS = "on a short flight a start costs milliseconds, and the best family's basin may be narrow"

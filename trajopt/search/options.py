@@ -151,7 +151,6 @@ class Starts:
     # and to some radians' worth.
     promising: float = 1.5
     promising_averaged: tuple[float, float] = (1.004, 2.0)
-    earliest_count: int = 2  # of the minima that are predicted, where J2 decides the arrival
     symmetric_margin: float = 0.05  # or one radian's worth, if less
     # The local swarm about an averaged solution, unless a candidate costs about as little already.
     local_margin: float = 1.02
@@ -189,13 +188,6 @@ class Averaged:
     bifurcation_gain: float = 2e-3
     # From mean costates to osculating ones.
     shifts: tuple[float, ...] = (0.0, 2.0, -2.0, 6.0)  # of the last longitude, which may fall in a shadow
-    # Where J2 swings the elements by more than so many radians' work, the first few arrivals are predicted instead:
-    least_swing: float = 6.0
-    arrivals: int = 12
-    predicted_arrival: Correction = Correction(16, 0.2, 4)  # the first may be out of reach, to second order
-    arrival_reach: tuple[float, float] = (0.1, 2 * tau)  # within a share of the span, and a margin
-    other_arrival: float = 1.0  # past the last one tried
-    arrival_samples: int = 24  # a revolution
     throttle_factor: float = 2.5  # an extra width to try, between the scan's and the swarm's
     osculating: Correction = Correction(40, 0.2, 10)
     long_flights: int = 25
@@ -203,6 +195,21 @@ class Averaged:
     # `--method averaged` narrows the widths once more.
     estimate_tolerance: float = 1e-10
     estimate_nodes: int = 384
+
+
+@dataclass(frozen=True)
+class EarliestArrival:
+    """Predicting where a quickest transfer ends, in the place of a scan."""
+
+    least_swing: float = 6.0  # of J2, in radians' work; or else
+    small: float = 0.25  # a change of orbit under this,
+    most_phase_change: float = 100.0  # and under this when times the span
+    reach: tuple[float, float] = (0.1, 2 * tau)  # from the averaged arrival: a share of the span, and a margin
+    samples: int = 24  # a revolution
+    tries: int = 12  # the first may be out of reach, to second order
+    apart: float = 1.0
+    correction: Correction = Correction(16, 0.2, 4)
+    minima: int = 2
 
 
 @dataclass(frozen=True)
@@ -593,6 +600,7 @@ class Options:
     starts: Starts = Starts()
     restarts: Restarts = Restarts()
     averaged: Averaged = Averaged()
+    earliest_arrival: EarliestArrival = EarliestArrival()
     eccentric: Eccentric = Eccentric()
     smoothing: Smoothing = Smoothing()
     scan: Scan = Scan()

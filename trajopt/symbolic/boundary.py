@@ -56,7 +56,7 @@ def _hold(
     miss = _wrapped(program, phase)
     along_longitude = [program.one if row == L else program.zero for row in range(TIME + 1)]
     options = [[miss, *along_longitude, program.zero]]
-    gradient = program.gradient(phase, point[: TIME + 1])
+    gradient = program.gradient(phase, point[: TIME + 1]) if shape.phase else along_longitude
     options.append([miss, *(part / gradient[L] for part in gradient), program.zero])
     for index, zone in enumerate([*model.zones, *model.limits]):
         gradient, rate = zone_geometry(program, model, zone, point)
@@ -155,7 +155,7 @@ def _arrival(program: Program, structure: Structure, variant: Variant, shape: En
         lam_l, lam_t = -point[layout.GIVEN], point[LAM_L]
         longitude_rate = translate(((1 - kin.f**2 - kin.g**2) / kin.p) ** 1.5)
     else:
-        lam_l, lam_t = point[LAM_L], -translate(model.value)
+        lam_l, lam_t = point[LAM_L], point[layout.LAM_T]
         longitude_rate = translate(kin.longitude_rate)
     misses = _misses(program, structure, shape, "target", point)
 

@@ -16,9 +16,9 @@ from trajopt.bvp.regularization import Regularization
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, error_scale, roughness, settle
 from trajopt.search.heuristics import Heuristic
-from trajopt.search.homotopy.arrival import unexplained_share
 from trajopt.search.homotopy.penalty import is_unstable, stiffen
 from trajopt.search.homotopy.smoothing import narrow_to
+from trajopt.search.homotopy.swing import unexplained_share
 from trajopt.search.homotopy.target import on_side_of
 from trajopt.search.mesh import meshed, on_mesh
 from trajopt.symbolic.layout import F, G
