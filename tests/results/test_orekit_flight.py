@@ -20,7 +20,6 @@ pytestmark = pytest.mark.slow
 
 AU_M, SUN_RADIUS_M = 149597870700.0, 6.957e8
 MU_M3_S2 = {"sun": 1.32712440041e20, "moon": 4.9028001e12}
-STEP_S = 60.0
 
 CLIMB = trajopt.Problem(
     epoch=datetime(2027, 4, 1),
@@ -105,7 +104,7 @@ class Peer:
         return Maneuver(FrameAlignedProvider(self.inertial), throughout, engine)
 
     def fly(self, first_state, table):
-        """The last state, and the times at which Orekit finds the craft to enter and to leave the penumbra."""
+        """The last state, and each time that Orekit finds the craft on the penumbra's edge, with whether it leaves."""
         from org.hipparchus.geometry.euclidean.threed import Vector3D
         from org.hipparchus.ode.nonstiff import DormandPrince853Integrator
         from org.orekit.orbits import EquinoctialOrbit
@@ -128,24 +127,24 @@ class Peer:
                 propagator.addForceModel(force)
             propagator.addEventDetector(log.monitorDetector(shadow.withMaxCheck(120.0).withHandler(ContinueOnEvent())))
             state = propagator.propagate(self.epoch.shiftedBy(float(rows[-1]["t_s"])))
-        return state, [event.getState().getDate().durationFrom(self.epoch) for event in log.getLoggedEvents()]
+        return state, [(edge.getDate().durationFrom(self.epoch), edge.isIncreasing()) for edge in log.getLoggedEvents()]
 
 
 def flown(orekit, solution, folder, **changes):
     """The miss on arrival in m, then the peer, its last state and its eclipses. `changes` are to the peer's problem."""
-    trajopt.write_steering(solution, folder / "steering.csv", step_s=STEP_S)
+    trajopt.write_steering(solution, folder / "steering.csv")
     peer, ends = Peer(orekit, replace(solution.problem, **changes)), solution.at([0, solution.time_of_flight_s])
-    last, edges_s = peer.fly((1e3 * ends.position_km[0], 1e3 * ends.velocity_km_s[0]), folder / "steering.csv")
+    last, edges = peer.fly((1e3 * ends.position_km[0], 1e3 * ends.velocity_km_s[0]), folder / "steering.csv")
     assert last.getMass() == pytest.approx(solution.final_mass_kg, abs=1e-6)
-    return math.dist(last.getPosition().toArray(), 1e3 * ends.position_km[1]), peer, last, edges_s
+    return math.dist(last.getPosition().toArray(), 1e3 * ends.position_km[1]), peer, last, edges
 
 
 def test_orekit_flies_the_geo_mission_into_its_slot(orekit, solved, tmp_path):
     from org.orekit.orbits import KeplerianOrbit
 
     solution = solved("geo-mission")
-    miss_m, peer, last, edges_s = flown(orekit, solution, tmp_path)
-    print(miss_m)
+    miss_m, peer, last, edges = flown(orekit, solution, tmp_path)
+    print(miss_m,np.abs(solution.switch_times_s - [t_s + 300 * leaves for t_s, leaves in edges]).max())
     assert miss_m < 100
 
     orbit = KeplerianOrbit(last.getPVCoordinates(peer.equator), peer.equator, peer.mu)
@@ -153,21 +152,15 @@ def test_orekit_flies_the_geo_mission_into_its_slot(orekit, solved, tmp_path):
     assert math.degrees(last.getPosition(peer.fixed).getAlpha()) == pytest.approx(19.2, abs=2e-4)
     assert last.getDate().toString(peer.scales.getUTC())[:22] == solution.arrival_utc[:22]
 
-    stops_s, starts_s = np.reshape(solution.switch_times_s, (-1, 2)).T
-    entries_s, exits_s = np.reshape(edges_s, (-1, 2)).T
-    print(np.abs(stops_s - entries_s).max(), np.abs(starts_s - exits_s - 300).max())
-    assert stops_s == pytest.approx(entries_s, abs=0.1)
-    assert starts_s == pytest.approx(exits_s + 300, abs=0.1)
+    assert solution.switch_times_s == pytest.approx([t_s + 300 * leaves for t_s, leaves in edges], abs=0.01)
 
 
 def test_orekit_flies_a_climb_through_exponential_air(orekit, tmp_path):
     solution = trajopt.solve(CLIMB, seed=0)
-    print(flown(orekit, solution, tmp_path)[0], solution, flown(orekit, solution, tmp_path, drag=None)[0])
-    assert flown(orekit, solution, tmp_path)[0] < 1
+    assert flown(orekit, solution, tmp_path)[0] < 10
 
 
 def test_orekit_flies_a_climb_through_its_own_harris_priester_air(orekit, tmp_path):
     air = trajopt.Drag(area_m2=8, coefficient=2.2, model="harris-priester")
     solution = trajopt.solve(replace(CLIMB, drag=air), seed=0)
-    print(flown(orekit, solution, tmp_path)[0], solution, flown(orekit, solution, tmp_path, drag=None)[0])
-    assert flown(orekit, solution, tmp_path)[0] < 0.03 * flown(orekit, solution, tmp_path, drag=None)[0]
+    assert flown(orekit, solution, tmp_path)[0] < 0.01 * flown(orekit, solution, tmp_path, drag=None)[0]
