@@ -279,6 +279,12 @@ class Statement:
     _written: Mapping[str, Any] | None = field(default=None, compare=False, repr=False)  # the file, for a report
 
 
+def has_custom_force(problem: Statement) -> bool:
+    """Whether a user's force or engine puts the flight beyond what the checks can foresee."""
+    texts = problem.custom.describe() if problem.custom else {}
+    return any(key.startswith(("accelerations", "thrust_factor")) for key in texts)
+
+
 def settle(frozen: object, **values: object) -> None:
     """Store checked values on a frozen object, so that every number is a plain float or int."""
     for name, value in values.items():
