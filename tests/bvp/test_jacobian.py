@@ -11,7 +11,7 @@ from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.shooting import SingleShooting
 from trajopt.propagation.prepare import prepare, with_horizon
-from trajopt.propagation.propagator import ProximalTerm
+from trajopt.propagation.propagator import BurnWindows, ProximalTerm
 from trajopt.search.budget import Budget
 from trajopt.symbolic.layout import ENERGY_SLOT, MASS_SLOT, PHASE_SLOT, SLOW_SLOTS
 
@@ -41,6 +41,16 @@ CASES = {
         ),
         {"SWITCH", "ENTRY", "EXIT"},
     ),
+    "a restart delay": (
+        "eclipse-spiral",
+        Formulation(Regularization(), Longitude.FREE, Longitude.FREE),
+        {"ENTRY", "EXIT", "RESTART"},
+    ),
+    "a dropped burn and a held one": (
+        "eclipse-fuel-6-days",
+        Formulation(Regularization(windows=BurnWindows(((10.0, 14.0),), ((5.5, 7.0),))), arrival=Longitude.FREE),
+        {"SWITCH", "ENTRY", "EXIT"},
+    ),
     "the swept clock": (
         "eclipse-spiral",
         Formulation(Regularization(), Longitude.FREE, Longitude.FREE),
@@ -57,6 +67,8 @@ def test_the_jacobian_matches_central_differences(problems, case):
     if case in ("a free departure", "the swept clock"):
         initial, objective = trajopt.ClassicalOrbit(**FREE_APSE), trajopt.Objective()
         problem = trajopt.Problem(**vars(problem) | {"initial": initial, "objective": objective})
+    if case == "a restart delay":
+        problem = trajopt.Problem(**vars(problem) | {"restart_delay_s": 400.0})
     model = with_horizon(prepare(problem), 1e4).with_parameters(swept_clock=case == "the swept clock")
     shooting = SingleShooting(BoundaryValueProblem(model, estimate(model), Budget(1e6)), formulation)
     unknowns = np.zeros(FIRST_TOUCH + len(formulation.touches))

@@ -28,22 +28,22 @@ def test_a_new_constraint_is_one_expression_and_gets_its_transversality(circles,
         added = eval("{" + MISS + "}", vars(kinematics) | {"sqrt": sympy.sqrt, "wanted": wanted})  # noqa: S307
         return added[kind] if kind in added else usual_miss(kind, wanted)
 
-    def end_of(problem, *, departure, **options):
-        """The target's stated a stands for its periapsis."""
-        end = usual_end(problem, departure=departure, **options)
-        return end if departure else replace(end, shape=replace(end.shape, constraints=("periapsis",)))
+    def end_of(problem, orbit, *, departure, **options):
+        """The target's stated a stands for its semiminor axis."""
+        end = usual_end(problem, orbit, departure=departure, **options)
+        return end if departure else replace(end, shape=replace(end.shape, constraints=("semiminor_axis",)))
 
     monkeypatch.setattr(constraints, "_miss", miss)
     monkeypatch.setattr(model, "end_of", end_of)
     start = trajopt.ClassicalOrbit(a_km=12000, e=0.3, i_rad=0, raan_rad=0, argp_rad=0, true_anomaly_rad=0)
-    problem = replace(circles(8000, 9000, 100, planar=True), initial=start, target=trajopt.ClassicalOrbit(a_km=10000))
+    problem = replace(circles(8000, 9000, 100, planar=True), initial=start, target=trajopt.ClassicalOrbit(a_km=13000))
     solution = trajopt.solve(problem)
     p_km, f, g, e, lam_p, lam_f, lam_g = (
         solution.table[name][-1] for name in ["p_km", "f", "g", "e", "lam_p", "lam_f", "lam_g"]
     )
     assert solution.status == "optimal"
-    assert p_km / (1 + e) == pytest.approx(10000, rel=1e-8)
-    by_e = -p_km / solution.units.length_km / (1 + e)  # the costates lie along the gradient of p / (1 + e)
+    assert p_km / (1 - e**2) ** 0.5 == pytest.approx(13000, rel=1e-8)
+    by_e = p_km / solution.units.length_km * e / (1 - e**2)  # the costates lie along that axis's gradient
     assert [lam_f / lam_p, lam_g / lam_p] == pytest.approx([by_e * f / e, by_e * g / e], abs=1e-6)
 
 

@@ -7,7 +7,8 @@ import sympy
 
 from trajopt.orbits.elements import equinoctial_to_cartesian
 from trajopt.symbolic import kinematics as kin
-from trajopt.symbolic.forces import third_body_acceleration, zonal_acceleration
+from trajopt.symbolic.forces import drag_acceleration, third_body_acceleration, zonal_acceleration
+from trajopt.symbolic.structure import Structure
 
 ORBITS = np.random.default_rng(0).uniform([1, -0.5, -0.5, -1, -1, -7], [3, 0.5, 0.5, 1, 1, 7], (4, 6))
 LEGENDRE = {
@@ -65,6 +66,19 @@ def test_a_third_body_is_the_gradient_of_its_tide_with_no_loss_of_digits(distanc
         position, axes = position_and_axes(elements, flip)
         found = evaluated(third_body_acceleration(1, sympy.Matrix(place)), elements, flip=flip).ravel()
         assert found == pytest.approx(axes @ gradient(potential, position), abs=1e-13 * np.linalg.norm(found))
+
+
+@pytest.mark.parametrize("flip", [1, -1])
+def test_drag_is_against_the_wind_of_air_that_turns_about_a_tilted_pole(flip):
+    pole = np.array([0.36, -0.48, 0.8])
+    numbers = {"drag": 0.3, "air_spin": 0.2, "air_radius": 1.5, "scale_height": 0.7}
+    numbers |= {f"pole_{axis}": part for axis, part in zip("xyz", pole, strict=True)}
+    drag = drag_acceleration(Structure(drag="exponential", tilted_pole=True)).xreplace({kin.m: 0.9})
+    for elements in ORBITS:
+        position, axes = position_and_axes(elements, flip)
+        wind = equinoctial_to_cartesian(elements, 1.0)[3:] * [1, flip, flip] - 0.2 * np.cross(pole, position)
+        wanted = -0.3 * np.exp((1.5 - np.linalg.norm(position)) / 0.7) / 0.9 * np.linalg.norm(wind) * wind
+        assert evaluated(drag, elements, flip=flip, **numbers).ravel() == pytest.approx(axes @ wanted, abs=1e-13)
 
 
 def test_gauss_equations_change_the_velocity_by_the_push_and_leave_the_position():

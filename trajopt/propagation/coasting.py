@@ -11,7 +11,7 @@ import numpy as np
 
 from trajopt.errors import InputError
 from trajopt.orbits.ephemeris import _julian_date as julian_date
-from trajopt.orbits.ephemeris import moon_position_km, sun_position_km
+from trajopt.orbits.ephemeris import axes_to_icrf, moon_position_km, sun_position_km
 from trajopt.orbits.kepler import propagate_equinoctial
 from trajopt.problem.model import CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Problem
 from trajopt.problem.plain_orbit import plain
@@ -50,7 +50,7 @@ def sky_tables(model: Model, horizon: float, start_s: float = 0.0, way: float = 
         found["moon"] = table(lambda t_s: moon_position_km(epoch, t_s, extrapolate=True), 1.0)
     if "earth" in model.structure.third_bodies:
         assert epoch is not None
-        found["earth"] = table(lambda t_s: -moon_position_km(epoch, t_s, extrapolate=True), 1.0)
+        found["earth"] = table(lambda t_s: -moon_position_km(epoch, t_s, extrapolate=True) @ axes_to_icrf("moon"), 1.0)
     return found
 
 
