@@ -138,7 +138,7 @@ def _equinoctial(orbit: Orbit, body: Body, epoch: datetime | None, craft: str) -
             return np.array([orbit.p_km, *rest]), False
         if isinstance(orbit, ClassicalOrbit):
             retrograde = (orbit.i_rad or 0.0) > _NEAR_POLE_RAD
-            return elements.classical_to_equinoctial(astuple(orbit), retrograde=retrograde), retrograde
+            return elements.classical_to_equinoctial(astuple(orbit)[:6], retrograde=retrograde), retrograde
         if isinstance(orbit, CartesianState):
             state = np.array([*orbit.position_km, *orbit.velocity_km_s])
         else:

@@ -390,8 +390,8 @@ class Touches:
     entry_divisor: float = 4.0  # less is needed when grazing passes are touches from the start
     heavy_factors: tuple[float, ...] = (3.0, 8.0)
     correction: Correction = Correction(30, 0.2, 6)
-    most: int = 14  # two flights' worth of tangents
-    entry_counts: tuple[int, ...] = (5, 1, 14)
+    most: int = 14  # two flights' worth of tangents; with more, it takes multiple shooting
+    entry_counts: tuple[int, ...] = (5, 1, 14, 200)
     entry_depth: float = 0.8  # a pass d from the edge of a shadow of half-angle b has a slope of about sqrt(2 b d)
     same_pass: float = 1.5
     # Near misses are the minima of psi under this, and not this near an end.

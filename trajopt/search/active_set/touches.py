@@ -15,7 +15,7 @@ from trajopt.numerics.continuation import Branch, Step, StepSchedule
 from trajopt.search.active_set.passes import Pass, eclipses, near_misses
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
-from trajopt.search.mesh import touches_of, with_touches, zone_touches
+from trajopt.search.mesh import meshed, touches_of, with_touches, zone_touches
 
 
 def _is_among(context: Context, item: Pass, places: Iterable[tuple[int, float]]) -> bool:
@@ -35,6 +35,8 @@ def _with_active(context: Context, iterate: Iterate, added: list[Pass], formulat
     """The best iterate that enters none of the added passes: each is touched or cleared, as its multiplier demands."""
     touches = [*touches_of(iterate), *((item.place, item.xi) for item in added)]
     formulation, unknowns = with_touches(formulation, iterate, touches)
+    if len(zone_touches(iterate)) + len(added) > context.options.touches.most and not formulation.mesh:
+        formulation, unknowns = meshed(context, iterate, formulation, unknowns)
     return context.shooting(formulation).solve(unknowns, context.options.touches.correction)
 
 
