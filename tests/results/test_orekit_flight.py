@@ -130,9 +130,9 @@ class Peer:
         return state, [(edge.getDate().durationFrom(self.epoch), edge.isIncreasing()) for edge in log.getLoggedEvents()]
 
 
-def flown(orekit, solution, folder, **changes):
+def flown(orekit, solution, folder, step_s=15.0, **changes):
     """The miss on arrival in m, then the peer, its last state and its eclipses. `changes` are to the peer's problem."""
-    trajopt.write_steering(solution, folder / "steering.csv")
+    trajopt.write_steering(solution, folder / "steering.csv", step_s=step_s)
     peer, ends = Peer(orekit, replace(solution.problem, **changes)), solution.at([0, solution.time_of_flight_s])
     last, edges = peer.fly((1e3 * ends.position_km[0], 1e3 * ends.velocity_km_s[0]), folder / "steering.csv")
     assert last.getMass() == pytest.approx(solution.final_mass_kg, abs=1e-6)
@@ -143,9 +143,8 @@ def test_orekit_flies_the_geo_mission_into_its_slot(orekit, solved, tmp_path):
     from org.orekit.orbits import KeplerianOrbit
 
     solution = solved("geo-mission")
-    miss_m, peer, last, edges = flown(orekit, solution, tmp_path)
-    print(miss_m,np.abs(solution.switch_times_s - [t_s + 300 * leaves for t_s, leaves in edges]).max())
-    assert miss_m < 100
+    miss_m, peer, last, edges = flown(orekit, solution, tmp_path, step_s=60.0)
+    assert miss_m < 50
 
     orbit = KeplerianOrbit(last.getPVCoordinates(peer.equator), peer.equator, peer.mu)
     assert max(abs(orbit.getA() / 42164170 - 1), orbit.getE(), orbit.getI()) < 2e-6

@@ -78,6 +78,27 @@ def test_the_jump_at_the_exit_must_be_that_of_the_gain_at_the_restart(delayed):
     assert "costate jumps" not in found
 
 
+def test_a_dropped_burn_is_excused_only_by_min_burn(solved):
+    solution = solved("eclipse-fuel-6-days", "spacecraft.min_burn=1 h")
+    assert (solution.status, failures(solution)) == ("optimal", set())
+    assert solution.shortest_burn_s > 3600 > solved("eclipse-fuel-6-days").shortest_burn_s
+    assert failures(with_min_burn(solution, None)) == {"switching law"}
+
+
+def test_a_held_burn_is_a_transfer_that_breaks_the_switching_law(solved):
+    solution = solved("earth-mars", "spacecraft.min_burn=55 day")
+    assert (solution.status, solution.unmet, failures(solution)) == ("feasible", ("held_burns",), set())
+    assert "switching law" in failures(replace(solution, status="optimal", unmet=()))
+
+
+def test_a_least_time_flight_may_coast_only_where_a_burn_would_be_too_short(solved):
+    solution = solved("eclipse-spiral", STRONG, "initial.true_longitude=115 deg", "spacecraft.min_burn=10 min")
+    coast = solution.arcs[0]
+    assert (solution.status, failures(solution)) == ("optimal", set())
+    assert (coast.kind, coast.ended_by) == ("coast", "shadow entry")
+    assert failures(with_min_burn(solution, coast.duration_s - 1)) == {"needless coasting"}
+
+
 def test_a_short_burn_fails_any_status(solved):
     mars = solved("earth-mars")
     assert failures(with_min_burn(mars, mars.shortest_burn_s)) == set()

@@ -158,6 +158,15 @@ def test_the_drift_of_a_node_enters_the_final_hamiltonian():
     assert MISS not in found
 
 
+@pytest.mark.parametrize(("start_e", "wanted"), [(0.0, set()), (0.2, {"corner at a round orbit"})])
+def test_a_round_orbit_is_the_best_way_to_a_periapsis_only_if_it_needs_no_rounding(start_e, wanted):
+    radius_km = 13000 if start_e else 17000
+    ends = {"initial": replace(START, e=start_e), "target": ClassicalOrbit(a_km=radius_km, e=0)}
+    solution = trajopt.solve(replace(BASE, spacecraft=replace(CRAFT, thrust_n=5), **ends))
+    lone = ClassicalOrbit(periapsis_altitude_km=radius_km - BASE.body.radius_km)
+    assert failures(replace(solution, problem=replace(solution.problem, target=lone))) == wanted
+
+
 def test_the_summary_gives_the_place_that_was_asked_for_and_is_held_to_it():
     slot, node, mean = map(solution_of, ("a slot", "a local time", "mean elements at both ends"))
     assert (slot.final_east_longitude_deg, slot.final_local_time_h) == (pytest.approx(math.degrees(-1.3)), None)

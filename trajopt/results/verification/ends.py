@@ -31,15 +31,20 @@ from trajopt.results.verification.whole_states import state_and_rate
 from trajopt.results.verification.world import World
 
 _ELEMENT_STEP = 2e-4
+_ROUND = 1e-7  # in e
 _SLOT_BLUR = 1e-7  # the solver reads a slot from a fitted table, whatever the tolerance
 
 
 @dataclass(frozen=True)
 class Constraint:
-    """`miss` is smooth. For an angle it is a sine, which half a turn away is zero too; `facing` is negative there."""
+    """`miss` is smooth. For an angle it is a sine, which half a turn away is zero too; `facing` is negative there.
+
+    A lone apse `is_corner` on a round orbit. The two constraints after it are then those of the eccentricity vector.
+    """
 
     miss: Field
     facing: Field = lambda _: 1.0
+    is_corner: bool = False
 
 
 class End:
@@ -96,7 +101,7 @@ def _on_elements(
         return point
 
     def as_seen(item: Constraint) -> Constraint:
-        return Constraint(lambda point: item.miss(seen(point)), lambda point: item.facing(seen(point)))
+        return Constraint(lambda point: item.miss(seen(point)), lambda point: item.facing(seen(point)), item.is_corner)
 
     if isinstance(orbit, EquinoctialOrbit):
         return [*map(as_seen, _equinoctial(orbit, world))]
@@ -110,17 +115,25 @@ def _energy_and_apses(orbit: ClassicalOrbit, world: World, end: Array) -> Iterat
         yield Constraint(lambda point: (geometry.inverse_axis(point) + c3) / size)
     for altitude_km, side in ((orbit.periapsis_altitude_km, 1), (orbit.apoapsis_altitude_km, -1)):
         if altitude_km is not None:
-            yield _apse(world.radius + altitude_km / world.length_km, side, end)
+            yield from _apse(world.radius + altitude_km / world.length_km, side, end)
 
 
-def _apse(radius: float, side: int, end: Array) -> Constraint:
+def _apse(radius: float, side: int, end: Array) -> Iterator[Constraint]:
     """p/r - 1 is e at the periapsis and -e at the apoapsis. Squared, that stays smooth on a nearly round orbit."""
 
     def wanted(point: Array) -> Array:
         return side * (np.sum(geometry.momentum(point) ** 2) / radius - 1)
 
-    total = abs(wanted(end)) + length(geometry.eccentricity(end))
-    return Constraint(lambda point: (np.sum(geometry.eccentricity(point) ** 2) - wanted(point) ** 2) / total, wanted)
+    if (e := length(geometry.eccentricity(end))) < _ROUND:
+        yield from (Constraint(wanted, is_corner=True), *_round(end))
+    else:
+        total = abs(wanted(end)) + e
+        yield Constraint(lambda point: (np.sum(geometry.eccentricity(point) ** 2) - wanted(point) ** 2) / total, wanted)
+
+
+def _round(end: Array) -> Iterator[Constraint]:
+    outward = unit(end[POSITION])
+    return (_along(geometry.eccentricity, axis) for axis in (outward, cross(_normal(end), outward)))
 
 
 def _normal(point: Array) -> Array:
@@ -162,9 +175,7 @@ def _classical(orbit: ClassicalOrbit, length_km: float, end: Array, *, departure
     elif a_km is not None and e is not None:
         yield Constraint(lambda point: np.sum(geometry.momentum(point) ** 2) * length_km / (a_km * (1 - e * e)) - 1)
     if e == 0:
-        outward = unit(end[POSITION])
-        for axis in (outward, cross(_normal(end), outward)):
-            yield _along(geometry.eccentricity, axis)
+        yield from _round(end)
     elif e is not None:
         total = e + length(geometry.eccentricity(end))
         yield Constraint(lambda point: (np.sum(geometry.eccentricity(point) ** 2) - e * e) / total)

@@ -67,6 +67,11 @@ def transversality_checks(track: Track, hamiltonian: Hamiltonian, departure: End
             Check("final mass costate", largest(left[_ARRIVAL + MASS]), limit),
             Check("final Hamiltonian", largest(left[_ARRIVAL + TIME]), limit),
             *(Check(b.name, largest(-share, share - b.most), limit) for b, share in zip(active, shares, strict=True)),
+            *(
+                Check("corner at a round orbit", _beyond_cone(*multipliers[index : index + 3]), limit)
+                for index, item in enumerate([*departure.constraints, *arrival.constraints])
+                if item.is_corner
+            ),
         ]
 
     def faults(checks: list[Check]) -> float:
@@ -84,6 +89,11 @@ def _fit(matrix: Array, vector: Array) -> tuple[Array, Array]:
         return np.full(len(norms), np.nan), np.full(len(vector), np.nan)
     multipliers = np.linalg.lstsq(matrix / norms, vector, rcond=1e-10)[0] / norms
     return multipliers, np.abs(vector - matrix @ multipliers)
+
+
+def _beyond_cone(of_apse: float, *of_eccentricity: float) -> float:
+    """With the apse held, a little eccentricity in any direction must cost more in size than it saves."""
+    return largest((math.hypot(*of_eccentricity) + of_apse) / np.abs(of_apse))
 
 
 def _placed(end: End, gradient: Array) -> Array:
