@@ -10,7 +10,6 @@ from datetime import datetime
 from itertools import groupby
 
 import erfa
-import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import trajopt
+from trajopt.custom import Physics, symbols
 
 pytestmark = pytest.mark.slow
 
@@ -47,6 +48,18 @@ def test_a_delayed_transfer_passes_every_check(solved, changes):
     verification = trajopt.verify(solution)
     assert (solution.status, verification.failures) == ("optimal", ())
     assert all(verification[name].passed for name in ("restart times", "jump before a restart"))
+
+
+def test_a_users_zone_may_part_a_wait_or_hide_its_restart(delayed):
+    first_wait, second_wait = [arc for arc in delayed.arcs if arc.kind == "wait"][:2]
+    spans = [(first_wait.start_s + 150, 50), (second_wait.end_s, 150)]
+    physics = Physics(no_thrust_zones=[abs(symbols.t - middle_s) < half_s for middle_s, half_s in spans])
+    start = replace(delayed.problem.initial, true_longitude_rad=delayed.arcs[0].start_longitude_rad)
+    solution = trajopt.solve(replace(delayed.problem, initial=start, custom=physics), guess=delayed)
+    assert (solution.status, failures(solution)) == ("optimal", set())
+    assert {("wait", "zone entry"), ("wait", "restart"), ("zone", "restart")} <= {
+        (arc.kind, arc.ended_by) for arc in solution.arcs
+    }
 
 
 def test_another_delay_is_caught(delayed):
