@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import trajopt
+from trajopt.custom import Physics, symbols
 
 pytestmark = pytest.mark.slow
 
@@ -49,6 +50,18 @@ def test_a_delayed_transfer_passes_every_check(solved, changes):
     assert all(verification[name].passed for name in ("restart times", "jump before a restart"))
 
 
+def test_a_users_zone_may_part_a_wait_or_hide_its_restart(delayed):
+    first_wait, second_wait = [arc for arc in delayed.arcs if arc.kind == "wait"][:2]
+    spans = [(first_wait.start_s + 150, 50), (second_wait.end_s, 150)]
+    physics = Physics(no_thrust_zones=[abs(symbols.t - middle_s) < half_s for middle_s, half_s in spans])
+    start = replace(delayed.problem.initial, true_longitude_rad=delayed.arcs[0].start_longitude_rad)
+    solution = trajopt.solve(replace(delayed.problem, initial=start, custom=physics), guess=delayed)
+    assert (solution.status, failures(solution)) == ("optimal", set())
+    assert {("wait", "zone entry"), ("wait", "restart"), ("zone", "restart")} <= {
+        (arc.kind, arc.ended_by) for arc in solution.arcs
+    }
+
+
 def test_another_delay_is_caught(delayed):
     assert failures(with_delay(delayed, 300.01)) == {"thrust too soon after a shadow", "restart times"}
     assert failures(with_delay(delayed, 299.99)) == {"restart times"}
@@ -76,6 +89,27 @@ def test_the_jump_at_the_exit_must_be_that_of_the_gain_at_the_restart(delayed):
     found = failures(with_arc(replace(delayed, table=table), eclipse, xi=1.001 * eclipse.xi))
     assert "jump before a restart" in found
     assert "costate jumps" not in found
+
+
+def test_a_dropped_burn_is_excused_only_by_min_burn(solved):
+    solution = solved("eclipse-fuel-6-days", "spacecraft.min_burn=1 h")
+    assert (solution.status, failures(solution)) == ("optimal", set())
+    assert solution.shortest_burn_s > 3600 > solved("eclipse-fuel-6-days").shortest_burn_s
+    assert failures(with_min_burn(solution, None)) == {"switching law"}
+
+
+def test_a_held_burn_is_a_transfer_that_breaks_the_switching_law(solved):
+    solution = solved("earth-mars", "spacecraft.min_burn=55 day")
+    assert (solution.status, solution.unmet, failures(solution)) == ("feasible", ("held_burns",), set())
+    assert "switching law" in failures(replace(solution, status="optimal", unmet=()))
+
+
+def test_a_least_time_flight_may_coast_only_where_a_burn_would_be_too_short(solved):
+    solution = solved("eclipse-spiral", STRONG, "initial.true_longitude=115 deg", "spacecraft.min_burn=10 min")
+    coast = solution.arcs[0]
+    assert (solution.status, failures(solution)) == ("optimal", set())
+    assert (coast.kind, coast.ended_by) == ("coast", "shadow entry")
+    assert failures(with_min_burn(solution, coast.duration_s - 1)) == {"needless coasting"}
 
 
 def test_a_short_burn_fails_any_status(solved):
