@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,8 @@ def _freed(problem: Problem, rng: np.random.Generator) -> tuple[Problem, Problem
         for key in ("a_km", "e", "i_rad", "raan_rad", "argp_rad", "true_anomaly_rad")
         if getattr(target, key) is not None
     ]
-    freed = [replace(problem, target=replace(target, **{stated[-1]: None}))] if len(stated) > 1 else []
+    free: dict[str, Any] = dict.fromkeys(stated[-1:])
+    freed = [replace(problem, target=replace(target, **free))] if len(stated) > 1 else []
     if initial.true_anomaly_rad is not None:
         freed.append(replace(problem, initial=replace(initial, true_anomaly_rad=None)))
     return (problem, freed[rng.integers(len(freed))]) if freed else None

@@ -47,7 +47,7 @@ def _speed(altitude_km: float) -> float:
 
 
 def _slot(rng: np.random.Generator) -> Job:
-    table = {"name": "To a slot", "initial": _launch_orbit(rng)}
+    table: Table = {"name": "To a slot", "initial": _launch_orbit(rng)}
     table["target"] = {"geo_longitude": f"{rng.uniform(-180, 180):.1f} deg"}
     ceiling = max(_GEO_KM, EARTH_RADIUS_KM + float(table["initial"]["apoapsis_altitude"].split()[0]))
     if rng.random() < 0.4:

@@ -34,6 +34,7 @@ def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.nd
     if isinstance(slot := problem.target, GeoSlot) and (epoch := problem.epoch):
 
         def in_slot(times: np.ndarray) -> np.ndarray:
+            assert epoch is not None
             states = geo_slot_state(slot.longitude_rad, epoch, times * units.time_s, mu=problem.body.mu_km3_s2)
             found, steady = cartesian_to_equinoctial(states / scale, 1.0), propagate_equinoctial(elements, times, 1.0)
             found[:, layout.L] += math.tau * np.round((steady[:, layout.L] - found[:, layout.L]) / math.tau)

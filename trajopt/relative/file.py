@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -18,7 +18,7 @@ from trajopt.orbits.ephemeris import planet_state
 from trajopt.problem import limits
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.decoding import read_toml
-from trajopt.problem.layout import FORMAT, ORBIT_KEYS, TABLES
+from trajopt.problem.layout import CLASSICAL, FORMAT, ORBIT_KEYS, TABLES
 from trajopt.problem.model import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
 from trajopt.problem.orbit_checks import checked_orbit, size_key
 from trajopt.problem.orbit_table import read_orbit
@@ -138,10 +138,12 @@ def _equinoctial(orbit: Orbit, body: Body, epoch: datetime | None, craft: str) -
             return np.array([orbit.p_km, *rest]), False
         if isinstance(orbit, ClassicalOrbit):
             retrograde = (orbit.i_rad or 0.0) > _NEAR_POLE_RAD
-            return elements.classical_to_equinoctial(astuple(orbit)[:6], retrograde=retrograde), retrograde
+            stated = [getattr(orbit, element.field) for element in CLASSICAL.values()]
+            return elements.classical_to_equinoctial(stated, retrograde=retrograde), retrograde
         if isinstance(orbit, CartesianState):
             state = np.array([*orbit.position_km, *orbit.velocity_km_s])
         else:
+            assert isinstance(orbit, Planet)
             state = _planet_state(orbit, body, epoch, craft)
         normal = np.cross(state[:3], state[3:])
         retrograde = math.atan2(math.hypot(*normal[:2]), normal[2]) > _NEAR_POLE_RAD

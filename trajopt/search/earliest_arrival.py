@@ -101,6 +101,7 @@ def earliest_minima(context: Context, averaged: Iterate, regularization: Regular
         tried = later[0] if later else tried
         if (found := shooting.solve(unknowns, options.correction)) is None:
             return
-        if found.error <= shooting.acceptable and (least := _minimum_on_curve(context, found)):
-            yield (found := least)
-        guide = found
+        least = _minimum_on_curve(context, found) if found.error <= shooting.acceptable else None
+        guide = least or found
+        if least:
+            yield least
