@@ -39,27 +39,35 @@ def _to_raise(search: Search, low: list[Iterate]) -> list[Iterate]:
     return low[: search.effort][-1:]
 
 
+def _may_hide_a_family(search: Search, low: list[Iterate]) -> bool:
+    """On a long flight, the families that could win a small rise in cost are among those that were found unlimited."""
+    context, archive = search.context, search.penalised.archive
+    if not (low and archive.candidates):
+        return True
+    has_risen = archive.least_objective > low[0].objective * (1 + context.options.averaged.margin)
+    return (context.is_short or has_risen) and context.applies(Heuristic.PENALISED_SEARCH)
+
+
 def within_limits(search: Search) -> Stop | None:
-    context, plain, incumbents, options = (
-        search.context,
-        search.explorer,
-        search.incumbents,
-        search.context.options.penalty,
-    )
+    context, incumbents, options = search.context, search.incumbents, search.context.options.penalty
     cost_before = incumbents.cost
-    to_beat = (1 - options.least_gain) * cost_before
-    low = [iterate for iterate in search.past_limits if iterate.objective < to_beat]
+    low = [iterate for iterate in search.past_limits if iterate.objective < (1 - options.least_gain) * cost_before]
     is_confined = has_other_limits(context.bvp.model) or context.bvp.estimate.periapsis <= options.low_periapsis
-    low_and_unsolved = is_confined and not plain.archive.candidates
+    low_and_unsolved = is_confined and not search.explorer.archive.candidates
     if not (low or (low_and_unsolved and not search.rests_on_homotopy)):
         return None
     context.history.report("keeping the flight within its limits")
-    penalised = search.penalised
-    for iterate in _to_raise(search, low):
+    penalised, raised = search.penalised, _to_raise(search, low)
+    for iterate in raised:
         _raise(penalised, iterate)
-    if not penalised.archive.candidates or context.applies(Heuristic.PENALISED_SEARCH):
+    if _may_hide_a_family(search, low):
         for stage in (direct_swarm, averaged_model, long_direct_swarm):
             stage(search, penalised)
+    else:
+        for iterate in low[: options.symmetric_count]:
+            is_new = not any(is_same(iterate, old, context.options.sameness.start) for old in raised)
+            if is_new and iterate.objective < (1 - options.least_gain) * penalised.archive.least_objective:
+                _raise(penalised, iterate)
     if not penalised.archive.candidates:
         return of_exploring(penalised, cost_before)
     incumbents.refine_best(penalised.archive.candidates, in_haste=context.span > context.options.spans.many)
