@@ -41,6 +41,8 @@ class Mark(enum.IntEnum):
     SWITCH = 4
     TOUCH = 5
     RESTART = 6
+    CAP = 7  # a thruster reaches its greatest power, or falls from it
+    ASSIST = 8
 
 
 # A log row is a point up to its clock, then these.
@@ -89,6 +91,7 @@ _ADDRESSES = (
 _COUNTS = (
     *("task", "count", "rows_in", "rows_out", "with_tangents", "nodes", "first_event", "event_count", "switched"),
     *("soft_events", "swept_clock", "reference_count", "are_windows", "first_limit", "starts_waiting", "exit_log"),
+    "cap_event",  # 0 where there is no thruster
     *("are_segments", "resumed"),  # the flights are parts of one, and so many of the last start from its nodes
     *("closed_coasts", "max_steps", "departure_zone", "arrival_zone", "touch_count"),
     *("log_level", "log_capacity", "log_count", "next_flight", "stale", "dense_ready", "steps_taken"),

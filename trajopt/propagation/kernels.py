@@ -10,7 +10,7 @@ from functools import cache
 
 from trajopt.jit import cache as disk
 from trajopt.jit import machine
-from trajopt.symbolic.structure import EndShape, Structure, Variant
+from trajopt.symbolic.structure import EndShape, JunctionShape, Structure, Variant
 from trajopt.symbolic.tape import KEPLERIAN_MARK, Tape
 
 DRIVER_SOURCES = (
@@ -103,7 +103,7 @@ def flight(structure: Structure, variant: Variant) -> machine.Library:
 
         return flight_tapes(structure, variant)
 
-    soft = variant.soft_zones or variant.throttle == "soft"
+    soft = variant.soft_zones or variant.soft_primer or variant.throttle == "soft"
     what = f"the {'averaged' if variant.averaged else 'smoothed' if soft else 'exact'} state and costate equations"
     return _generated(f"flight {structure} {variant}", what, derive)
 
@@ -111,6 +111,16 @@ def flight(structure: Structure, variant: Variant) -> machine.Library:
 def is_keplerian(structure: Structure, variant: Variant) -> bool:
     """Whether a coast has the closed form, as was found from the Hamiltonian when its kernels were derived."""
     return bool(flight(structure, variant).address(KEPLERIAN_MARK))
+
+
+@cache
+def junction(shape: JunctionShape) -> machine.Library:
+    def derive() -> Mapping[str, Tape]:
+        from trajopt.symbolic.junctions import junction_tapes
+
+        return junction_tapes(shape)
+
+    return _generated(f"junction {shape}", f"the conditions of the {shape.role}", derive)
 
 
 @cache

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -37,6 +38,7 @@ class Trajectory:
     """Points are rows in the order of `trajopt.symbolic.layout`, in canonical units.
 
     A solution of multiple shooting is flown in segments, from its first point and then from each of its `restarts`.
+    A mission goes on from each of the points `after_assists`. L jumps there, but the clock runs on.
     """
 
     def __init__(
@@ -45,12 +47,15 @@ class Trajectory:
         first_point: np.ndarray,
         contacts: Contacts = NO_CONTACTS,
         restarts: np.ndarray | None = None,
+        after_assists: Sequence[np.ndarray] = (),
     ) -> None:
         start = np.zeros((POINT_ROWS, LANES))
         start[:, 0] = first_point
         start[layout.LAM_P : layout.LAM_MASS + 1, 1:] = np.eye(layout.TANGENTS)
-        self.propagator = propagator
-        if restarts is None:
+        self.propagator, self._has_assists = propagator, len(after_assists) > 0
+        if self._has_assists:
+            self.flight = _through_assists(propagator, start, after_assists)
+        elif restarts is None:
             self.flight = propagator.fly(start, contacts, log_level=jobs.LOG_STEPS)
         else:
             self.flight = _in_segments(propagator, start, contacts, restarts)
@@ -82,7 +87,13 @@ class Trajectory:
     def _from_nodes(self, nodes: np.ndarray, clocks: np.ndarray) -> np.ndarray:
         points = self.nodes[nodes]
         points[:, GIVEN] = clocks
-        return self.propagator.advance(points)
+        if not self._has_assists:
+            return self.propagator.advance(points)
+        points[:, GIVEN] += points[:, L] - points[:, CLOCK]
+        points[:, CLOCK] = points[:, L]
+        moved = self.propagator.advance(points)
+        moved[:, CLOCK] = moved[:, GIVEN] = clocks
+        return moved
 
     def at_clocks(self, clocks: np.ndarray) -> np.ndarray:
         """Points at the given clocks; at an event, the one just after it."""
@@ -174,6 +185,21 @@ def _in_segments(propagator: Propagator, start: np.ndarray, contacts: Contacts, 
         start[:, 0], start[layout.INTEGRATED :, 1:] = restarts[index], 0.0
     log = np.vstack([*(earlier.log[:-1] for earlier in flights[:-1]), flight.log])
     return replace(flight, log=log, steps=sum(item.steps for item in flights))
+
+
+def _through_assists(propagator: Propagator, start: np.ndarray, after_assists: Sequence[np.ndarray]) -> Flight:
+    """Each leg takes its time and mass from the last. The initial costates alone do not decide it: it has no tangents."""
+    flights = [propagator.fly(start, log_level=jobs.LOG_STEPS)]
+    for point in after_assists:
+        if (last := flights[-1]).outcome != jobs.Outcome.ARRIVED:
+            break
+        start, kept = np.zeros((POINT_ROWS, LANES)), [layout.MASS, TIME, layout.DELTA_V]
+        start[:, 0], start[kept, 0] = point, last.end[kept, 0]
+        flights.append(flight := propagator.fly(start, log_level=jobs.LOG_STEPS))
+        flight.log[:, CLOCK] = flight.log[:, CLOCK] - point[L] + last.log[-1, CLOCK]
+        last.log[-1, jobs.LOG_MARK], flight.log[0, jobs.LOG_MARK] = Mark.BEFORE, Mark.ASSIST
+    log = np.vstack([flight.log for flight in flights])
+    return replace(flights[-1], log=log, steps=sum(flight.steps for flight in flights))
 
 
 def _climb(points: np.ndarray) -> np.ndarray:

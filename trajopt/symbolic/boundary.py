@@ -101,7 +101,7 @@ def _departure(program: Program, structure: Structure, variant: Variant, shape: 
         costates = [costate + share * part for costate, part in zip(costates, gradient, strict=True)]
     constraints_lam_l = costates.pop()  # mean elements vary with L
     worst_miss = program.dot(misses, misses)
-    rest = [program.zero, program.zero, program.one]  # delta-v, lam_t and the throttle
+    rest = [program.zero, program.zero, program.zero, program.one]  # delta-v, lam_t, the cap and the throttle
 
     # The unknown beside them is lam_t = -H, not lam_L: it does not swing around the orbit or jump at a shadow.
     lam_t = slots[layout.ENERGY_SLOT] * parameter["energy_scale"]

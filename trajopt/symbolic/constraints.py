@@ -11,7 +11,7 @@ from trajopt.symbolic.kinematics import L, f, g, h, k, p, parameter
 from trajopt.symbolic.structure import EndShape, Structure
 
 
-def _angle_from(x: sympy.Expr, y: sympy.Expr, wanted: sympy.Expr) -> sympy.Expr:
+def angle_from(x: sympy.Expr, y: sympy.Expr, wanted: sympy.Expr) -> sympy.Expr:
     return atan2(y * cos(wanted) - x * sin(wanted), x * cos(wanted) + y * sin(wanted), evaluate=False)
 
 
@@ -28,9 +28,9 @@ def _miss(kind: str, wanted: sympy.Expr) -> sympy.Expr:
         "k": k - wanted,
         "e": sqrt(f**2 + g**2) - wanted,
         "i": 2 * sympy.atan(sqrt(h**2 + k**2)) - wanted,
-        "raan": _angle_from(h, k, wanted),
-        "periapsis_longitude": _angle_from(f, g, wanted),
-        "argp": _angle_from(f * h + g * k, g * h - f * k, wanted),
+        "raan": angle_from(h, k, wanted),
+        "periapsis_longitude": angle_from(f, g, wanted),
+        "argp": angle_from(f * h + g * k, g * h - f * k, wanted),
     }
     return misses[kind]
 

@@ -15,6 +15,7 @@ from trajopt.symbolic.limits import clearances, penalty_depths
 from trajopt.symbolic.program import Outputs, Program
 from trajopt.symbolic.structure import Structure, Variant
 from trajopt.symbolic.tape import KEPLERIAN_MARK, Tape
+from trajopt.symbolic.thruster import cap_event
 from trajopt.symbolic.zones import Zone
 
 STATE_ROWS = range(MASS + 1)
@@ -23,11 +24,17 @@ _DECAY = 1.0  # per radian; much more would limit the steps
 
 
 def _acceleration(program: Program, value: Node) -> Node:
-    """The rate of delta-v. The thrust in use is the Hamiltonian's derivative by its price."""
+    """The rate of delta-v, times the consumption. The flow in use is the Hamiltonian's derivative by its price."""
     return program.gradient(value, [program.parameter["price"]])[0] / program.rows[MASS]
 
 
-def _rates_by_clock(program: Program, model: Hamiltonian) -> Outputs:
+def _running_cost(program: Program, model: Hamiltonian) -> Node:
+    """H less lam . f, to which the drift adds nothing."""
+    costates, gain = [program.rows[row] for row in COSTATE_ROWS], program.at(program.rows)(model.gain)
+    return program.dot(costates, program.gradient(gain, costates)) - gain
+
+
+def _rates_by_clock(program: Program, model: Hamiltonian, variant: Variant) -> Outputs:
     """Hamilton's equations, with terms added that are zero as long as H + lam_t is.
 
     An error in lam_L would feed the other costates for the rest of the flight, and so dictate the steps. With these
@@ -41,7 +48,9 @@ def _rates_by_clock(program: Program, model: Hamiltonian) -> Outputs:
     slopes = program.gradient(value + held * keplerian, [*wanted, held])
     rates = dict(zip(STATE_ROWS, slopes, strict=False)) | {TIME: program.one}
     rates |= {row: -slope for row, slope in zip((*COSTATE_ROWS, LAM_T), slopes[len(STATE_ROWS) :], strict=False)}
-    rates[layout.DELTA_V] = _acceleration(program, value)
+    rates[layout.DELTA_V] = _acceleration(program, value) / translate(model.consumption)
+    if variant.soft_primer:
+        rates[layout.DELTA_V] = _running_cost(program, model)
     swept = program.parameter["swept_clock"]
     by_clock = {row: rate / swept.choose(keplerian, rates[L]) for row, rate in rates.items()}
     return by_clock | {L: swept.choose(by_clock[L], 1.0), LAM_L: by_clock[LAM_L] - _DECAY * excess}
@@ -82,6 +91,8 @@ def _events(program: Program, model: Hamiltonian, structure: Structure, variant:
         watched[0] /= widths["throttle_width"]
     for index, zone in enumerate(model.zones, 1):
         watched[index] = translate(zone.angle) / widths["zone_width"] if variant.soft_zones else translate(zone.psi)
+    if structure.curve_terms and not variant.soft_zones:  # a mission watches no limits
+        watched[1 + len(model.zones)] = translate(cap_event())
     is_penalised = structure.limits == "penalty"
     limits = [-depth for depth in penalty_depths(structure)] if is_penalised else [item.psi for item in model.limits]
     watched |= dict(enumerate(map(translate, limits), 1 + len(model.zones)))
@@ -103,12 +114,13 @@ def _leaving_multiplier(program: Program, model: Hamiltonian, gradient: list[Nod
     """The root of -xi D = u S(lam - xi grad psi) with the smallest size, from the equation squared."""
     translate = program.at(program.rows)
     thrust, kappa = translate(model.thrust), program.parameter["inverse_exhaust"]
+    burning = thrust * translate(model.consumption)
     reach = thrust / program.rows[MASS]
     primer = [translate(part) * reach for part in model.primer]
     turned = program.at(program.rows, dict(zip(kin.COSTATES, gradient, strict=False)))
     turn = [turned(part) * reach for part in primer_of(sympy.Matrix(kin.COSTATES))]
-    net_rate = rate - thrust * kappa * gradient[MASS]
-    offset = thrust * (kappa * program.rows[LAM_MASS] - program.parameter["price"])
+    net_rate = rate - burning * kappa * gradient[MASS]
+    offset = burning * (kappa * program.rows[LAM_MASS] - program.parameter["price"])
 
     a = net_rate**2 - program.dot(turn, turn)
     half_b = net_rate * offset + program.dot(primer, turn)
@@ -164,7 +176,7 @@ def _observation(program: Program, model: Hamiltonian) -> Outputs:
 def flight_tapes(structure: Structure, variant: Variant) -> dict[str, Tape]:
     """Every kernel of one model, named "<job>_<mode>"."""
     program, model = Program(structure), hamiltonian(structure, variant)
-    rates = _averaged_rates(program, model) if variant.averaged else _rates_by_clock(program, model)
+    rates = _averaged_rates(program, model) if variant.averaged else _rates_by_clock(program, model, variant)
     tapes = {f"rates_{mode}": program.tape(rates, mode) for mode in ("lanes", "tangents")}
     tapes["observe_lanes"] = program.tape(_observation(program, model), "lanes")
     tapes["limits_lanes"] = program.tape(dict(enumerate(map(program.at(program.rows), clearances(structure)))), "lanes")

@@ -2,6 +2,7 @@
 
 The fuel cost is the impulse, a running cost of `price` per unit of thrust, so lam_m(tf) = 0 for both objectives
 and an engine without mass flow needs no special case. `price` is 0 for minimum time and 1 for minimum fuel.
+A thruster's impulse counts by its propellant: it is weighted by the `consumption`.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from trajopt.symbolic.forces import full_thrust, perturbation
 from trajopt.symbolic.kinematics import parameter
 from trajopt.symbolic.limits import clearances, penalty
 from trajopt.symbolic.structure import Structure, Variant
+from trajopt.symbolic.thruster import throttling
 from trajopt.symbolic.zones import Zone, zones
 
 
@@ -26,6 +28,7 @@ class Hamiltonian:
     drift: sympy.Expr
     gain: sympy.Expr
     thrust: sympy.Expr
+    consumption: sympy.Expr  # the flow for a unit of thrust, over that at the greatest power
     switching: sympy.Expr
     primer: Matrix
     zones: list[Zone]
@@ -59,17 +62,28 @@ def _light(angle: sympy.Expr) -> sympy.Expr:
     return 1 - parameter["zone_depth"] * (2 - step * (3 - step**2)) / 4
 
 
+def _positive_part(switching: sympy.Expr, variant: Variant) -> sympy.Expr:
+    """Where the throttle is not soft, its own row switches the gain off."""
+    if variant.throttle != "soft":
+        return switching
+    return (switching + sqrt(switching**2 + parameter["throttle_width"] ** 2)) / 2
+
+
 def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
     costates = Matrix(kin.COSTATES)
     parts = _project(costates)
     # The tiny term keeps the derivatives finite where the primer vanishes.
     length = kin.GAUSS_FACTOR * sqrt(parts[0] ** 2 + parts[1] ** 2 + parameter["normal"] * parts[2] ** 2 + 1e-200)
-    switching = length / kin.m + kin.lam_m * parameter["inverse_exhaust"] - parameter["price"]
-    thrust, all_zones = full_thrust(structure), zones(structure, soft=variant.soft_zones)
+    reach = sqrt((length / kin.m) ** 2 + parameter["primer_width"] ** 2) if variant.soft_primer else length / kin.m
+    engine, all_zones = throttling(structure, soft=variant.soft_zones), zones(structure, soft=variant.soft_zones)
+    flow_price = kin.lam_m * parameter["inverse_exhaust"] - parameter["price"]
+    switching = engine.thrust / engine.scale * reach + engine.flow / engine.scale * flow_price
+    thrust, consumption = full_thrust(structure) * engine.thrust, engine.flow / engine.thrust
 
-    gain = thrust * switching
-    if variant.throttle == "soft":
-        gain = thrust * (switching + sqrt(switching**2 + parameter["throttle_width"] ** 2)) / 2
+    worth = _positive_part(switching, variant)
+    if variant.soft_primer:  # a coast must cost nothing, or the smoothing would pay for a longer flight
+        worth -= _positive_part(parameter["primer_width"] - consumption * parameter["price"], variant)
+    gain = full_thrust(structure) * engine.scale * worth
     if variant.soft_zones:
         gain *= sympy.Mul(*(_light(zone.angle) for zone in all_zones))
 
@@ -77,4 +91,4 @@ def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
     if structure.limits == "penalty":
         drift += penalty(structure)
     limits = [Zone(psi, psi, position_only=True) for psi in clearances(structure)] if structure.limits else []
-    return Hamiltonian(drift, gain, thrust, switching, primer_of(costates), all_zones, limits)
+    return Hamiltonian(drift, gain, thrust, consumption, switching, primer_of(costates), all_zones, limits)

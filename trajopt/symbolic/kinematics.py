@@ -13,6 +13,7 @@ ELEMENTS = (p, f, g, h, k, L)
 COSTATES = sympy.symbols("lambda_p lambda_f lambda_g lambda_h lambda_k lambda_L", real=True)
 lam_m = sympy.Symbol("lambda_m", real=True)
 throttle = sympy.Symbol("delta", real=True)
+capped = sympy.Symbol("capped", real=True)
 
 _TEXTBOOK_NAMES = {"thrust": "u", "inverse_exhaust": "kappa", "radius": "R", "sun_radius": "R_s"}
 parameter = {name: sympy.Symbol(_TEXTBOOK_NAMES.get(name, name), real=True) for name in PARAMETER_NAMES}

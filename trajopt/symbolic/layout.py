@@ -13,15 +13,16 @@ LAM_P, LAM_F, LAM_G, LAM_H, LAM_K, LAM_L, LAM_MASS = range(8, 15)
 DELTA_V = 15
 LAM_T = 16  # minus the Hamiltonian; a flight sets it
 INTEGRATED = 17
-THROTTLE = 17
+CAPPED = 17  # 1 where a thruster draws its greatest power
+THROTTLE = 18
 # The independent variable. It starts at L and stays equal to it, unless `swept_clock` is 1: it then gains the angle
 # that the radius sweeps, which rises even where a strong normal thrust turns L back.
-CLOCK = 18
-GIVEN = 19  # the clock to fly to, a jump's multiplier, or the averaged Hamiltonian on arrival
-ZONE = 20
-CROSSING = 21
-SLOPE = 22
-POINT_ROWS = 23
+CLOCK = 19
+GIVEN = 20  # the clock to fly to, a jump's multiplier, or the averaged Hamiltonian on arrival
+ZONE = 21
+CROSSING = 22
+SLOPE = 23
+POINT_ROWS = 24
 
 AVERAGED_HAMILTONIAN = INTEGRATED  # the row after the rates
 
@@ -58,6 +59,21 @@ ARRIVAL_ROWS = 17
 # How an end's longitude is held: at a number, by the orbit's own phase constraint, or on the edge of zone j.
 PINNED, PHASED, ON_ZONE = 0, 1, 2
 
+# A junction's kernel reads its variables, then the costates and lam_t of the leg that ends there and of the next.
+DATE_SLOT, DURATION_SLOT, SHARE_SLOT, FIRST_CHART_SLOT = range(4)
+FIRST_EXCESS_SLOT = FIRST_CHART_SLOT + 6
+FIRST_TURN_SLOT = FIRST_EXCESS_SLOT + 3
+JUNCTION_SLOTS = FIRST_TURN_SLOT + 2
+COSTATES_BEFORE, COSTATES_AFTER, JUNCTION_INPUTS = (JUNCTION_SLOTS + 7 * side for side in range(3))
+# It writes the cost's slope by each variable, the elements and time on each side, and these.
+STATE_BEFORE, STATE_AFTER = COSTATES_BEFORE, COSTATES_AFTER
+EXCESS_BEFORE, EXCESS_AFTER, JUNCTION_DATE = (JUNCTION_INPUTS + 3 * side for side in range(3))
+BY_WINDOW, BY_DURATION, BY_EXCESS, BY_RADIUS, JUNCTION_ROWS = range(JUNCTION_DATE + 1, JUNCTION_DATE + 6)
+# What settles the time of flight.
+FIXED_DURATION, BOUNDED_DURATION, FREE_DURATION = range(3)
+
+CURVE_TERMS = 8  # the most in a thruster's polynomial
+
 # The observation kernel.
 SWITCHING, PRIMER_RADIAL, PRIMER_TRANSVERSE, PRIMER_NORMAL, HAMILTONIAN, THRUST, FIRST_ZONE = range(7)
 
@@ -71,6 +87,9 @@ PARAMETER_NAMES = (
     *("throttle_width", "zone_width", "zone_depth", "damping", "floor", "ceiling", "penalty_width", "cutoff", "nodes"),
     *("pole_x", "pole_y", "pole_z", "drag", "air_spin", "air_radius", "scale_height", "restart_delay", "node_rate"),
     *("distance_unit", "time_unit", "mass_unit", "energy_scale", "departure_hold", "arrival_hold", "swept_clock"),
+    *("array_power", "housekeeping", "least_power", "primer_width"),
+    *("window", "duration", "duration_kind", "time_price", "excess", "is_excess_bounded", "planet_mu", "least_radius"),
+    *(f"{curve}_curve_{index}" for curve in ("thrust", "flow") for index in range(CURVE_TERMS)),
     *(f"{end}_{index}" for end in ("chart", "initial", "target") for index in range(6)),
     *(f"{table}_{part}" for table in TABLE_WIDTHS for part in ("start", "pieces_per_time", "last_piece")),
     *(f"zone_scale_{index}" for index in range(MAX_ZONES)),

@@ -12,16 +12,16 @@ from trajopt.symbolic.graph import Graph, Node
 from trajopt.symbolic.structure import Structure
 
 _DELTA_V, _LAM_T = sympy.Dummy("delta_v"), sympy.Dummy("lambda_t")
-POINT_SYMBOLS = (*kin.ELEMENTS, kin.m, kin.t, *kin.COSTATES, kin.lam_m, _DELTA_V, _LAM_T, kin.throttle)
+POINT_SYMBOLS = (*kin.ELEMENTS, kin.m, kin.t, *kin.COSTATES, kin.lam_m, _DELTA_V, _LAM_T, kin.capped, kin.throttle)
 
 Outputs = dict[int, Node]
 Translate = Callable[[sympy.Basic], Node]
 
 
 class Program(Graph):
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, rows: int = layout.POINT_ROWS) -> None:
         super().__init__()
-        self.rows = [self.leaf("input", row) for row in range(layout.POINT_ROWS)]
+        self.rows = [self.leaf("input", row) for row in range(rows)]
         self.parameter = {name: self.leaf("parameter", slot) for name, slot in layout.PARAMETER.items()}
         self._symbols = {kin.parameter[name]: node for name, node in self.parameter.items()}
         for slot, symbol in enumerate(structure.user.slots if structure.user else (), len(layout.PARAMETER)):

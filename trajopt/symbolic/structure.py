@@ -20,6 +20,7 @@ class Structure:
     shadow: str | None = None
     sun: Literal["centre", "circular", "table"] | None = None
     solar_power: bool = False
+    curve_terms: int = 0  # of a thruster whose thrust and flow are polynomials in its power
     tilted_pole: bool = False  # the body's pole is not the z axis
     drag: Literal["exponential", "harris-priester"] | None = None
     restart_delay: bool = False
@@ -30,7 +31,7 @@ class Structure:
 
     @property
     def zone_count(self) -> int:
-        return (self.shadow is not None) + (len(self.user.zones) if self.user else 0)
+        return (self.shadow is not None) + (self.curve_terms > 0) + (len(self.user.zones) if self.user else 0)
 
     @property
     def needs_sun(self) -> bool:
@@ -49,6 +50,8 @@ class Variant:
     throttle: Literal["full", "switched", "soft"]
     soft_zones: bool = False
     averaged: bool = False
+    # Thrust then grows from zero with the primer, and the row of delta-v holds the integral of the running cost.
+    soft_primer: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,3 +66,36 @@ class EndShape:
     # At departure only: the chart, and which of its five slow elements the solver chooses.
     classical: bool = False
     free: tuple[int, ...] = ()
+
+
+ChartVariable = Literal["log_size", "component", "root", "angle"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class JunctionShape:
+    """Where a mission's leg starts or ends: at a body read from a table, or on an orbit with these constraints."""
+
+    role: Literal["departure", "assist", "arrival"]
+    orbit: EndShape | None = None
+
+    @property
+    def has_free_conic(self) -> bool:
+        """Whether only the energy is stated, so that p is free and settles the eccentricity."""
+        return self.orbit is not None and "c3" in self.orbit.constraints
+
+    @property
+    def chart(self) -> dict[int, ChartVariable]:
+        """What each free one of the six elements' variables is. A root's square is the length of a pair."""
+        if self.orbit is None:
+            return {}
+        stated = set(self.orbit.constraints)
+        found: dict[int, ChartVariable] = {} if stated & {"p", "a", "periapsis", "apoapsis"} else {0: "log_size"}
+        needs_length = bool(stated & {"periapsis", "apoapsis"})
+        pairs = ((1, "fg", {"e", "c3"}, {"periapsis_longitude", "argp"}, needs_length), (3, "hk", {"i"}, {"raan"}, False))
+        for first, names, lengths, angles, is_polar in pairs:
+            if is_polar or stated & (lengths | angles):
+                found |= {} if stated & lengths else {first: "root"}
+                found |= {} if stated & angles else {first + 1: "angle"}
+            else:
+                found |= {first + index: "component" for index, name in enumerate(names) if name not in stated}
+        return found | ({} if self.orbit.phase else {5: "angle"})

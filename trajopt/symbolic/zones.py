@@ -11,6 +11,7 @@ from trajopt.symbolic import kinematics as kin
 from trajopt.symbolic.forces import sun_position
 from trajopt.symbolic.kinematics import parameter
 from trajopt.symbolic.structure import Structure
+from trajopt.symbolic.thruster import power_margin
 from trajopt.symbolic.user import is_position_only
 
 _CORNER = 0.2  # in widths: how much the lesser of two angles is rounded
@@ -55,11 +56,14 @@ def _with_delay(zone: Zone) -> Zone:
 
 
 def zones(structure: Structure, *, soft: bool = False) -> list[Zone]:
-    """The shadow, if there is one, then the user's zones."""
+    """The shadow and the space where a thruster has too little power, if there are such, then the user's zones."""
     sun = sun_position(structure)
     found = [shadow(structure.shadow, sun, soft=soft)] if structure.shadow else []
     if soft and structure.restart_delay:
         found[0] = _with_delay(found[0])
+    if structure.curve_terms:
+        margin = power_margin(parameter["least_power"])
+        found.append(Zone(margin, margin, position_only=True))
     user = structure.user
     for stated, psi in zip(user.zones, user.zone_functions(sun), strict=True) if user else ():
         scaled = psi * parameter[f"zone_scale_{len(found)}"]

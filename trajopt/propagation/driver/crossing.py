@@ -21,6 +21,7 @@ from trajopt.propagation.job import (
     Mark,
 )
 from trajopt.symbolic.layout import (
+    CAPPED,
     CLOCK,
     CROSSING,
     ENTERING,
@@ -36,6 +37,7 @@ from trajopt.symbolic.layout import (
 )
 
 _BEFORE, _ENTRY, _EXIT, _SWITCH, _TOUCH = (int(Mark[name]) for name in ("BEFORE", "ENTRY", "EXIT", "SWITCH", "TOUCH"))
+_CAP = int(Mark.CAP)
 _SHADOW = 1  # its event
 _SAME_PASS = 1e-3  # rad; a wait that is flown again meets its touches again
 _RESTORATIONS = 3  # each is exact but for the normal thrust's share in the rate of L
@@ -107,6 +109,8 @@ def cross(job: Job, lane: int, event: int) -> None:
 
     if event == 0:
         mark, is_on = _SWITCH, not was_on
+    elif event == job.cap_event:
+        mark, is_on, y[CAPPED, lane] = _CAP, was_on, 1.0 - y[CAPPED, lane]
     elif touching:
         mark, is_on = _TOUCH, was_on
         _touch(job, lane, event)

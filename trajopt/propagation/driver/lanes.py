@@ -23,7 +23,7 @@ from trajopt.propagation.driver.proximal import proximal_term
 from trajopt.propagation.driver.stepper import rates
 from trajopt.propagation.driver.touches import expect_from, expected_at, resume_touches
 from trajopt.propagation.job import ARRIVAL_BLIND_SPAN, LOG_STEPS, TOUCH_WINDOW, WAITING, Mark, Outcome
-from trajopt.symbolic.layout import CLOCK, GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
+from trajopt.symbolic.layout import CAPPED, CLOCK, GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
 
 FLYING, IDLE = -1, -1
 ARRIVED, STALLED = int(Outcome.ARRIVED), int(Outcome.STALLED)
@@ -46,6 +46,9 @@ def _set_throttle(job: Job, lane: int, is_resumed: bool) -> None:
     """Find the zones that a first point lies in, and the throttle that it calls for."""
     y = job.point
     run(job, job.events_one, y, job.events, lane)
+    if job.cap_event and job.events[2 * job.cap_event, lane] < 0.0:
+        y[CAPPED, lane] = 1.0 - y[CAPPED, lane]
+        run(job, job.events_one, y, job.events, lane)
     for event in range(1, job.first_limit):
         if event == job.departure_zone + 1 and not is_resumed:
             job.blind[lane] = 1 << event

@@ -8,7 +8,7 @@ from scipy.integrate import DOP853
 from trajopt.jit.memory import compiled
 from trajopt.propagation.driver.primitives import Block, Job, combine, run
 from trajopt.propagation.job import DENSE_TERMS, STAGES
-from trajopt.symbolic.layout import CLOCK, LANES, THROTTLE, L
+from trajopt.symbolic.layout import CAPPED, CLOCK, LANES, THROTTLE, L
 
 LAST = DOP853.n_stages  # the stage at the step's end, which is the next step's first
 
@@ -36,6 +36,7 @@ def take_step(job: Job) -> None:
     """From `point` and its rates in stage 0, by `step`, to `ahead` and its rates."""
     for lane in range(LANES):
         job.probe[THROTTLE, lane] = job.ahead[THROTTLE, lane] = job.point[THROTTLE, lane]
+        job.probe[CAPPED, lane] = job.ahead[CAPPED, lane] = job.point[CAPPED, lane]
     _stages(job, 1, LAST)
     combine(job.ahead, job.point, job.step, job.stages, _WEIGHTS[LAST], LAST)
     for lane in range(1 if job.with_tangents else LANES):
