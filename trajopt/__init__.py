@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from trajopt.errors import InputError as InputError
     from trajopt.errors import TrajoptError as TrajoptError
     from trajopt.problem.file import load as load
+    from trajopt.problem.model import Arrival as Arrival
+    from trajopt.problem.model import Assist as Assist
     from trajopt.problem.model import Body as Body
     from trajopt.problem.model import CartesianState as CartesianState
     from trajopt.problem.model import CircularSun as CircularSun
@@ -25,12 +27,15 @@ if TYPE_CHECKING:
     from trajopt.problem.model import EquinoctialOrbit as EquinoctialOrbit
     from trajopt.problem.model import Forces as Forces
     from trajopt.problem.model import GeoSlot as GeoSlot
+    from trajopt.problem.model import Launch as Launch
     from trajopt.problem.model import Limits as Limits
     from trajopt.problem.model import Objective as Objective
     from trajopt.problem.model import Planet as Planet
+    from trajopt.problem.model import Power as Power
     from trajopt.problem.model import Problem as Problem
     from trajopt.problem.model import SolverSettings as SolverSettings
     from trajopt.problem.model import Spacecraft as Spacecraft
+    from trajopt.problem.model import Thruster as Thruster
     from trajopt.results.arcs import Arc as Arc
     from trajopt.results.export.oem import write_oem as write_oem
     from trajopt.results.export.steering import write_steering as write_steering
@@ -53,6 +58,7 @@ _EXPORTS = {
     "problem.model": (
         *("Body", "CartesianState", "CircularSun", "ClassicalOrbit", "EphemerisSun", "EquinoctialOrbit", "Forces"),
         *("Drag", "GeoSlot", "Limits", "Objective", "Planet", "Problem", "SolverSettings", "Spacecraft"),
+        *("Arrival", "Assist", "Launch", "Power", "Thruster"),
     ),
     "results.arcs": ("Arc",),
     "results.export.oem": ("write_oem",),

@@ -20,6 +20,7 @@ AU_KM = 149597870.7
 SUN_RADIUS_KM = 695700.0
 G0_KM_S2 = 9.80665e-3
 GEO_RADIUS_KM = 42164.17
+PLANETS = ("mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "neptune")
 SPIN_RAD_S: Mapping[str, float] = MappingProxyType({"earth": 7.292115e-5, "mars": 7.088218e-5, "venus": -2.99245e-7})
 
 

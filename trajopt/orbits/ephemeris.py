@@ -17,11 +17,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trajopt.orbits.arrays import Array, join
-from trajopt.orbits.bodies import AU_KM, BODIES, GEO_RADIUS_KM
+from trajopt.orbits.bodies import AU_KM, BODIES, GEO_RADIUS_KM, PLANETS
 
 __all__ = ["PLANETS", "axes_to_icrf", "moon_position_km", "planet_state", "sun_position_km"]
-
-PLANETS = ("mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "neptune")
 
 _DAY_S = 86400.0
 _J2000_JD = 2451545.0
@@ -116,6 +114,12 @@ def seconds_left(name: str, epoch: datetime) -> float:
     """The time from the epoch to the end of the series of a planet or the Moon."""
     day, fraction = _julian_date(epoch, 0.0)
     return float(_julian_range(name)[1] - day - fraction) * _DAY_S
+
+
+def seconds_between(epoch: datetime, date: datetime) -> float:
+    """TT seconds from one UTC date to another."""
+    (first_day, first), (last_day, last) = _julian_date(epoch, 0.0), _julian_date(date, 0.0)
+    return (last_day - first_day) * _DAY_S + float(last - first) * _DAY_S
 
 
 def _julian_range(name: str) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from trajopt.errors import InputError
 from trajopt.problem.end_radii import end_elements
 from trajopt.problem.known_elements import apses_km, period_s
+from trajopt.problem.missions import reference_engine
 from trajopt.problem.parts import Statement
 from trajopt.problem.sunlight import beta_rad, sunlit_share
 
@@ -18,7 +19,8 @@ def check_burns(problem: Statement) -> None:
     if duration_s is not None and burn_s > duration_s:
         reason = f"is {_span(burn_s)}, longer than objective.duration, {_span(duration_s)}; check its unit"
         raise InputError(reason, _BURN)
-    used_kg = burn_s * craft.mean_thrust_n / (1e3 * craft.exhaust_velocity_km_s)
+    thrust_n, exhaust_km_s = reference_engine(problem)
+    used_kg = burn_s * thrust_n / (1e3 * exhaust_km_s)
     if used_kg > (most_kg := craft.mass_kg - (craft.dry_mass_kg or 0.0)):
         raise InputError(
             f"takes {used_kg:.4g} kg of propellant, and there is at most {most_kg:.4g} kg; shorten it", _BURN

@@ -11,6 +11,8 @@ from trajopt.problem.constraint_checks import check_path_constraints
 from trajopt.problem.dates import ADD_EPOCH, parse_epoch
 from trajopt.problem.known_elements import PHASES, agree, apses_km, known_elements
 from trajopt.problem.limit_checks import check_limits
+from trajopt.problem.mission_parts import Arrival, Launch, Power, Thruster
+from trajopt.problem.missions import reference_engine
 from trajopt.problem.operation_checks import check_operations
 from trajopt.problem.orbit_checks import checked_orbit, free_elements, size_key
 from trajopt.problem.orbit_forms import GeoSlot, Orbit, Planet, epoch_of, has_drifting_node, is_mean
@@ -46,6 +48,10 @@ def check_parts(problem: Statement) -> None:
         "limits": (Limits,),
         "sun": (CircularSun, EphemerisSun, type(None)),
         "solver": (SolverSettings,),
+        "launch": (Launch, type(None)),
+        "arrival": (Arrival, type(None)),
+        "power": (Power, type(None)),
+        "thruster": (Thruster, type(None)),
         "name": (str,),
     }.items():
         part = getattr(problem, name)
@@ -246,7 +252,8 @@ def _check_revolution_limit(problem: Statement, start: dict[str, float], goal: d
     if (problem.objective.duration_s or 0) > limit_s:
         raise InputError(f"spans {beyond}; shorten it", "objective.duration")
     spiral_km_s = abs(math.sqrt(mu / sizes[0]) - math.sqrt(mu / sizes[1]))
-    mean_mass_kg = craft.mass_kg / (1 + spiral_km_s / craft.exhaust_velocity_km_s)  # a lower bound
-    if spiral_km_s * 1e3 * mean_mass_kg / craft.mean_thrust_n > limit_s:
-        reason = f"is so weak, {craft.mean_thrust_n:g} N on {craft.mass_kg:g} kg, that the transfer needs {beyond}"
+    thrust_n, exhaust_km_s = reference_engine(problem)
+    mean_mass_kg = craft.mass_kg / (1 + spiral_km_s / exhaust_km_s)  # a lower bound
+    if spiral_km_s * 1e3 * mean_mass_kg / thrust_n > limit_s:
+        reason = f"is so weak, {thrust_n:g} N on {craft.mass_kg:g} kg, that the transfer needs {beyond}"
         raise InputError(f"{reason}; check its unit, or raise it", "spacecraft.thrust")

@@ -13,6 +13,7 @@ import math
 from trajopt.orbits.bodies import AU_KM, BODIES
 from trajopt.problem.end_radii import end_elements
 from trajopt.problem.known_elements import apses_km
+from trajopt.problem.missions import reference_engine
 from trajopt.problem.parts import Statement
 
 _State = tuple[float, ...]  # the radius, its rate, h, the mass and the delta-v
@@ -45,7 +46,7 @@ def _delta_v_until_passing(problem: Statement, start: dict[str, float], limit_km
         if push > mu / radius**2 or min(state[2] / h, state[3] / mass_kg) < _LEAST_SHARE:
             return None
         speed = math.hypot(climb, state[2] / radius, math.sqrt(mu / radius))
-        burn_s = problem.spacecraft.exhaust_velocity_km_s / push
+        burn_s = reference_engine(problem).exhaust_velocity_km_s / push
         state = _step(problem, state, _STEP_RAD * min(radius / speed, burn_s), sense)
         if not sense * state[1] > 0:
             return None
@@ -91,7 +92,7 @@ def _step(problem: Statement, state: _State, duration_s: float, sense: float) ->
     def rates(share: float, slopes: _State) -> _State:
         radius, climb, h, mass_kg, _ = (x + share * duration_s * slope for x, slope in zip(state, slopes, strict=True))
         push = -sense * _greatest_push(problem, radius, mass_kg)
-        flow = _thrust_kn(problem, radius) / problem.spacecraft.exhaust_velocity_km_s
+        flow = _thrust_kn(problem, radius) / reference_engine(problem).exhaust_velocity_km_s
         outward_pull = h * h / radius**3 - problem.body.mu_km3_s2 / radius**2 + push
         return climb, outward_pull, radius * push, -flow, math.hypot(push, push)
 

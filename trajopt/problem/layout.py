@@ -52,6 +52,10 @@ TARGET_KEYS = ("moving", "raan_rate", "local_time", "geo_longitude")
 EXPONENTIAL_AIR_KEYS = ("density", "altitude", "scale_height")
 CIRCULAR_SUN_KEYS = ("longitude", "obliquity", "period")
 LIMIT_KEYS = ("min_altitude", "min_radius", "max_altitude", "max_radius")
+ENGINE_KEYS = ("thrust", "acceleration", "power", "efficiency", "isp", "exhaust_velocity")
+CURVES = ("thrust_mn", "mass_flow_mg_s")
+ASSIST_KEYS = ("planet", "min_altitude", "orbit")
+ASSIST_ORBIT_KEYS = tuple(key for key in END_KEYS if key not in ("planet", "elements"))
 
 TABLES: dict[str, tuple[str, ...]] = {
     "body": ("name", "mu", "radius"),
@@ -63,13 +67,17 @@ TABLES: dict[str, tuple[str, ...]] = {
     ),
     "initial": END_KEYS,
     "target": (*END_KEYS, *TARGET_KEYS),
-    "objective": ("minimize", "duration", "revolutions", "planar"),
+    "objective": ("minimize", "duration", "max_duration", "revolutions", "planar"),
     "forces": ("zonal", "third_bodies", "pole"),
     "drag": ("area", "coefficient", "model", *EXPONENTIAL_AIR_KEYS),
     "shadow": ("model", "restart_delay"),
     "sun": ("model", *CIRCULAR_SUN_KEYS),
     "limits": LIMIT_KEYS,
+    "launch": ("c3", "v_infinity", "latest"),
+    "arrival": ("v_infinity",),
+    "power": ("at_1_au", "housekeeping"),
+    "thruster": ("name", *CURVES, "min_power", "max_power"),
     "solver": ("seed", "tolerance", "time_limit", "swarm_size", "generations", "threads"),
 }
-TOP_KEYS = ("name", "epoch", "format", *TABLES)
-LAYOUT = {"": TOP_KEYS, **TABLES}
+TOP_KEYS = ("name", "epoch", "format", *TABLES, "assist")
+LAYOUT = {"": TOP_KEYS, **TABLES, "assist": ASSIST_KEYS}

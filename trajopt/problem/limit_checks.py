@@ -12,6 +12,7 @@ from trajopt.problem.end_radii import Radius, end_elements, end_radii, has_fixed
 from trajopt.problem.first_apse import must_pass
 from trajopt.problem.known_elements import apses_km
 from trajopt.problem.layout import LIMIT_KEYS
+from trajopt.problem.missions import is_mission
 from trajopt.problem.orbit_forms import Planet
 from trajopt.problem.parts import Statement, has_custom_force
 from trajopt.problem.radius_limits import radius_limits
@@ -79,7 +80,7 @@ def check_limits(problem: Statement) -> None:
                 _check_end(limit, radii.high if limit.is_ceiling else radii.low, end)
             if limit.is_ceiling:
                 _check_shape(limit, end)
-    for limit in limits:
+    for limit in () if is_mission(problem) else limits:  # its launcher, date or thruster may change the first apse
         _check_first_apse(limit)
 
 

@@ -9,6 +9,8 @@ from trajopt.errors import InputError
 from trajopt.problem.spelling import shown
 
 MAX_REVOLUTIONS = 100_000
+MAX_ASSISTS = 3
+MAX_COEFFICIENTS = 8
 MAX_NAME_LENGTH = 1000
 MAX_SEED = 2**63 - 1
 MAX_SWARM_SIZE = 100_000

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from trajopt.errors import InputError
 from trajopt.problem import checks
+from trajopt.problem.mission_parts import Arrival, Assist, Launch, Power, Thruster
 from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Orbit, Planet, Vector
 from trajopt.problem.parts import (
     GOALS,
@@ -33,6 +34,8 @@ __all__ = [
     "GOALS",
     "SHADOWS",
     "THIRD_BODIES",
+    "Arrival",
+    "Assist",
     "Body",
     "CartesianState",
     "CircularSun",
@@ -44,13 +47,16 @@ __all__ = [
     "Forces",
     "GeoSlot",
     "InputError",
+    "Launch",
     "Limits",
     "Objective",
     "Orbit",
     "Planet",
+    "Power",
     "Problem",
     "SolverSettings",
     "Spacecraft",
+    "Thruster",
     "Vector",
     "parse_choice",
 ]
@@ -63,6 +69,7 @@ class Problem(Statement):
     A `Planet` target always moves. So does a `GeoSlot` or a target with an epoch, which makes `moving_target` true.
     If the shadow or a force needs the Sun and `sun` is None, it becomes the `EphemerisSun` of the epoch.
     The engine stays off for `restart_delay_s` after each exit from the shadow.
+    About the Sun, a `launch`, an `arrival`, a `thruster` with its `power`, or `assists` in order make it a mission.
     """
 
     def __post_init__(self) -> None:

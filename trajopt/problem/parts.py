@@ -5,7 +5,7 @@ Construction checks the values, and raises `InputError` with the key that a prob
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, Protocol
@@ -13,6 +13,9 @@ from typing import Any, Literal, Protocol
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import BODIES
 from trajopt.problem import limits
+from trajopt.problem.frozen import as_tuple
+from trajopt.problem.frozen import settle as settle
+from trajopt.problem.mission_parts import Arrival, Assist, Launch, Power, Thruster
 from trajopt.problem.orbit_forms import ClassicalOrbit, Orbit
 from trajopt.problem.spelling import parse_choice
 
@@ -52,24 +55,28 @@ class Spacecraft:
 
     With `solar_power`, `thrust_n` holds at 1 au and falls as the inverse square of the Sun's distance.
     `duty_cycle` scales both thrust and mass flow. No burn is shorter than `min_burn_s`.
+    Where the problem has a `Thruster`, `thrust_n` and `exhaust_velocity_km_s` are left out.
     """
 
     mass_kg: float
-    thrust_n: float
-    exhaust_velocity_km_s: float
+    thrust_n: float | None = None
+    exhaust_velocity_km_s: float | None = None
     dry_mass_kg: float | None = None
     solar_power: bool = False
     duty_cycle: float = 1.0
     min_burn_s: float | None = None
 
     def __post_init__(self) -> None:
+        settle(self, mass_kg=limits.positive(self.mass_kg, "spacecraft.mass", "kg"))
+        if self.thrust_n is not None or self.exhaust_velocity_km_s is not None:
+            speed = self.exhaust_velocity_km_s
+            settle(
+                self,
+                thrust_n=limits.positive(self.thrust_n, "spacecraft.thrust", "N"),
+                exhaust_velocity_km_s=limits.exhaust_speed(speed, "spacecraft.exhaust_velocity", "km/s"),
+            )
         settle(
             self,
-            mass_kg=limits.positive(self.mass_kg, "spacecraft.mass", "kg"),
-            thrust_n=limits.positive(self.thrust_n, "spacecraft.thrust", "N"),
-            exhaust_velocity_km_s=limits.exhaust_speed(
-                self.exhaust_velocity_km_s, "spacecraft.exhaust_velocity", "km/s"
-            ),
             solar_power=limits.true_or_false(self.solar_power, "spacecraft.solar_power"),
             duty_cycle=limits.share(self.duty_cycle, "spacecraft.duty_cycle"),
         )
@@ -83,18 +90,24 @@ class Spacecraft:
 
     @property
     def mean_thrust_n(self) -> float:
-        """The thrust that a burn gives, with the duty cycle taken off."""
+        """The thrust that a burn gives, with the duty cycle taken off. Raises ValueError if there is no `thrust_n`."""
+        if self.thrust_n is None:
+            raise ValueError("this spacecraft has no thrust of its own; its problem's thruster gives it")
         return self.thrust_n * self.duty_cycle
 
 
 @dataclass(frozen=True, kw_only=True)
 class Objective:
-    """What to minimise. `revolutions` is the whole part of the change in true longitude over 2 pi."""
+    """What to minimise. `revolutions` is the whole part of the change in true longitude over 2 pi.
+
+    `duration_s` fixes the time of flight, and `max_duration_s` leaves it free up to a bound.
+    """
 
     minimize: Literal["time", "fuel"] = "time"
     duration_s: float | None = None
     revolutions: int | None = None
     planar: bool = False
+    max_duration_s: float | None = None
 
     def __post_init__(self) -> None:
         settle(
@@ -104,14 +117,19 @@ class Objective:
         )
         if self.revolutions is not None:
             settle(self, revolutions=limits.whole(self.revolutions, 0, limits.MAX_REVOLUTIONS, "objective.revolutions"))
-        if self.duration_s is not None:
+        if self.max_duration_s is not None:
+            settle(self, max_duration_s=limits.positive(self.max_duration_s, "objective.max_duration", "s"))
+            if self.duration_s is not None:
+                reason = "conflicts with objective.duration, which fixes the time of flight; keep one of the two"
+                raise InputError(reason, "objective.max_duration")
+        elif self.duration_s is not None:
             settle(self, duration_s=limits.positive(self.duration_s, "objective.duration", "s"))
             if self.minimize == "time":
                 reason = 'cannot be fixed while time is minimized; remove it, or set minimize = "fuel"'
                 raise InputError(reason, "objective.duration")
         elif self.minimize == "fuel" and self.revolutions is None:
-            reason = "is missing; least fuel needs duration or revolutions, since a slower transfer always saves more"
-            raise InputError(reason, "objective.duration")
+            needs = "least fuel needs duration or revolutions (or max_duration, about the Sun)"
+            raise InputError(f"is missing; {needs}, since a slower transfer always saves more", "objective.duration")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,10 +141,10 @@ class Forces:
     pole: Literal["z", "of date"] = "z"
 
     def __post_init__(self) -> None:
-        zonal = _as_tuple(self.zonal)
+        zonal = as_tuple(self.zonal)
         if len(zonal) > 3:
             raise InputError(f"takes [J2, J3, J4] or fewer, not {len(zonal)} values", "forces.zonal")
-        bodies = [parse_choice(name, THIRD_BODIES, "forces.third_bodies") for name in _as_tuple(self.third_bodies)]
+        bodies = [parse_choice(name, THIRD_BODIES, "forces.third_bodies") for name in as_tuple(self.third_bodies)]
         if len(set(bodies)) < len(bodies):
             raise InputError("names a body twice; give each once", "forces.third_bodies")
         settle(self, zonal=tuple(limits.finite(j, "forces.zonal") for j in zonal), third_bodies=tuple(bodies))
@@ -276,6 +294,11 @@ class Statement:
     custom: CustomPhysics | None = None
     drag: Drag | None = None
     restart_delay_s: float = 0.0
+    launch: Launch | None = None
+    arrival: Arrival | None = None
+    power: Power | None = None
+    thruster: Thruster | None = None
+    assists: tuple[Assist, ...] = ()
     _written: Mapping[str, Any] | None = field(default=None, compare=False, repr=False)  # the file, for a report
 
 
@@ -283,14 +306,3 @@ def has_custom_force(problem: Statement) -> bool:
     """Whether a user's force or engine puts the flight beyond what the checks can foresee."""
     texts = problem.custom.describe() if problem.custom else {}
     return any(key.startswith(("accelerations", "thrust_factor")) for key in texts)
-
-
-def settle(frozen: object, **values: object) -> None:
-    """Store checked values on a frozen object, so that every number is a plain float or int."""
-    for name, value in values.items():
-        object.__setattr__(frozen, name, value)
-
-
-def _as_tuple(values: object) -> tuple[object, ...]:
-    """A lone value stands for a sequence of one."""
-    return tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)

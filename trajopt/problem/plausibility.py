@@ -78,6 +78,8 @@ def _zonal(problem: Statement) -> Iterator[str]:
 def _engine(problem: Statement) -> Iterator[str]:
     craft, (slowest, fastest) = problem.spacecraft, _EXHAUST_KM_S
     speed = craft.exhaust_velocity_km_s
+    if craft.thrust_n is None or speed is None:
+        return
     if problem.body.name is None or speed == math.inf:  # a body with no name may stand for canonical units
         return
     if not slowest <= speed <= fastest:

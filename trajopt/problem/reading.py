@@ -11,7 +11,8 @@ from trajopt.errors import InputError
 from trajopt.orbits.bodies import G0_KM_S2
 from trajopt.problem import limits
 from trajopt.problem.dates import parse_epoch
-from trajopt.problem.layout import CIRCULAR_SUN_KEYS, FORMAT, LAYOUT, LIMIT_KEYS, TABLES, TOP_KEYS
+from trajopt.problem.layout import CIRCULAR_SUN_KEYS, ENGINE_KEYS, FORMAT, LAYOUT, LIMIT_KEYS, TABLES, TOP_KEYS
+from trajopt.problem.mission_tables import read_arrival, read_assists, read_launch, read_power, read_thruster
 from trajopt.problem.model import (
     GOALS,
     SHADOWS,
@@ -54,7 +55,7 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
         name=top.text("name") if "name" in top else "",
         epoch=parse_epoch(top["epoch"], "epoch") if "epoch" in top else None,
         body=body,
-        spacecraft=_read_spacecraft(parts["spacecraft"]),
+        spacecraft=_read_spacecraft(parts["spacecraft"], has_thruster="thruster" in top),
         initial=read_end(parts["initial"], body, complete=True),
         target=read_end(target, body, complete=moving or "epoch" in target),
         moving_target=moving,
@@ -67,6 +68,11 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
         custom=custom,
         drag=_read_drag(parts["drag"]) if "drag" in top else None,
         restart_delay_s=_optional(parts["shadow"], "restart_delay", Dimension.TIME) or 0.0,
+        launch=read_launch(parts["launch"]) if "launch" in top else None,
+        arrival=read_arrival(parts["arrival"]) if "arrival" in top else None,
+        power=read_power(parts["power"]) if "power" in top else None,
+        thruster=read_thruster(parts["thruster"]) if "thruster" in top else None,
+        assists=read_assists(top, body),
     )
 
 
@@ -107,21 +113,27 @@ def _read_moving(target: Table) -> bool:
     return moving
 
 
-def _read_spacecraft(table: Table) -> Spacecraft:
+def _read_spacecraft(table: Table, *, has_thruster: bool) -> Spacecraft:
     mass_kg = _positive(table, "mass", Dimension.MASS)
-    speed = table.one_of("isp", "exhaust_velocity")
-    dimension, to_km_s = (Dimension.TIME, G0_KM_S2) if speed == "isp" else (Dimension.SPEED, 1.0)
-    given = table.quantity(speed, dimension, allow_infinite=True)
-    exhaust_km_s = to_km_s * limits.exhaust_speed(given, table.key(speed), dimension.unit)
+    if has_thruster and (rivals := table.given(*ENGINE_KEYS)):
+        raise InputError("conflicts with [thruster], whose curves give it; keep one of the two", table.key(rivals[0]))
+    exhaust_km_s = None if has_thruster else _read_exhaust_km_s(table)
     return Spacecraft(
         mass_kg=mass_kg,
-        thrust_n=_read_thrust_n(table, mass_kg, exhaust_km_s),
+        thrust_n=exhaust_km_s and _read_thrust_n(table, mass_kg, exhaust_km_s),
         exhaust_velocity_km_s=exhaust_km_s,
         dry_mass_kg=_optional(table, "dry_mass", Dimension.MASS),
         solar_power=table.flag("solar_power"),
         duty_cycle=parse_share(table["duty_cycle"], table.key("duty_cycle")) if "duty_cycle" in table else 1.0,
         min_burn_s=_optional(table, "min_burn", Dimension.TIME),
     )
+
+
+def _read_exhaust_km_s(table: Table) -> float:
+    speed = table.one_of("isp", "exhaust_velocity")
+    dimension, to_km_s = (Dimension.TIME, G0_KM_S2) if speed == "isp" else (Dimension.SPEED, 1.0)
+    given = table.quantity(speed, dimension, allow_infinite=True)
+    return to_km_s * limits.exhaust_speed(given, table.key(speed), dimension.unit)
 
 
 def _read_thrust_n(table: Table, mass_kg: float, exhaust_km_s: float) -> float:
@@ -150,6 +162,7 @@ def _read_objective(table: Table) -> Objective:
     return Objective(
         minimize=table.choice("minimize", GOALS) if "minimize" in table else "time",
         duration_s=_optional(table, "duration", Dimension.TIME),
+        max_duration_s=_optional(table, "max_duration", Dimension.TIME),
         revolutions=table.integer("revolutions") if "revolutions" in table else None,
         planar=table.flag("planar"),
     )

@@ -25,6 +25,7 @@ class Dimension(Enum):
     ACCELERATION = "km/s^2", "m/s^2", "an acceleration"
     FORCE = "N", "N", "a force"
     POWER = "W", "W", "a power"
+    ELECTRIC_POWER = "kW", "kW", "a power"
     ANGULAR_RATE = "rad/s", "deg/day", "an angular rate"
     GRAVITATIONAL_PARAMETER = "km^3/s^2", "km^3/s^2", "a gravitational parameter"
     AREA = "m^2", "m^2", "an area"

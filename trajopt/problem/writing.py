@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from datetime import datetime
 from typing import Any
 
 from trajopt.problem.layout import CLASSICAL, EQUINOCTIAL, FORMAT, LIMIT_KEYS, STAND_INS
-from trajopt.problem.model import CircularSun, Drag, EphemerisSun, Problem
+from trajopt.problem.model import Assist, CircularSun, Drag, EphemerisSun, Problem
 from trajopt.problem.notations import format_local_time
 from trajopt.problem.orbit_checks import free_elements
 from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, GeoSlot, Orbit, Planet, epoch_of, is_mean
@@ -48,6 +49,7 @@ def problem_to_table(problem: Problem) -> dict[str, Any]:
         objective=_present(
             minimize=objective.minimize,
             duration=_quantity(objective.duration_s, Dimension.TIME),
+            max_duration=_quantity(objective.max_duration_s, Dimension.TIME),
             revolutions=objective.revolutions,
             planar=objective.planar or None,
         ),
@@ -65,6 +67,7 @@ def problem_to_table(problem: Problem) -> dict[str, Any]:
             **{key: _quantity(getattr(problem.limits, f"{key}_km"), Dimension.LENGTH) for key in LIMIT_KEYS}
         )
         or None,
+        **_mission_tables(problem),
         solver=_present(
             seed=solver.seed,
             tolerance=solver.tolerance,
@@ -73,6 +76,42 @@ def problem_to_table(problem: Problem) -> dict[str, Any]:
             generations=solver.generations,
             threads=solver.threads,
         ),
+    )
+
+
+def _mission_tables(problem: Problem) -> dict[str, Any]:
+    launch, arrival, power, thruster = problem.launch, problem.arrival, problem.power, problem.thruster
+    tables: dict[str, Any] = {}
+    if launch:
+        tables["launch"] = _present(
+            c3=_quantity(launch.c3_km2_s2, Dimension.SPECIFIC_ENERGY),
+            v_infinity=_quantity(launch.v_infinity_km_s, Dimension.SPEED),
+            latest=_date(launch.latest),
+        )
+    if arrival:
+        speed = arrival.v_infinity_km_s
+        tables["arrival"] = {"v_infinity": "free" if speed == math.inf else format_quantity(speed, Dimension.SPEED)}
+    if power:
+        tables["power"] = _powers(at_1_au=power.at_1_au_kw, housekeeping=power.housekeeping_kw)
+    if thruster:
+        tables["thruster"] = _present(
+            name=thruster.name,
+            thrust_mn=list(thruster.thrust_mn),
+            mass_flow_mg_s=list(thruster.mass_flow_mg_s),
+            **_powers(min_power=thruster.min_power_kw, max_power=thruster.max_power_kw),
+        )
+    return _present(**tables, assist=[_assist_table(assist) for assist in problem.assists] or None)
+
+
+def _powers(**powers_kw: float) -> dict[str, str]:
+    return {key: format_quantity(power_kw, Dimension.ELECTRIC_POWER) for key, power_kw in powers_kw.items()}
+
+
+def _assist_table(assist: Assist) -> dict[str, Any]:
+    return _present(
+        planet=assist.planet,
+        min_altitude=format_quantity(assist.min_altitude_km, Dimension.LENGTH),
+        orbit=assist.orbit and _orbit_table(assist.orbit, spell_out_free=False),
     )
 
 

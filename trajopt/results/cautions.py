@@ -36,6 +36,8 @@ def _usual_floor(problem: Problem) -> str:
 
 def excess_thrust(problem: Problem, greatest_mean_n: float) -> list[str]:
     craft = problem.spacecraft
+    if craft.thrust_n is None:  # a thruster has a cap
+        return []
     greatest_n = greatest_mean_n * (craft.thrust_n / craft.mean_thrust_n)  # what the engine gives while it is on
     if greatest_n <= craft.thrust_n * (1 + _THRUST_MARGIN):
         return []

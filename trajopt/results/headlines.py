@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from trajopt.bvp.conditions import FEASIBILITY
 from trajopt.orbits.bodies import AU_KM
+from trajopt.problem.missions import reference_engine
 from trajopt.results.arcs import shadow_touches
 from trajopt.results.calendar import DAY_S
 from trajopt.results.limits import LimitOutcome, notable
@@ -53,7 +54,7 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
             rows.append(("longest eclipse", _spell(solution.longest_eclipse_s)))
         if solution.zone_passes or on_zones:
             rows.append(("zone passes", _passes(solution.zone_passes, on_zones)))
-    if (greatest_n := solution.greatest_thrust_n) and not math.isclose(greatest_n, problem.spacecraft.mean_thrust_n):
+    if (greatest_n := solution.greatest_thrust_n) and not math.isclose(greatest_n, reference_engine(problem)[0]):
         rows.append(("greatest thrust", f"{greatest_n:.5g} N" + " (mean)" * (problem.spacecraft.duty_cycle < 1)))
     rows += [*_reach(solution), *_final_place(solution)]
     rows += [(name, _limit(solution, limit)) for name, limit in notable(solution.limits).items()]

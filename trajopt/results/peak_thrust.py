@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from trajopt.problem.missions import reference_engine
 from trajopt.results.flown import Flown
 from trajopt.results.rows import exact_rows, mean_rows
 from trajopt.symbolic.layout import CLOCK, FIRST_ZONE, LAM_L, SWITCHING, THROTTLE, THRUST, L
@@ -17,7 +18,7 @@ _ZOOMS, _SAMPLES_A_ZOOM = 6, 17  # each narrows the bracket eightfold
 
 def greatest_thrust_n(flown: Flown) -> float:
     """The mean over a duty cycle, as in the table. Zero if the engine never runs."""
-    model, stated_n = flown.model, flown.model.problem.spacecraft.mean_thrust_n
+    model, stated_n = flown.model, reference_engine(flown.model.problem).mean_thrust_n
     if not (model.structure.solar_power or (model.structure.user and model.structure.user.thrust != 1)):
         return stated_n if flown.averaged or any(leg.thrusting for leg in flown.legs) else 0.0
     return stated_n * (_on_mean_orbits(flown) if flown.averaged else _on_exact_flight(flown)) / model["thrust"]

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import MaxNLocator
 
+from trajopt.problem.missions import reference_engine
 from trajopt.results.figures import style
 from trajopt.results.headlines import DAY_S
 from trajopt.studies.case import Case
@@ -37,7 +38,7 @@ def cost_of(plan: Plan) -> str:
     problem = plan.sample
     if problem.objective.minimize == "time":
         return "time_of_flight_s"
-    return "propellant_kg" if np.isfinite(problem.spacecraft.exhaust_velocity_km_s) else "delta_v_km_s"
+    return "propellant_kg" if np.isfinite(reference_engine(problem).exhaust_velocity_km_s) else "delta_v_km_s"
 
 
 def sheet_png(plan: Plan, cases: Sequence[Case]) -> bytes:

@@ -8,6 +8,7 @@ from itertools import groupby
 
 import numpy as np
 
+from trajopt.problem.missions import reference_engine
 from trajopt.results.sample import COSTATE_NAMES
 from trajopt.results.verification import geometry
 from trajopt.results.verification.geometry import LONGITUDE, MASS, TIME, cross, largest, sizes, unit
@@ -116,7 +117,7 @@ def _summary(track: Track) -> float:
         solution.eclipses != spells.count("eclipse"),
         solution.zone_passes not in (None, _zone_passes(track)),
         # The greatest thrust may fall between two rows, so they only bound it.
-        max(0.0, table["thrust_n"].max() - (solution.greatest_thrust_n or 0.0)) / solution.problem.spacecraft.thrust_n,
+        max(0.0, table["thrust_n"].max() - (solution.greatest_thrust_n or 0.0)) / reference_engine(world.problem)[0],
         solution.thrust_arcs != spells.count("thrust"),
         *(solution.initial_costates - first_costates) / (largest(np.abs(first_costates)) or 1.0),
         *(solution.units.time_s / world.time_s - 1, solution.units.mass_kg / world.mass_kg - 1),

@@ -13,6 +13,7 @@ from scipy.interpolate import make_interp_spline
 
 from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
 from trajopt.orbits.ephemeris import axes_to_icrf, moon_position_km, sun_position_km
+from trajopt.problem.missions import reference_engine
 from trajopt.problem.model import CircularSun
 from trajopt.problem.orbit_forms import epoch_of
 from trajopt.results.calendar import earth_orientation, seconds_to
@@ -64,7 +65,7 @@ class World:
         self.time_s = self.length_km / self.speed_km_s
         self.force_n = 1e3 * self.mass_kg * self.speed_km_s / self.time_s
         self.radius = problem.body.radius_km / self.length_km
-        self.flow_per_thrust = self.speed_km_s / problem.spacecraft.exhaust_velocity_km_s
+        self.flow_per_thrust = self.speed_km_s / reference_engine(problem).exhaust_velocity_km_s
         self._clock = solution.table["t_s"] / self.time_s, solution.table["true_longitude_rad"]
         self._splines: dict[str, Callable[[Array], Array]] = {}
         self.pole = Z_AXIS
