@@ -200,7 +200,7 @@ def test_drag_that_beats_the_thrust_is_refused_with_the_altitude_of_balance(prob
         ("ltan", {"target.local_time"}),
         *((f"target.{name}", set()) for name in ("argp_rate", "geo_latitude", "rate", "periapsis_time")),
         *((f"spacecraft.{name}", set()) for name in ("max_burn", "min_thrust", "mass_flow", "max_power")),
-        *((key, set()) for key in ("drag.lift_coefficient", "drag.srp_area", "objective.max_duration")),
+        *((key, set()) for key in ("drag.lift_coefficient", "drag.srp_area", "objective.min_duration")),
     ],
     ids=str,
 )

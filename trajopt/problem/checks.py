@@ -11,6 +11,7 @@ from trajopt.problem.constraint_checks import check_path_constraints
 from trajopt.problem.dates import ADD_EPOCH, parse_epoch
 from trajopt.problem.known_elements import PHASES, agree, apses_km, known_elements
 from trajopt.problem.limit_checks import check_limits
+from trajopt.problem.mission_checks import check_mission, checked_assists
 from trajopt.problem.mission_parts import Arrival, Launch, Power, Thruster
 from trajopt.problem.missions import reference_engine
 from trajopt.problem.operation_checks import check_operations
@@ -29,6 +30,7 @@ from trajopt.problem.parts import (
     Spacecraft,
     Statement,
 )
+from trajopt.problem.power_checks import check_power
 from trajopt.problem.spelling import parse_choice
 
 _YEAR_S = 365.25 * 86400
@@ -80,6 +82,7 @@ def settled_fields(problem: Statement) -> dict[str, object]:
         "shadow": None if problem.shadow is None else parse_choice(problem.shadow, SHADOWS, "shadow.model"),
         "epoch": epoch,
         "sun": sun,
+        "assists": checked_assists(problem),
     }
 
 
@@ -92,6 +95,7 @@ def uses_the_sun(problem: Statement) -> bool:
 def check_whole(problem: Statement) -> None:
     """The parts agree with each other, and there is a transfer to find."""
     _check_planets(problem)
+    check_mission(problem)
     _check_third_bodies(problem)
     check_operations(problem)
     _check_sunlight(problem)
@@ -101,6 +105,7 @@ def check_whole(problem: Statement) -> None:
     check_limits(problem)
     check_path_constraints(problem)
     _check_engine(problem)
+    check_power(problem)
     if problem.objective.planar:
         _check_one_plane(problem, start, goal)
     if problem.custom is None:  # a user's force or target can make any of these worth solving
@@ -237,7 +242,7 @@ def _check_there_is_a_transfer(problem: Statement, start: dict[str, float], goal
     fixed_point = not problem.moving_target and any(name in goal for name in PHASES)
     coasting_drifts_off = objective.minimize == "fuel" and _is_perturbed(problem)
     must_come_round = fixed_point and (objective.duration_s is not None or bool(objective.revolutions))
-    if same and not coasting_drifts_off and not must_come_round:
+    if same and not (coasting_drifts_off or must_come_round or problem.assists):
         raise InputError("is met at the start, so there is no transfer to find; change [target] or [initial]", "target")
 
 
@@ -249,11 +254,14 @@ def _check_revolution_limit(problem: Statement, start: dict[str, float], goal: d
     mu, craft = problem.body.mu_km3_s2, problem.spacecraft
     limit_s = limits.MAX_REVOLUTIONS * math.tau * math.sqrt(max(sizes) ** 3 / mu)
     beyond = f"more than the limit of {limits.MAX_REVOLUTIONS} revolutions"
-    if (problem.objective.duration_s or 0) > limit_s:
-        raise InputError(f"spans {beyond}; shorten it", "objective.duration")
+    for key in ("duration", "max_duration"):
+        if (getattr(problem.objective, f"{key}_s") or 0) > limit_s:
+            raise InputError(f"spans {beyond}; shorten it", f"objective.{key}")
     spiral_km_s = abs(math.sqrt(mu / sizes[0]) - math.sqrt(mu / sizes[1]))
     thrust_n, exhaust_km_s = reference_engine(problem)
     mean_mass_kg = craft.mass_kg / (1 + spiral_km_s / exhaust_km_s)  # a lower bound
     if spiral_km_s * 1e3 * mean_mass_kg / thrust_n > limit_s:
         reason = f"is so weak, {thrust_n:g} N on {craft.mass_kg:g} kg, that the transfer needs {beyond}"
-        raise InputError(f"{reason}; check its unit, or raise it", "spacecraft.thrust")
+        raise InputError(
+            f"{reason}; check its unit, or raise it", "thruster.thrust_mn" if problem.thruster else "spacecraft.thrust"
+        )

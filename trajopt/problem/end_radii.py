@@ -6,11 +6,12 @@ import math
 from typing import NamedTuple
 
 from trajopt.problem.known_elements import PHASES, apses_km, known_elements
+from trajopt.problem.missions import arrival_speed_km_s, launch_speed_km_s, window_s
 from trajopt.problem.orbit_checks import size_key
 from trajopt.problem.orbit_forms import CartesianState, Orbit, Planet, epoch_of
 from trajopt.problem.parts import Statement
 
-_PLANET_DRIFT = 0.02  # the other planets move a planet's osculating apses by less than this share
+PLANET_DRIFT = 0.02  # the other planets move a planet's osculating apses by less than this share
 
 
 class Radius(NamedTuple):
@@ -32,17 +33,19 @@ def end_radii(problem: Statement, end: str) -> EndRadii | None:
     """Of "initial" or "target": its point if that is fixed, and else its apses. None if nothing is decided."""
     orbit, name = getattr(problem, end), "the start" if end == "initial" else "the target"
     key = f"{end}.{'position' if isinstance(orbit, CartesianState) else size_key(orbit)}"
-    if isinstance(orbit, Planet) and end == "target" and problem.objective.duration_s is None:
+    if isinstance(orbit, Planet) and not has_fixed_place(problem, end):
         # It may be met on any date, so it is enough that some part of its orbit lies within the limits.
         nearest, farthest = apses_km(end_elements(problem, end))
         return EndRadii(
-            Radius(farthest * (1 + _PLANET_DRIFT), f"{orbit.name}, at most,", key),
-            Radius(nearest * (1 - _PLANET_DRIFT), f"{orbit.name}, at least,", key),
+            Radius(farthest * (1 + PLANET_DRIFT), f"{orbit.name}, at most,", key),
+            Radius(nearest * (1 - PLANET_DRIFT), f"{orbit.name}, at least,", key),
         )
     known = end_elements(problem, end)
     if has_fixed_place(problem, end) and known.get("e") != 0:
         radius_km = _point_radius_km(known)
         return None if radius_km is None else EndRadii(Radius(radius_km, name, key), Radius(radius_km, name, key))
+    if (launch_speed_km_s if end == "initial" else arrival_speed_km_s)(problem):
+        return None  # the craft only crosses this orbit
     key, apses = f"{end}.{size_key(orbit)}", apses_km(known)
     if "periapsis" in known:
         low, high = f"{name}'s periapsis", f"{name}'s periapsis"
@@ -62,7 +65,7 @@ def end_radii(problem: Statement, end: str) -> EndRadii | None:
 def has_fixed_place(problem: Statement, end: str) -> bool:
     """Whether the problem says where on its orbit the end lies."""
     if isinstance(getattr(problem, end), Planet):
-        return end == "initial" or problem.objective.duration_s is not None
+        return not window_s(problem) and (end == "initial" or problem.objective.duration_s is not None)
     return not (end == "target" and problem.moving_target) and any(key in end_elements(problem, end) for key in PHASES)
 
 
@@ -83,6 +86,6 @@ def end_elements(problem: Statement, end: str) -> dict[str, float]:
         x, y, z, vx, vy, vz = planet_state(orbit.name, problem.epoch, t_s, extrapolate=True).tolist()
         orbit = CartesianState(position_km=(x, y, z), velocity_km_s=(vx, vy, vz))
     known = known_elements(orbit, problem.body)
-    if end == "initial" and epoch_of(orbit) not in (None, problem.epoch):  # it coasts to another place
+    if end == "initial" and (window_s(problem) or epoch_of(orbit) not in (None, problem.epoch)):  # it coasts on
         return {name: value for name, value in known.items() if name not in PHASES}
     return known

@@ -33,6 +33,12 @@ _OTHER_NAMES = {
     "cd": "coefficient", "drag_coefficient": "coefficient", "drag_area": "area", "cross_section": "area",
     "rho": "density", "rho0": "density", "reference_density": "density", "reference_altitude": "altitude",
     "atmosphere": "drag", "air": "drag",
+    "assists": "assist", "flyby": "assist", "flybys": "assist", "gravity_assist": "assist", "swingby": "assist",
+    "departure": "launch", "launcher": "launch", "engine": "thruster", "solar_array": "power",
+    "v_inf": "v_infinity", "vinf": "v_infinity", "excess_speed": "v_infinity", "max_c3": "c3",
+    "window_end": "latest", "latest_date": "latest", "max_tof": "max_duration", "max_time_of_flight": "max_duration",
+    "p0": "at_1_au", "power_at_1_au": "at_1_au", "bus_power": "housekeeping", "p_min": "min_power",
+    "p_max": "max_power",
     **{
         spelling.format(side=side, word=word + suffix): f"{side}_{'radius' if suffix == '_radius' else 'altitude'}"
         for side, words in _APSE_WORDS.items()
@@ -45,6 +51,15 @@ _OTHER_NAMES = {
 _APSES = '"periapsis_altitude" and "apoapsis_altitude"'
 # A key that a table must take for the advice to hold there, the unknown names, and the advice.
 _RELATIVES = (
+    ("v_infinity", "v_inf vinf excess_speed speed", 'did you mean "v_infinity"?'),
+    ("latest", "earliest epoch date start window", 'the window runs from the problem\'s "epoch" to "latest"'),
+    ("v_infinity", "c3", 'give its square root as "v_infinity"'),
+    ("v_infinity", "flyby", 'write v_infinity = "free"'),
+    ("thrust_mn", "thrust", 'give "thrust_mn", the coefficients of rising powers of the input in kW'),
+    ("thrust_mn", "isp mass_flow mdot", 'give "mass_flow_mg_s", the coefficients of rising powers of the input in kW'),
+    ("orbit", "epoch date", "the solver chooses the date of an assist; remove it"),
+    ("orbit", "body name", 'did you mean "planet"?'),
+    ("orbit", "altitude min_radius radius", 'give "min_altitude", which counts from the surface'),
     ("min_altitude", "periapsis_altitude perigee_altitude", 'did you mean "min_altitude"?'),
     ("max_altitude", "apoapsis_altitude apogee_altitude", 'did you mean "max_altitude"?'),
     (
@@ -66,7 +81,11 @@ _RELATIVES = (
     ),
     ("periapsis_altitude", "altitude height", f"give {_APSES}, which are equal for a circle"),
     ("periapsis_altitude", "radius period", f'give the size as "a", from the centre, or as {_APSES}'),
-    ("c3", "v_infinity v_inf vinf excess_speed", 'give its square as "c3"'),
+    (
+        "c3",
+        "v_infinity v_inf vinf excess_speed",
+        'give its square as "c3"; a speed relative to this orbit goes under [launch] or [arrival]',
+    ),
     ("c3", "energy specific_energy", 'give twice the specific energy as "c3"'),
     ("elements", "mean osculating", 'write elements = "mean" or elements = "osculating"'),
     (
@@ -137,6 +156,8 @@ def misspelt(name: str, known: Iterable[str]) -> str | None:
 
 def place(path: str) -> str:
     """Where a table's keys go, in words."""
+    if path == "assist":
+        return "under [[assist]]"
     return f"under [{path}]" if path else "at the top of the file, above the first table"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -11,8 +12,11 @@ from trajopt.errors import InputError
 from trajopt.problem.key_hints import misspelt, usual_name
 from trajopt.problem.layout import (
     ALTITUDES,
+    ASSIST_ORBIT_KEYS,
     CIRCULAR_SUN_KEYS,
+    CURVES,
     ELEMENTS,
+    ENGINE_KEYS,
     EXPONENTIAL_AIR_KEYS,
     LAYOUT,
     SIZE_AND_SHAPE,
@@ -52,6 +56,11 @@ _RIVALS: dict[str, Mapping[str, Iterable[str]]] = {
     },
     "initial": _ORBIT_RIVALS,
     "target": _ORBIT_RIVALS,
+    "assist.orbit": _ORBIT_RIVALS,
+    "assist": {"planet": ("orbit",)},
+    "objective": {"duration": ("max_duration",), "max_duration": ("duration",)},
+    "launch": {"c3": ("v_infinity",), "v_infinity": ("c3",)},
+    "thruster": {"name": (*CURVES, "min_power", "max_power")},
     "limits": {
         "min_altitude": ("min_radius",),
         "min_radius": ("min_altitude",),
@@ -72,21 +81,60 @@ def apply_overrides(table: Mapping[str, Any], overrides: Iterable[str]) -> dict[
     overridden: set[tuple[str, str]] = set()
     for override in [overrides] if isinstance(overrides, str) else overrides:
         path, name, text = _split(override)
+        if path.startswith("assist"):
+            _change_assist(changed, path, name, text, overridden)
+            continue
         if path and (text or path in changed):
             changed[path] = _entries(changed.get(path, {}), path)
         entries = changed.get(path, {}) if path else changed
-        if not text:
-            entries.pop(name, None)
-            if path and not entries:
-                changed.pop(path, None)
-            continue
-        value = _parsed(text, is_text=name == "name")
-        for rival in _displaced(path, name, value, entries):
-            if (path, rival) not in overridden:
-                entries.pop(rival, None)
-        entries[name] = value
-        overridden.add((path, name))
+        _change(entries, path, name, text, overridden)
+        if path and not entries:
+            changed.pop(path, None)
+        if text and "thruster" in (path, name) and "spacecraft" in changed:
+            rivals = {key for key in (*ENGINE_KEYS, "solar_power") if ("spacecraft", key) not in overridden}
+            craft = _entries(changed["spacecraft"], "spacecraft")
+            changed["spacecraft"] = {key: value for key, value in craft.items() if key not in rivals}
     return changed
+
+
+def _change(entries: dict[str, Any], path: str, name: str, text: str, overridden: set[tuple[str, str]]) -> None:
+    if not text:
+        entries.pop(name, None)
+        return
+    value = _parsed(text, is_text=name == "name")
+    for rival in _displaced(_unnumbered(path), name, value, entries):
+        if (path, rival) not in overridden:
+            entries.pop(rival, None)
+    entries[name] = value
+    overridden.add((path, name))
+
+
+def _change_assist(tables: dict[str, Any], path: str, name: str, text: str, overridden: set[tuple[str, str]]) -> None:
+    """The assists count from 1, and a lone one needs no number. The number after the last adds one."""
+    stated, key = tables.get("assist", []), f"{path}.{name}"
+    assists = list(stated) if isinstance(stated, list) else [stated]
+    numbers = [int(part) for part in key.split(".") if part.isdecimal()]
+    if not numbers and len(assists) > 1:
+        example = key.replace("assist", "assist.1", 1)
+        raise InputError(f'could mean any of {len(assists)} assists; number it, as in "{example}"', key)
+    index = numbers[0] - 1 if numbers else 0
+    if index >= len(assists) and not text:
+        return
+    if not 0 <= index <= len(assists):
+        raise InputError(f"names no assist; they count from 1, and the problem has {len(assists)}", key)
+    if name.isdecimal():
+        assists[index : index + 1] = [_parsed(text, is_text=False)] if text else []
+    else:
+        entries = _entries(assists[index] if index < len(assists) else {}, "assist")
+        assists[index : index + 1] = [entries]
+        if path.endswith("orbit") and (text or "orbit" in entries):
+            entries["orbit"] = _entries(entries.get("orbit", {}), "assist.orbit")
+        _change(entries.get("orbit", {}) if path.endswith("orbit") else entries, path, name, text, overridden)
+    tables["assist"] = assists
+
+
+def _unnumbered(path: str) -> str:
+    return re.sub(r"^assist\.[0-9]{1,3}(?=\.|$)", "assist", path)
 
 
 def freeing_warnings(table: Mapping[str, Any], overrides: Sequence[str]) -> tuple[str, ...]:
@@ -109,8 +157,9 @@ def freeing_warnings(table: Mapping[str, Any], overrides: Sequence[str]) -> tupl
 
 def _entries(table: object, path: str) -> dict[str, Any]:
     """A table's entries under their standard spellings."""
-    checked = Table(table, LAYOUT[path], path, LAYOUT)
-    return {name: checked[name] for name in checked.given(*LAYOUT[path])}
+    known = ASSIST_ORBIT_KEYS if path == "assist.orbit" else LAYOUT[path]
+    checked = Table(table, known, path, LAYOUT)
+    return {name: checked[name] for name in checked.given(*known)}
 
 
 def _split(override: str) -> tuple[str, str, str]:
@@ -119,8 +168,9 @@ def _split(override: str) -> tuple[str, str, str]:
     if not equals or not key.strip():
         raise InputError(f"{shown(override)} is not KEY=VALUE; write it as {_EXAMPLE}, quotes included", "--set")
     path, _, name = (canonical_key(part) for part in key.rpartition("."))
-    if path in TABLES:
-        _entries({name: text}, path)
+    if _unnumbered(path) in (*TABLES, "assist", "assist.orbit"):
+        if path != "assist" or _unnumbered(f"{path}.{name}") != "assist":  # else it names a whole assist
+            _entries({name: text}, _unnumbered(path))
     elif path or name not in TOP_KEYS:
         match = '" or "'.join(_likely_keys(path, name))
         advice = f'did you mean "{match}"?' if match else f"name the table and the key, as in {_EXAMPLE}"
@@ -169,6 +219,8 @@ def _displaced(path: str, name: str, value: object, entries: Mapping[str, Any]) 
             return ("model",)
         case "initial" | "target", "c3" | "periapsis_altitude" | "apoapsis_altitude", _ if name in entries:
             return ()  # the key that it is paired with stands
+        case "assist", "planet", _ if word == as_word(entries.get("planet", word)):
+            return ()  # the same planet: its orbit stands
         case "body", "name", _ if word == as_word(entries.get("name", word)):
             return ()  # the same body, or a name for a nameless one: its constants stand
     return _RIVALS.get(path, {}).get(name, ())

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from trajopt.orbits.bodies import AU_KM, BODIES, G0_KM_S2
 from trajopt.problem.known_elements import known_elements
 from trajopt.problem.limit_checks import limit_doubts
+from trajopt.problem.mission_doubts import mission_doubts
 from trajopt.problem.operation_doubts import operation_doubts
 from trajopt.problem.orbit_checks import size_key
 from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Orbit
 from trajopt.problem.parts import CircularSun, Statement
+from trajopt.problem.sun_distances import SUN_DISTANCE_AU, sun_distance_km
 
 _DAY_S = 86400.0
 
@@ -23,10 +25,6 @@ _ZONAL = {
     "jupiter": (1.47e-2,),
     "saturn": (1.63e-2,),
 }
-_SUN_DISTANCE_AU = {
-    "mercury": 0.39, "venus": 0.72, "earth": 1.0, "moon": 1.0, "mars": 1.52,
-    "jupiter": 5.2, "saturn": 9.6, "uranus": 19.2, "neptune": 30.1,
-}  # fmt: skip
 _MOON_DISTANCE_KM = 384_400.0
 
 _ZONAL_FACTOR = 1.5  # a normalised coefficient is smaller by sqrt(5) or more
@@ -43,7 +41,7 @@ def doubts(problem: Statement) -> tuple[str, ...]:
     found = [*_body(problem), *_zonal(problem), *_engine(problem), *_sun(problem), *_ceiling(problem)]
     for end, orbit in (("initial", problem.initial), ("target", problem.target)):
         found += [*_angles(orbit, end), *_size(problem, orbit, end)]
-    return (*found, *limit_doubts(problem), *operation_doubts(problem))
+    return (*found, *limit_doubts(problem), *operation_doubts(problem), *mission_doubts(problem))
 
 
 def _differs(value: float, usual: float, factor: float) -> bool:
@@ -104,7 +102,7 @@ def _sun(problem: Statement) -> Iterator[str]:
         tilt_deg = math.degrees(sun.obliquity_rad)
         yield f"sun.obliquity: is {tilt_deg:.6g} deg, which swaps the seasons; Earth's is +23.44 deg"
     # A longer period is a way to hold the Sun still.
-    if name in _SUN_DISTANCE_AU and sun.period_s < 0.25 * (year_s := 365.25 * _DAY_S * _SUN_DISTANCE_AU[name] ** 1.5):
+    if name in SUN_DISTANCE_AU and sun.period_s < 0.25 * (year_s := 365.25 * _DAY_S * SUN_DISTANCE_AU[name] ** 1.5):
         year = f'the year of "{name}" is about {year_s / _DAY_S:.3g} days'
         yield f"sun.period: is {sun.period_s / _DAY_S:.6g} days, and {year}; check its unit"
 
@@ -158,5 +156,5 @@ def _reach_km(name: str) -> float:
     """Twice the radius of the Hill sphere, so that a target on its edge passes."""
     if name == "sun":
         return _FARTHEST_FROM_SUN_KM
-    primary, distance_km = ("earth", _MOON_DISTANCE_KM) if name == "moon" else ("sun", _SUN_DISTANCE_AU[name] * AU_KM)
+    primary, distance_km = ("earth", _MOON_DISTANCE_KM) if name == "moon" else ("sun", sun_distance_km(name))
     return 2 * distance_km * math.cbrt(BODIES[name].mu_km3_s2 / (3 * BODIES[primary].mu_km3_s2))

@@ -15,7 +15,7 @@ from trajopt.problem.orbit_forms import epoch_of, has_drifting_node
 from trajopt.problem.table import canonical_key
 
 # Whoever sets one of these along with the epoch has placed that part for the new date.
-_PLACING_KEYS = (*PHASES, "position", "longitude", "mean_anomaly")
+_PLACING_KEYS = (*PHASES, "position", "longitude", "mean_anomaly", "latest")
 
 
 def range_warnings(problem: Problem) -> tuple[str, ...]:
@@ -69,6 +69,9 @@ def _left_behind(problem: Problem) -> Iterator[tuple[str, str]]:
     if isinstance(problem.sun, CircularSun) and _uses_the_sun(problem):
         reason = "sun.longitude holds at t = 0, whatever the date"
         yield "sun", f'the circular Sun does not follow the epoch: {reason}; set sun.model to "ephemeris"'
+    if problem.launch and problem.launch.latest:
+        reason = "it closes at launch.latest, whatever the date on which it opens"
+        yield "launch", f"the window does not follow the epoch: {reason}; to fix the departure remove launch.latest"
     if _custom_uses(problem, "t", within="target_equations"):
         reason = "the t of target_equations counts from departure, whatever the date"
         yield "custom", f"the custom target does not follow the epoch: {reason}; restate it for each date"
@@ -86,7 +89,7 @@ def _feels_the_date(problem: Problem) -> bool:
     has_dated_end = _is_dated(problem.initial) or _is_dated(problem.target)
     has_real_sun = problem.body.name != "sun" and not isinstance(problem.sun, CircularSun) and _uses_the_sun(problem)
     has_dated_force = problem.forces.pole == "of date" or bool({"moon", "earth"} & set(problem.forces.third_bodies))
-    return has_dated_end or has_real_sun or has_dated_force
+    return has_dated_end or has_real_sun or has_dated_force or bool(problem.assists)
 
 
 def _uses_the_sun(problem: Problem) -> bool:

@@ -39,6 +39,8 @@ def _leaves(value: object, key: str = "") -> Iterator[tuple[str, object]]:
     if isinstance(value, Mapping):
         for name, inner in value.items():
             yield from _leaves(inner, f"{key}.{name}".lstrip("."))
+    elif isinstance(value, list) and value and isinstance(value[0], Mapping):
+        yield from _leaves(dict(enumerate(value, 1)), key)
     else:
         yield key, value
 

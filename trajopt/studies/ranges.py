@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from trajopt.errors import InputError
 from trajopt.problem.dates import parse_epoch
-from trajopt.problem.layout import STATE, TABLES
+from trajopt.problem.layout import CURVES, STATE, TABLES
 from trajopt.problem.notations import has_compass_side, parse_local_time, parse_longitude
 from trajopt.problem.numerals import split_number
 from trajopt.problem.overrides import apply_overrides
@@ -22,7 +22,7 @@ MAX_CASES = 10_000
 _EXAMPLES = '"spacecraft.thrust=0.2 N:0.4 N:5" or epoch=2027-01-01:2027-12-15:24'
 _LONGEST_TEXT = 400
 _NOT_NUMBERS = (
-    *(*TABLES, *STATE, "name", "format", "planet", "moving", "minimize", "planar", "model"),
+    *(*STATE, "assist", "orbit", *CURVES, "name", "format", "planet", "moving", "minimize", "planar", "model"),
     *("third_bodies", "solar_power", "pole", "elements"),
 )
 
@@ -58,14 +58,14 @@ def parse_range(written: object) -> Range:
         raise InputError(f"{shown(written)} is not KEY=START:STOP:COUNT; write it as {_EXAMPLES}", "vary")
     apply_overrides({}, [f"{written_key}="])  # refuses an unknown key, and names the nearest
     key = ".".join(map(canonical_key, written_key.strip(". ").split(".")))
-    if key.rpartition(".")[2] in _NOT_NUMBERS:
+    name = key.rpartition(".")[2]
+    if key in TABLES or name in _NOT_NUMBERS or name.isdecimal():
         raise InputError("is not a number, a quantity or a date, so it has no range; run a sweep for each value", key)
     if not written_count.strip().isdecimal() or not 2 <= (count := int(written_count)) <= MAX_CASES:
         reason = f"the count must be a whole number from 2 to {MAX_CASES}, not {shown(written_count.strip())}"
         raise InputError(reason, "vary")
 
-    name = key.rpartition(".")[2]
-    found = _dates(key, ends, count) if name == "epoch" else _numbers(key, _as_numbers(key, ends), count)
+    found = _dates(key, ends, count) if name in ("epoch", "latest") else _numbers(key, _as_numbers(key, ends), count)
     if len(set(found.values)) < count:
         raise InputError(f"{shown(ends)} does not hold {count} different values; move START and STOP apart", key)
     return found
