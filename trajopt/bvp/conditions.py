@@ -280,6 +280,13 @@ CONDITIONS = (
     Condition("continuity", "the flight's segments do not join", True, residual=lambda iterate, _: iterate.defect),
     Condition("angular_momentum", "the flight loses all its angular momentum", True, residual=_rectilinear),
     Condition("thrust_in_zone", "the engine runs in the shadow or in a no-thrust zone", True, residual=_thrust_in_zone),
+    # Of a mission. `trajopt.symbolic.junctions` derives their equations.
+    Condition("departure_date", "the cost is not stationary in the date of departure, so another one may cost less"),
+    Condition("flight_time", "the cost is not stationary in the time of flight, so another one may cost less"),
+    Condition("launch", "the launcher's velocity is not along the primer, so another one may cost less"),
+    Condition("arrival_speed", "the velocity on arrival is not against the primer, so another one may cost less"),
+    Condition("assist", "the cost is not stationary in an assist's date, speed or turn, so another may cost less"),
+    Condition("assist_miss", "the flight misses the planet of an assist", True),
     # These are judged on the answer alone.
     Condition("propellant", "the flight needs more propellant than the dry mass leaves", True),
     Condition("replay", "the independent replay does not bear the flight out", True),

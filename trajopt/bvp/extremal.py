@@ -11,8 +11,10 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from trajopt.bvp.conditions import FEASIBILITY
+from trajopt.bvp.mission.itinerary import Itinerary
 from trajopt.bvp.problem import Side
 from trajopt.bvp.regularization import Regularization
+from trajopt.problem.missions import is_mission
 from trajopt.problem.model import Problem
 from trajopt.propagation.model import Model
 from trajopt.propagation.prepare import prepare
@@ -33,9 +35,12 @@ def whole_flight(
     first_point: np.ndarray,
     contacts: Contacts,
     restarts: np.ndarray | None,
+    mission: Itinerary | None = None,
 ) -> Trajectory:
     """It goes on under the surface, so that the depth can be reported."""
-    return Trajectory(regularization.propagator(model, floor=_DEEPEST), first_point, contacts, restarts)
+    legs = [np.array(assist.next_leg) for assist in mission.assists] if mission else []
+    after_assists = [point_at(leg[: L + 1], leg[L + 1 : -1], leg[-1]) for leg in legs]
+    return Trajectory(regularization.propagator(model, floor=_DEEPEST), first_point, contacts, restarts, after_assists)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +59,7 @@ class Extremal:
     contacts: Contacts
     restarts: np.ndarray | None = None
     end_multipliers: dict[Side, float] = field(default_factory=dict)
+    mission: Itinerary | None = None
     cost_multiplier: float
     status: Status
     cost: float
@@ -63,7 +69,10 @@ class Extremal:
     @property
     def revolutions(self) -> float:
         """By the clock."""
-        return float(self.first_point[GIVEN] - self.first_point[L]) / math.tau
+        final = (
+            self.mission.assists[-1].next_leg[-1] if self.mission and self.mission.assists else self.first_point[GIVEN]
+        )
+        return float(final - self.first_point[L]) / math.tau
 
     @property
     def boundary_error(self) -> float:
@@ -76,7 +85,9 @@ class Extremal:
 
     @cached_property
     def path(self) -> Trajectory:
-        return whole_flight(self.model, self.regularization, self.first_point, self.contacts, self.restarts)
+        return whole_flight(
+            self.model, self.regularization, self.first_point, self.contacts, self.restarts, self.mission
+        )
 
     def flight_record(self) -> dict[str, Any]:
         """Plain numbers from which `rebuild` gives the same flight."""
@@ -104,6 +115,8 @@ class Extremal:
         if max(self.contacts.zones) >= zones:
             record["limit_touches"] = [asdict(touch) for touch in self.contacts.touches if touch.zone >= zones]
             record["end_multipliers"] = self.end_multipliers
+        if self.mission:
+            record["mission"] = self.mission.record()
         return record | ({} if self.restarts is None else {"nodes": self.restarts[:, : CLOCK + 1].tolist()})
 
 
@@ -212,6 +225,7 @@ def rebuild(
         contacts=contacts,
         restarts=_restarts(record["nodes"], first_point) if "nodes" in record else None,
         end_multipliers={side: float(ends[side]) for side in get_args(Side) if side in ends},
+        mission=Itinerary.of(record["mission"]) if is_mission(problem) else None,
         cost_multiplier=_within(record["cost_multiplier"], 1e-300, 1e300, "cost_multiplier"),
         status=status,
         cost=float(record["cost"]),

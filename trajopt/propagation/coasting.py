@@ -101,9 +101,12 @@ def _seconds_between(earlier: datetime, later: datetime) -> float:
     return float(((last[0] - first[0]) + (last[1] - first[1])) * _DAY_S)
 
 
-def at_epoch(problem: Problem, end: str) -> Orbit:
-    """The "initial" or the "target" orbit in its plain form, at t = 0. One that coasts becomes an osculating state."""
-    orbit = plain(problem, problem.initial if end == "initial" else problem.target)
+def at_epoch(problem: Problem, end: str, stated: Orbit | None = None) -> Orbit:
+    """The "initial" or the "target" orbit, or the one `stated` under that key, in its plain form at t = 0.
+
+    One that coasts becomes an osculating state.
+    """
+    orbit = plain(problem, stated or (problem.initial if end == "initial" else problem.target))
     if not isinstance(orbit, ClassicalOrbit | EquinoctialOrbit | CartesianState):
         return orbit
     start_s = _seconds_between(problem.epoch, orbit.epoch) if problem.epoch and orbit.epoch else 0.0

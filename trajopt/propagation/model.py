@@ -14,6 +14,7 @@ from trajopt.orbits.atmosphere import SPIN_RAD_S
 from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
 from trajopt.orbits.elements import equinoctial_to_cartesian
 from trajopt.orbits.ephemeris import pole_of_date
+from trajopt.problem.missions import reference_engine
 from trajopt.problem.model import THIRD_BODIES, CircularSun, Orbit, Problem
 from trajopt.problem.plain_orbit import plain
 from trajopt.problem.radius_limits import radius_limits
@@ -156,11 +157,28 @@ def _air(problem: Problem, units: Units) -> dict[str, float]:
     }
 
 
+def _thruster(problem: Problem, units: Units) -> dict[str, float]:
+    """Power, thrust and flow as shares of those at the greatest power."""
+    if (thruster := problem.thruster) is None or (power := problem.power) is None:
+        return {}
+    most = thruster.max_power_kw
+    values = {
+        "array_power": power.at_1_au_kw / most * (AU_KM / units.length_km) ** 2,
+        "housekeeping": power.housekeeping_kw / most,
+        "least_power": thruster.min_power_kw / most,
+    }
+    for name, curve in (("thrust", thruster.thrust_mn), ("flow", thruster.mass_flow_mg_s)):
+        terms = np.multiply(curve, most ** np.arange(len(curve)))
+        values |= {f"{name}_curve_{index}": term / terms.sum() for index, term in enumerate(terms)}
+    return values
+
+
 def _numbers(problem: Problem, units: Units) -> dict[str, float]:
     craft, length, limits = problem.spacecraft, units.length_km, radius_limits(problem)
+    thrust_n, exhaust_km_s = reference_engine(problem)
     values = {
-        "thrust": craft.mean_thrust_n * 1e-3 / craft.mass_kg * units.time_s / units.speed_km_s,
-        "inverse_exhaust": units.speed_km_s / craft.exhaust_velocity_km_s,
+        "thrust": thrust_n * 1e-3 / craft.mass_kg * units.time_s / units.speed_km_s,
+        "inverse_exhaust": units.speed_km_s / exhaust_km_s,
         "price": float(problem.objective.minimize == "fuel"),
         "normal": float(not problem.objective.planar),
         "radius": problem.body.radius_km / length,
@@ -174,6 +192,7 @@ def _numbers(problem: Problem, units: Units) -> dict[str, float]:
         "restart_delay": problem.restart_delay_s / units.time_s,
         **dict(zip(("pole_x", "pole_y", "pole_z"), _pole(problem), strict=True)),
         **_air(problem, units),
+        **_thruster(problem, units),
         "zone_depth": 1.0,
         "cutoff": 1e300,
         "floor": limits.floor_km / length,
@@ -213,6 +232,7 @@ def bare_model(problem: Problem, orbits: tuple[Orbit, Orbit] | None = None) -> M
         shadow=problem.shadow,
         sun=_sun_kind(problem),
         solar_power=problem.spacecraft.solar_power,
+        thruster=problem.thruster is not None,
         tilted_pole=problem.forces.pole != "z" or problem.drag is not None,  # beside drag it costs little
         drag=problem.drag.model if problem.drag else None,
         restart_delay=problem.restart_delay_s > 0,

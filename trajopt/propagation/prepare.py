@@ -11,7 +11,7 @@ from trajopt.errors import InputError
 from trajopt.orbits.elements import cartesian_to_equinoctial
 from trajopt.orbits.ephemeris import geo_slot_state, planet_state
 from trajopt.orbits.kepler import propagate_equinoctial
-from trajopt.problem.model import GeoSlot, Planet, Problem
+from trajopt.problem.model import GeoSlot, Orbit, Planet, Problem
 from trajopt.propagation import kernels, tables
 from trajopt.propagation.coasting import at_epoch, coast_from, sky_tables
 from trajopt.propagation.coverage import covered_s, require_covered
@@ -27,11 +27,11 @@ _NUDGE, _ROUNDING = 0.01, 1e-9
 _SAMPLES = 256  # round the initial orbit
 
 
-def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.ndarray]:
-    """The moving target's canonical elements at canonical times."""
-    problem, units, elements = model.problem, model.units, model.arrival.elements
+def _motion(model: Model, orbit: Orbit, elements: np.ndarray, horizon: float) -> Callable[[np.ndarray], np.ndarray]:
+    """A body's canonical elements at canonical times, from those at t = 0."""
+    problem, units = model.problem, model.units
     scale = np.repeat([units.length_km, units.speed_km_s], 3) * (HALF_TURN_ABOUT_X if model.turned else 1.0)
-    if isinstance(slot := problem.target, GeoSlot) and (epoch := problem.epoch):
+    if isinstance(slot := orbit, GeoSlot) and (epoch := problem.epoch):
 
         def in_slot(times: np.ndarray) -> np.ndarray:
             assert epoch is not None
@@ -41,7 +41,7 @@ def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.nd
             return found
 
         return in_slot
-    if isinstance(planet := problem.target, Planet) and (epoch := problem.epoch):
+    if isinstance(planet := orbit, Planet) and (epoch := problem.epoch):
 
         def along_ephemeris(times: np.ndarray) -> np.ndarray:
             states = planet_state(planet.name, epoch, times * units.time_s, extrapolate=True)
@@ -56,15 +56,16 @@ def _target_motion(model: Model, horizon: float) -> Callable[[np.ndarray], np.nd
     return lambda times: flown.at_times(np.minimum(times, flown.duration))[:, : layout.L + 1]
 
 
-def _target(model: Model, horizon: float) -> tables.Table:
-    p, f, g = model.arrival.elements[:3]
+def motion_table(model: Model, orbit: Orbit, elements: np.ndarray, horizon: float) -> tables.Table:
+    """Of a body on an orbit that has these canonical elements at t = 0."""
+    p, f, g = elements[:3]
     e = math.hypot(f, g)
     piece = math.tau * (p / (1 + e)) ** 1.5 / math.sqrt(1 + e) / 96  # from the turn rate at periapsis
-    if isinstance(model.problem.target, GeoSlot):  # only nutation stirs it
+    if isinstance(orbit, GeoSlot):  # only nutation stirs it
         piece = _DAY_S / model.units.time_s
     if horizon / piece > _MOST_PIECES:
         raise InputError("the flight is too long to follow a moving target; leave its phase free", "target.moving")
-    return tables.fit(_target_motion(model, horizon + piece), piece, horizon)
+    return tables.fit(_motion(model, orbit, elements, horizon + piece), piece, horizon)
 
 
 def with_horizon(model: Model, horizon: float) -> Model:
@@ -72,7 +73,8 @@ def with_horizon(model: Model, horizon: float) -> Model:
     horizon = min(horizon, (covered_s(model) + _MOST_EXTRAPOLATION_S) / model.units.time_s)
     found = sky_tables(model, 1.1 * horizon)
     if model.arrival.shape.moving:
-        found["target"] = _target(model.with_tables(found, horizon), horizon)
+        under_sky = model.with_tables(found, horizon)
+        found["target"] = motion_table(under_sky, model.problem.target, model.arrival.elements, horizon)
     return model.with_tables(found, horizon)
 
 

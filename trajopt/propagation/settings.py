@@ -48,7 +48,7 @@ def settings_for(structure: Structure, variant: Variant) -> np.ndarray:
         events = 1 + zones + (structure.limit_count if structure.limits else 0)
         settings["first_event"], settings["event_count"] = variant.throttle == "full", events
         settings["switched"], settings["first_limit"] = switched, 1 + zones
-        if structure.curve_terms and not variant.soft_zones:
+        if structure.thruster and not variant.soft_zones:
             settings["cap_event"], settings["first_limit"], settings["event_count"] = events, events + 1, events + 1
         settings["soft_events"] = (variant.throttle == "soft") + variant.soft_zones * (2 ** (1 + zones) - 2)
         settings["soft_events"] += (structure.limits == "penalty") * (2**events - 2 ** (1 + zones))

@@ -11,6 +11,8 @@ from typing import Literal
 import numpy as np
 
 from trajopt.bvp.extremal import Extremal
+from trajopt.errors import InputError
+from trajopt.problem.missions import is_mission
 from trajopt.problem.model import Problem
 from trajopt.propagation import kernels
 from trajopt.search.approximations import averaged_estimate, swarm_alone
@@ -113,6 +115,12 @@ def find(
         "averaged": averaged_estimate,
     }
     with kernels.announcing(progress or (lambda _: None)), np.errstate(all="ignore"):
+        if is_mission(problem):
+            if method != "shooting":
+                raise InputError(f"the {method} method cannot fly a mission; leave it out", "method")
+            from trajopt.search.mission.strategy import find_mission
+
+            return find_mission(problem, seed, guess, progress)
         context = Context.of(problem, seed, progress, options)
         try:
             findings = methods[method](context)

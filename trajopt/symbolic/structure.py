@@ -20,7 +20,7 @@ class Structure:
     shadow: str | None = None
     sun: Literal["centre", "circular", "table"] | None = None
     solar_power: bool = False
-    curve_terms: int = 0  # of a thruster whose thrust and flow are polynomials in its power
+    thruster: bool = False  # its thrust and flow are polynomials in its power
     tilted_pole: bool = False  # the body's pole is not the z axis
     drag: Literal["exponential", "harris-priester"] | None = None
     restart_delay: bool = False
@@ -31,7 +31,7 @@ class Structure:
 
     @property
     def zone_count(self) -> int:
-        return (self.shadow is not None) + (self.curve_terms > 0) + (len(self.user.zones) if self.user else 0)
+        return (self.shadow is not None) + self.thruster + (len(self.user.zones) if self.user else 0)
 
     @property
     def needs_sun(self) -> bool:
@@ -91,7 +91,10 @@ class JunctionShape:
         stated = set(self.orbit.constraints)
         found: dict[int, ChartVariable] = {} if stated & {"p", "a", "periapsis", "apoapsis"} else {0: "log_size"}
         needs_length = bool(stated & {"periapsis", "apoapsis"})
-        pairs = ((1, "fg", {"e", "c3"}, {"periapsis_longitude", "argp"}, needs_length), (3, "hk", {"i"}, {"raan"}, False))
+        pairs = (
+            (1, "fg", {"e", "c3"}, {"periapsis_longitude", "argp"}, needs_length),
+            (3, "hk", {"i"}, {"raan"}, False),
+        )
         for first, names, lengths, angles, is_polar in pairs:
             if is_polar or stated & (lengths | angles):
                 found |= {} if stated & lengths else {first: "root"}

@@ -9,6 +9,7 @@ from sympy import sqrt
 
 from trajopt.symbolic import kinematics as kin
 from trajopt.symbolic.kinematics import parameter
+from trajopt.symbolic.layout import CURVE_TERMS
 from trajopt.symbolic.structure import Structure
 
 
@@ -31,16 +32,16 @@ def cap_event() -> sympy.Expr:
     return power_margin(sympy.Integer(1)) * (2 * kin.capped - 1)
 
 
-def _curve(name: str, terms: int, power: sympy.Expr) -> sympy.Expr:
+def _curve(name: str, power: sympy.Expr) -> sympy.Expr:
     value = sympy.Integer(0)
-    for index in reversed(range(terms)):
+    for index in reversed(range(CURVE_TERMS)):
         value = value * power + parameter[f"{name}_curve_{index}"]
     return value
 
 
 def throttling(structure: Structure, *, soft: bool) -> Throttling:
     """The exact model keeps to one side of the cap through a step, and changes sides at an event."""
-    if not (terms := structure.curve_terms):
+    if not structure.thruster:
         return Throttling(*[sympy.Integer(1)] * 3)
     available = parameter["array_power"] / kin.radius**2 - parameter["housekeeping"]
     least, width = parameter["least_power"], parameter["zone_width"]
@@ -50,4 +51,4 @@ def throttling(structure: Structure, *, soft: bool) -> Throttling:
     else:
         power = available + kin.capped * (1 - available)
         in_range = sympy.Max(power, least, evaluate=False)
-    return Throttling(_curve("thrust", terms, power), _curve("flow", terms, power), _curve("thrust", terms, in_range))
+    return Throttling(_curve("thrust", power), _curve("flow", power), _curve("thrust", in_range))

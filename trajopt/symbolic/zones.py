@@ -61,7 +61,7 @@ def zones(structure: Structure, *, soft: bool = False) -> list[Zone]:
     found = [shadow(structure.shadow, sun, soft=soft)] if structure.shadow else []
     if soft and structure.restart_delay:
         found[0] = _with_delay(found[0])
-    if structure.curve_terms:
+    if structure.thruster:
         margin = power_margin(parameter["least_power"])
         found.append(Zone(margin, margin, position_only=True))
     user = structure.user

@@ -1,0 +1,99 @@
+"""Following a mission's minimum as its smoothing falls, to the exact model."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from trajopt.bvp.extremal import Extremal
+from trajopt.bvp.mission.problem import Mission
+from trajopt.bvp.mission.shooting import MissionShooting, first_points, junctions_at
+from trajopt.bvp.mission.verdict import judge
+from trajopt.numerics.constrained_newton import Expansion, minimise
+from trajopt.numerics.continuation import Branch, Step
+from trajopt.search.mission.options import MissionOptions
+from trajopt.symbolic import layout
+
+_STRETCH = 1.2  # a step is made so much longer rather than leave a sliver
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """Of a smoothed mission, and the one at a greater smoothing that it was reached from."""
+
+    shooting: MissionShooting
+    point: Expansion
+    previous: Minimum | None = field(default=None, repr=False)
+
+    @property
+    def smoothing(self) -> float:
+        return self.shooting.smoothing
+
+    @cached_property
+    def schedule(self) -> np.ndarray:
+        return schedule_of(self.shooting.mission, self.point.unknowns, self.shooting.turns)
+
+    def predicted(self, smoothing: float) -> np.ndarray:
+        """Along the secant, in a measure that levels off where the smoothing is large, as the solution does."""
+        if self.previous is None:
+            return self.point.unknowns
+        before, here, ahead = (value / (1 + value) for value in (self.previous.smoothing, self.smoothing, smoothing))
+        change = self.point.unknowns - self.previous.point.unknowns
+        return np.asarray(self.point.unknowns + change * min(1.0, (ahead - here) / (here - before)))
+
+
+def schedule_of(mission: Mission, unknowns: np.ndarray, turns: np.ndarray) -> np.ndarray:
+    """The date of each junction, and the longitude that each leg sweeps: what tells one basin from another."""
+    junctions = junctions_at(mission, unknowns[None, : len(mission.variables)])[1]
+    starts = first_points(junctions, turns[:, None])[:, 0]
+    dates = junctions[:, 0, layout.JUNCTION_DATE] + junctions[:, 0, layout.STATE_AFTER - 1]
+    return np.concatenate([dates, starts[:, layout.GIVEN] - starts[:, layout.L]])
+
+
+def descend(
+    mission: Mission,
+    turns: np.ndarray,
+    unknowns: np.ndarray,
+    smoothing: float,
+    options: MissionOptions,
+    previous: Minimum | None = None,
+) -> Minimum | None:
+    """None if no flight near the unknowns meets the junctions."""
+    shooting = MissionShooting(mission, turns, smoothing, options.smoothed_tolerance)
+    noise = options.noise * options.smoothed_tolerance
+    point = minimise(shooting.expand, unknowns, options.smoothed_residual, noise, options.newton)
+    return point and Minimum(shooting, point, previous)
+
+
+def sharpened(start: Minimum, smoothing: float, options: MissionOptions) -> Minimum:
+    """The minimum at a lower smoothing, or as near to that as it can be followed."""
+
+    def step(last: Minimum, size: float) -> Step[Minimum]:
+        is_last = size * _STRETCH > math.log(last.smoothing / smoothing)
+        ahead = smoothing if is_last else last.smoothing * math.exp(-size)
+        found = descend(last.shooting.mission, last.shooting.turns, last.predicted(ahead), ahead, options, last)
+        return Step(found, math.log(last.smoothing / ahead), is_last=is_last and found is not None)
+
+    return start if start.smoothing <= smoothing else Branch(start, step, options.steps).follow()
+
+
+def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
+    """The first optimal transfer on the way down from a smoothed minimum, or else the cheapest feasible one."""
+    mission, found = start.shooting.mission, []
+    shooting = MissionShooting(mission, start.shooting.turns, 0.0)
+    tolerance = options.margin * mission.model.problem.solver.tolerance
+    for smoothing in options.last_smoothings:
+        start = sharpened(start, smoothing, options)
+        point = minimise(
+            shooting.expand, start.predicted(0.0), tolerance, options.noise * shooting.tolerance, options.newton
+        )
+        if point is not None:
+            found.append(extremal := judge(shooting, point.unknowns))
+            if extremal.status == "optimal" or extremal.unmet == ("limits",):
+                return extremal
+        if start.smoothing > smoothing:
+            break
+    return min(found, key=lambda extremal: (extremal.status == "failed", extremal.cost), default=None)

@@ -1,0 +1,140 @@
+"""A swarm over a mission's dates, excess velocities and counts of turns, with no costate among its unknowns.
+
+Its merit is the cost with a strong engine and a quadratic running cost. Each leg is then so nearly linear that a few
+Newton steps from a coast solve it, and they are taken for all the particles at once.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from trajopt.bvp.mission.problem import Mission, Variable
+from trajopt.bvp.mission.shooting import (
+    AFTER,
+    BEFORE,
+    COSTATES,
+    first_points,
+    junctions_at,
+    misses,
+    priced_misses,
+    smoothed_propagator,
+)
+from trajopt.propagation.job import Outcome
+from trajopt.search.mission.options import MissionOptions, SwarmOptions
+from trajopt.symbolic import layout
+from trajopt.symbolic.layout import GIVEN, LAM_MASS, LAM_P, TIME, F, G, L, P
+
+_SOLVED = COSTATES - 1  # with no mass flow, lam_m acts on nothing
+_RIDGE = 1e-12
+_MOST_ECCENTRIC = 0.9  # squared, where a mean motion is wanted
+
+
+@dataclass(frozen=True)
+class Start:
+    unknowns: np.ndarray
+    turns: np.ndarray
+
+
+def _range(mission: Mission, variable: Variable, options: SwarmOptions) -> tuple[float, float]:
+    if variable.kind == "duration" and mission.duration_kind == layout.FREE_DURATION:
+        return math.log(options.durations[0]), math.log(options.durations[1])
+    is_normal = variable.slot == layout.FIRST_TURN_SLOT - 1 or variable.slot == layout.JUNCTION_SLOTS - 1
+    sine = math.pi / 2
+    half = {"date": sine, "duration": sine, "bounded_excess": sine, "turn": sine, "angle": math.pi}
+    half |= {"excess": options.excess, "log_size": options.log_size, "component": options.component}
+    if variable.kind in half:
+        reach = half[variable.kind] * (options.flatness if is_normal else 1.0)
+        return -reach, reach
+    return 0.0, options.root if variable.kind == "root" else 1.0
+
+
+def _turns(junctions: np.ndarray, paces: np.ndarray) -> np.ndarray:
+    """The whole turns with which each leg comes nearest to a pace between the mean motions at its ends."""
+    first, last = junctions[:-1, :, AFTER], junctions[1:, :, BEFORE]
+    slow, fast = (
+        ((1 - np.minimum(end[..., F] ** 2 + end[..., G] ** 2, _MOST_ECCENTRIC)) / end[..., P]) ** 1.5
+        for end in (first, last)
+    )
+    span = (last[..., -1] - first[..., -1]) * slow * (fast / slow) ** paces
+    behind = (first[..., L] - last[..., L]) / math.tau
+    return np.asarray(np.maximum(np.round(span / math.tau + behind), np.floor(behind) + 1))
+
+
+class EnergyMerit:
+    """Of points of the unit box: the mission's variables, and then a pace for each leg."""
+
+    def __init__(self, mission: Mission, options: MissionOptions) -> None:
+        self._mission, self._options = mission, options.swarm
+        self._propagator = smoothed_propagator(mission, options.first_smoothing, options.swarm.tolerance)
+        ranges = [_range(mission, variable, options.swarm) for variable in mission.variables]
+        self._low, self._high = np.transpose(ranges + [options.swarm.pace] * mission.legs)
+        self._shares = [column for column, variable in enumerate(mission.variables) if variable.kind == "share"]
+        self.dimensions = len(self._low)
+
+    def __call__(self, positions: np.ndarray) -> np.ndarray:
+        return self.solved(positions)[0]
+
+    def solved(self, positions: np.ndarray) -> tuple[np.ndarray, list[Start]]:
+        """The merit of each position, and the unknowns that go with it."""
+        mission, count = self._mission, len(positions)
+        mission.meter.check_clock()
+        variables, paces = np.split(self._low + positions * (self._high - self._low), [len(mission.variables)], axis=1)
+        variables[:, self._shares] = np.sort(variables[:, self._shares], axis=1)
+        junctions = junctions_at(mission, variables)[1]
+        turns = _turns(junctions, paces.T)
+        starts, wanted = first_points(junctions, turns), junctions[1:, :, BEFORE]
+        costs = self._shoot(starts.reshape(-1, layout.POINT_ROWS), wanted.reshape(-1, COSTATES)).reshape(-1, count)
+        merits = costs.sum(axis=0) + mission.time_price * wanted[-1, :, -1]
+        unknowns = np.hstack([variables, *starts[..., LAM_P : LAM_MASS + 1], np.ones((count, mission.legs - 1))])
+        return np.where(np.isfinite(merits), merits, np.inf), [*map(Start, unknowns, turns.T)]
+
+    def _flown(self, points: np.ndarray) -> np.ndarray:
+        ends, outcomes = self._propagator.fly_many(points.reshape(-1, layout.POINT_ROWS))
+        ends[outcomes != Outcome.ARRIVED] = np.nan
+        self._mission.meter.count(len(ends))
+        return ends.reshape(points.shape)
+
+    def _shoot(self, starts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+        """The cost of each leg. Its costates are left in `starts`."""
+        options, costates = self._options, slice(LAM_P, LAM_P + _SOLVED)
+        alive = np.flatnonzero(np.isfinite(starts).all(axis=1) & (wanted[:, -1] > starts[:, TIME]))
+        scales = np.ones((len(starts), _SOLVED))
+        scales[:, P], scales[:, L] = 1 / starts[:, P], 1 / np.maximum(starts[:, GIVEN] - starts[:, L], 1.0)
+        for share in options.newton_shares:
+            if not len(alive):
+                break
+            points = np.repeat(starts[alive, None], 1 + _SOLVED, axis=1)
+            points[:, 1:, costates] += options.nudge * np.eye(_SOLVED) * scales[alive, None]
+            found = misses(points, self._flown(points), wanted[alive, None])
+            flew = np.isfinite(found).all(axis=(1, 2))
+            alive, found = alive[flew], found[flew]
+            jacobians = (found[:, 1:] - found[:, :1]).swapaxes(1, 2) / options.nudge + _RIDGE * np.eye(_SOLVED)
+            steps = -share * np.linalg.solve(jacobians, found[:, 0, :, None])[..., 0]
+            reach = np.maximum(options.longest_step, np.linalg.norm(starts[alive, costates] / scales[alive], axis=1))
+            steps *= np.minimum(1.0, reach / np.linalg.norm(steps, axis=1))[:, None]
+            starts[alive, costates] += steps * scales[alive]
+        costs = np.full(len(starts), np.inf)
+        if len(alive):
+            ends = self._flown(starts[alive])
+            miss = np.linalg.norm(misses(starts[alive], ends, wanted[alive]), axis=1)
+            running = ends[:, layout.DELTA_V]
+            costs[alive] = (
+                np.maximum(running + priced_misses(ends, wanted[alive]), running) * (1 + options.miss_weight * miss)
+                + miss
+            )
+        return costs
+
+
+def swarm_starts(mission: Mission, options: MissionOptions, rng: np.random.Generator) -> list[Start]:
+    """The personal bests of one swarm, the best first."""
+    from trajopt.numerics.swarm import ParticleSwarm  # late: pyswarms is slow to import
+
+    merit, sizes = EnergyMerit(mission, options), options.swarm
+    size = sizes.particles + sizes.particles_an_assist * (mission.legs - 1)
+    swarm = ParticleSwarm(merit, size, merit.dimensions, sizes.neighbours, rng)
+    swarm.run(round(sizes.generations_a_variable * merit.dimensions))
+    merits, starts = merit.solved(swarm.best_positions)
+    return [starts[index] for index in np.argsort(merits, kind="stable") if np.isfinite(merits[index])]
