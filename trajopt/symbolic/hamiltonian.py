@@ -62,11 +62,22 @@ def _light(angle: sympy.Expr) -> sympy.Expr:
     return 1 - parameter["zone_depth"] * (2 - step * (3 - step**2)) / 4
 
 
-def _positive_part(switching: sympy.Expr, variant: Variant) -> sympy.Expr:
-    """Where the throttle is not soft, its own row switches the gain off."""
+def _soft_size(switching: sympy.Expr) -> sympy.Expr:
+    return sqrt(switching**2 + parameter["throttle_width"] ** 2)
+
+
+def _with_soft_primer(reach: sympy.Expr, consumption: sympy.Expr, variant: Variant) -> tuple[sympy.Expr, sympy.Expr]:
+    """The switching function, and the gain of a unit of thrust over that of zero costates, in a form that does not cancel.
+
+    A coast must cost nothing, or the smoothing would pay for a longer flight.
+    """
+    width = parameter["primer_width"]
+    at_rest = width - consumption * parameter["price"]
+    rise = reach**2 / (sqrt(reach**2 + width**2) + width) + consumption * kin.lam_m * parameter["inverse_exhaust"]
+    switching = at_rest + rise
     if variant.throttle != "soft":
-        return switching
-    return (switching + sqrt(switching**2 + parameter["throttle_width"] ** 2)) / 2
+        return switching, rise
+    return switching, rise * (1 + (switching + at_rest) / (_soft_size(switching) + _soft_size(at_rest))) / 2
 
 
 def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
@@ -74,15 +85,14 @@ def hamiltonian(structure: Structure, variant: Variant) -> Hamiltonian:
     parts = _project(costates)
     # The tiny term keeps the derivatives finite where the primer vanishes.
     length = kin.GAUSS_FACTOR * sqrt(parts[0] ** 2 + parts[1] ** 2 + parameter["normal"] * parts[2] ** 2 + 1e-200)
-    reach = sqrt((length / kin.m) ** 2 + parameter["primer_width"] ** 2) if variant.soft_primer else length / kin.m
     engine, all_zones = throttling(structure, soft=variant.soft_zones), zones(structure, soft=variant.soft_zones)
     flow_price = kin.lam_m * parameter["inverse_exhaust"] - parameter["price"]
-    switching = engine.thrust / engine.scale * reach + engine.flow / engine.scale * flow_price
+    switching = engine.thrust / engine.scale * length / kin.m + engine.flow / engine.scale * flow_price
     thrust, consumption = full_thrust(structure) * engine.thrust, engine.flow / engine.thrust
 
-    worth = _positive_part(switching, variant)
-    if variant.soft_primer:  # a coast must cost nothing, or the smoothing would pay for a longer flight
-        worth -= _positive_part(parameter["primer_width"] - consumption * parameter["price"], variant)
+    worth = (switching + _soft_size(switching)) / 2 if variant.throttle == "soft" else switching
+    if variant.soft_primer:
+        switching, worth = _with_soft_primer(length / kin.m, consumption, variant)
     gain = full_thrust(structure) * engine.scale * worth
     if variant.soft_zones:
         gain *= sympy.Mul(*(_light(zone.angle) for zone in all_zones))

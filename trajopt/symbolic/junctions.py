@@ -129,7 +129,7 @@ def junction_tapes(shape: JunctionShape) -> dict[str, Tape]:
     if shape.role != "arrival":
         cost += program.dot(rows[layout.COSTATES_AFTER :], after)
     bounds = [departure, *(parameter[name] for name in ("duration", "excess", "least_radius"))]
-    slopes = program.gradient(cost, [*rows[: layout.JUNCTION_SLOTS], *bounds])
+    slopes = [*program.gradient(cost, rows[: layout.JUNCTION_SLOTS]), *program.gradient(cost, bounds)]
     outputs = [
         *slopes[: layout.JUNCTION_SLOTS],
         *before,
