@@ -7,19 +7,24 @@ from dataclasses import dataclass
 from itertools import groupby, takewhile
 from typing import Literal
 
+from trajopt.problem.missions import least_power_radius_km
 from trajopt.problem.model import Problem
 from trajopt.propagation.job import Mark, Outcome
 from trajopt.propagation.trajectory import Leg
 from trajopt.results.flown import Flown
 from trajopt.symbolic.layout import CEILING, DELTA_V, FIRST_USER_LIMIT, FLOOR, MASS, TIME, L
 
-Kind = Literal["thrust", "coast", "eclipse", "zone", "wait"]
+Kind = Literal["thrust", "coast", "eclipse", "zone", "wait", "low power"]
 Ending = Literal[
     "shadow entry",
     "shadow exit",
     "zone entry",
     "zone exit",
     "restart",
+    "power cutoff",
+    "power return",
+    "power cap",
+    "assist",
     "switching function",
     "touch",
     "limit touch",
@@ -33,8 +38,9 @@ class Arc:
     """A "coast" is chosen; an "eclipse" is forced by the shadow, and a "zone" by a no-thrust zone of the user's alone.
 
     A "wait" is forced by the restart delay alone: it follows an eclipse, and a "restart" is where the delay runs out.
-    `zone` is the one whose edge ended the arc, or None; zone 0 is the shadow if there is one. `xi` is the multiplier
-    of the costate jump at the arc's end, lam+ = lam- - xi grad psi, and 0 where there is none.
+    "low power" is forced by a thruster's least power. At a "power cap" it reaches or leaves its greatest.
+    `zone` is the one whose edge ended the arc, or None; zone 0 is the shadow, or that of low power, if there is one.
+    `xi` is the multiplier of the costate jump at the arc's end, lam+ = lam- - xi grad psi, and 0 where there is none.
     `limit` names the one that a "limit touch" is of: "floor", "ceiling" or "path_constraints[n]".
     """
 
@@ -61,7 +67,7 @@ def arcs_of(flown: Flown) -> tuple[Arc, ...]:
     forgone_until = _end_of_forgone_burn(flown)
     for index, leg in enumerate(flown.legs):
         start, end, final = nodes[leg.first].tolist(), nodes[leg.last].tolist(), index == len(flown.legs) - 1
-        on_edge = not final and leg.zone >= 0
+        on_edge = not final and leg.zone >= 0 and leg.ended_by not in (Mark.CAP, Mark.ASSIST)
         limit = _limit(flown, leg.zone) if on_edge else None
         arcs.append(
             Arc(
@@ -94,7 +100,7 @@ def spells(arcs: Iterable[Arc], kind: Kind) -> list[tuple[float, float]]:
 
 def zone_passes(flown: Flown) -> int:
     """The count of unbroken stays in the user's zones. An eclipse on the way does not part one."""
-    inside = (any(not _is_shadow(flown, zone) for zone in leg.zones) for leg in flown.legs)
+    inside = (any(_is_users(flown, zone) for zone in leg.zones) for leg in flown.legs)
     return sum(stays for stays, _ in groupby(inside))
 
 
@@ -106,6 +112,8 @@ def shadow_touches(arcs: Iterable[Arc], problem: Problem) -> list[Arc]:
 def _kind(flown: Flown, leg: Leg) -> Kind:
     if leg.thrusting:
         return "thrust"
+    if any(_is_low_power(flown, zone) for zone in leg.zones):
+        return "low power"
     if leg.zones:
         return "eclipse" if any(_is_shadow(flown, zone) for zone in leg.zones) else "zone"
     return "wait" if leg.waiting else "coast"
@@ -121,6 +129,14 @@ def _is_shadow(flown: Flown, zone: int) -> bool:
     return zone == 0 and flown.model.problem.shadow is not None
 
 
+def _is_low_power(flown: Flown, zone: int) -> bool:
+    return zone == 0 and flown.model.problem.thruster is not None
+
+
+def _is_users(flown: Flown, zone: int) -> bool:
+    return not (_is_shadow(flown, zone) or _is_low_power(flown, zone))
+
+
 def _limit(flown: Flown, zone: int) -> int | None:
     """The kernels number the limits on from the zones."""
     limit = zone - flown.model.structure.zone_count
@@ -131,10 +147,16 @@ def _psi_scale(flown: Flown, zone: int) -> float:
     """The kernels rescale a user's psi; the published xi goes with psi as the user wrote it."""
     if (limit := _limit(flown, zone)) is not None:
         return flown.model.limit_scale(limit)
+    if _is_low_power(flown, zone):  # the published psi is the distance within the edge
+        return flown.model.units.length_km / least_power_radius_km(flown.model.problem)
     return 1.0 if _is_shadow(flown, zone) else flown.model[f"zone_scale_{zone}"]
 
 
 def _ending(flown: Flown, leg: Leg) -> Ending:
+    if leg.ended_by in (Mark.CAP, Mark.ASSIST):
+        return "power cap" if leg.ended_by == Mark.CAP else "assist"
+    if leg.ended_by in (Mark.ENTRY, Mark.EXIT) and _is_low_power(flown, leg.zone):
+        return "power cutoff" if leg.ended_by == Mark.ENTRY else "power return"
     if leg.ended_by == Mark.ENTRY:
         return "shadow entry" if _is_shadow(flown, leg.zone) else "zone entry"
     if leg.ended_by == Mark.EXIT:

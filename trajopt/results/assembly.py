@@ -11,6 +11,7 @@ from trajopt.propagation.coverage import covered_s, require_covered
 from trajopt.results.arcs import arcs_of, spells, zone_passes
 from trajopt.results.columns import table_of
 from trajopt.results.flown import Flown
+from trajopt.results.itinerary import mission_figures
 from trajopt.results.limits import limits_of
 from trajopt.results.peak_thrust import greatest_thrust_n
 from trajopt.results.review import review_figures
@@ -38,7 +39,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
     last_point = nodes[flown.legs[-1].last if flown.legs else -1]
     end = last_point.tolist()
     if not failed:
-        require_covered(flown.model, end[TIME] * units.time_s)
+        require_covered(flown.model, flown.departure_s + end[TIME] * units.time_s)
     longest_s = covered_s(flown.model)
     status: Status = "failed" if failed else "averaged" if flown.averaged else best.status
     highest_km = flown.trajectory.highest_radius * units.length_km - problem.body.radius_km
@@ -58,6 +59,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         lowest_altitude_km=flown.trajectory.lowest_radius * units.length_km - problem.body.radius_km,
         highest_altitude_km=highest_km if math.isfinite(highest_km) else None,
         **review_figures(flown, arcs, last_point, failed=failed),
+        **mission_figures(flown, optimal=status == "optimal"),
         limits=limits_of(flown, arcs, optimal=status == "optimal"),
         residuals=dict(best.residuals),
         unmet=best.unmet,

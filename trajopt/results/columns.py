@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+from trajopt.orbits.bodies import G0_KM_S2
+from trajopt.results import power
 from trajopt.results.flown import Flown
 from trajopt.results.rows import exact_rows, mean_rows
 from trajopt.results.sample import COSTATE_NAMES
@@ -20,6 +22,7 @@ EXACT_COLUMNS = (
     *("t_s", "arc", *POSITION, *VELOCITY, "mass_kg", "throttle", *DIRECTION, "alpha_deg", "beta_deg"),
     *(*_EQUINOCTIAL, *_CLASSICAL, *COSTATE_NAMES, "switching_function", "hamiltonian", "thrust_n", "delta_v_km_s"),
 )
+THRUSTER_COLUMNS = ("available_power_kw", "power_kw", "isp_s")
 MEAN_COLUMNS = ("t_s", "revolutions", "mass_kg", *_EQUINOCTIAL[:-1], *_CLASSICAL, *MEAN_COSTATE_NAMES, "delta_v_km_s")
 WHOLE_COLUMNS = ("arc", "throttle")
 
@@ -40,7 +43,15 @@ def _exact_table(flown: Flown) -> dict[str, np.ndarray]:
         *_classical(at.elements, turned=flown.model.turned),
         *(*at.costates.T, at.switching_function, at.hamiltonian, at.thrust_n, at.delta_v_km_s),
     )
-    return dict(zip(EXACT_COLUMNS, columns, strict=True))
+    table, problem = dict(zip(EXACT_COLUMNS, columns, strict=True)), flown.model.problem
+    if problem.thruster is not None:
+        of_thruster = (
+            power.available_kw(problem, at.position_km),
+            at.throttle * power.input_kw(problem, at.position_km),
+            power.exhaust_velocity_km_s(problem, at.position_km) / G0_KM_S2,
+        )
+        table |= zip(THRUSTER_COLUMNS, of_thruster, strict=True)
+    return table
 
 
 def _mean_table(flown: Flown) -> dict[str, np.ndarray]:

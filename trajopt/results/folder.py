@@ -9,7 +9,7 @@ from pathlib import Path
 
 from trajopt.errors import InputError
 from trajopt.problem.model import CustomPhysics
-from trajopt.results.columns import EXACT_COLUMNS, MEAN_COLUMNS
+from trajopt.results.columns import EXACT_COLUMNS, MEAN_COLUMNS, THRUSTER_COLUMNS
 from trajopt.results.csv_files import parse_arcs, parse_table
 from trajopt.results.saving import ARCS, DATA_FILES, MEAN_ELEMENTS, REPORT, SUMMARY, TRAJECTORY
 from trajopt.results.solution import Solution
@@ -35,8 +35,9 @@ def load_solution(folder: str | os.PathLike[str], custom: CustomPhysics | None =
         stored = solution_fields(summary, custom)
         table_rows, arc_rows = summary.take("table_rows", int), summary.take("arc_rows", int)
     averaged = stored["averaged"]
+    exact_columns = (*EXACT_COLUMNS, *(THRUSTER_COLUMNS if stored["problem"].thruster else ()))
     with _reading(place / (MEAN_ELEMENTS if averaged else TRAJECTORY)) as content:
-        table = parse_table(content.decode("utf-8-sig"), MEAN_COLUMNS if averaged else EXACT_COLUMNS)
+        table = parse_table(content.decode("utf-8-sig"), MEAN_COLUMNS if averaged else exact_columns)
         _require_rows(len(table["t_s"]), table_rows)
     if averaged:
         return Solution(**stored, arcs=(), table=table)

@@ -8,12 +8,21 @@ from collections.abc import Iterator
 from trajopt.bvp.conditions import FEASIBILITY
 from trajopt.orbits.bodies import AU_KM
 from trajopt.problem.missions import reference_engine
+from trajopt.results import events
 from trajopt.results.arcs import shadow_touches
 from trajopt.results.calendar import DAY_S
 from trajopt.results.limits import LimitOutcome, notable
 from trajopt.results.solution import Solution
 
-__all__ = ["DAY_S", "OTHERS_HEADING", "headlines", "limit_in_words", "other_extremals", "status_in_words"]
+__all__ = [
+    "DAY_S",
+    "OTHERS_HEADING",
+    "date_in_words",
+    "headlines",
+    "limit_in_words",
+    "other_extremals",
+    "status_in_words",
+]
 
 OTHERS_HEADING = ("revolutions", "time (days)", "final mass (kg)", "delta-v (km/s)", "status")
 
@@ -33,9 +42,8 @@ def status_in_words(solution: Solution) -> str:
 def headlines(solution: Solution) -> list[tuple[str, str]]:
     """Labels and values, in days, kg and km/s."""
     problem = solution.problem
-    dates = {"departure": solution.departure_utc, "arrival": solution.arrival_utc}
     rows = [
-        *((label, f"{date[:10]} {date[11:19]} UTC") for label, date in dates.items() if date),
+        *((label, words) for label, words in _itinerary(solution) if words),
         ("time of flight", _duration(solution.time_of_flight_s)),
         ("final mass", f"{solution.final_mass_kg:.7g} kg"),
         ("propellant", f"{solution.propellant_kg:.7g} kg"),
@@ -54,12 +62,29 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
             rows.append(("longest eclipse", _spell(solution.longest_eclipse_s)))
         if solution.zone_passes or on_zones:
             rows.append(("zone passes", _passes(solution.zone_passes, on_zones)))
-    if (greatest_n := solution.greatest_thrust_n) and not math.isclose(greatest_n, reference_engine(problem)[0]):
+    if (greatest_n := solution.greatest_thrust_n) and not math.isclose(
+        greatest_n, reference_engine(problem).mean_thrust_n
+    ):
         rows.append(("greatest thrust", f"{greatest_n:.5g} N" + " (mean)" * (problem.spacecraft.duty_cycle < 1)))
     rows += [*_reach(solution), *_final_place(solution)]
     rows += [(name, _limit(solution, limit)) for name, limit in notable(solution.limits).items()]
     boundary_error = max(solution.residuals.get(name, 0.0) for name in FEASIBILITY if name != "propellant")
     return [*rows, ("boundary error", f"{boundary_error:.1e}")]
+
+
+def _itinerary(solution: Solution) -> Iterator[tuple[str, str | None]]:
+    yield "route", events.route(solution)
+    yield "departure", date_in_words(solution.departure_utc)
+    yield "launch speed", events.launch_detail(solution)
+    for assist in solution.assists:
+        parts = (date_in_words(assist.date_utc), events.assist_detail(solution, assist))
+        yield events.assist_title(assist), "; ".join(filter(None, parts))
+    yield "arrival", date_in_words(solution.arrival_utc)
+    yield "arrival speed", events.arrival_detail(solution)
+
+
+def date_in_words(date: str | None) -> str:
+    return f"{date[:10]} {date[11:19]} UTC" if date else ""
 
 
 def _reach(solution: Solution) -> list[tuple[str, str]]:

@@ -19,7 +19,8 @@ _ZOOMS, _SAMPLES_A_ZOOM = 6, 17  # each narrows the bracket eightfold
 def greatest_thrust_n(flown: Flown) -> float:
     """The mean over a duty cycle, as in the table. Zero if the engine never runs."""
     model, stated_n = flown.model, reference_engine(flown.model.problem).mean_thrust_n
-    if not (model.structure.solar_power or (model.structure.user and model.structure.user.thrust != 1)):
+    follows_sun = model.structure.solar_power or model.problem.thruster is not None
+    if not (follows_sun or (model.structure.user and model.structure.user.thrust != 1)):
         return stated_n if flown.averaged or any(leg.thrusting for leg in flown.legs) else 0.0
     return stated_n * (_on_mean_orbits(flown) if flown.averaged else _on_exact_flight(flown)) / model["thrust"]
 

@@ -39,7 +39,9 @@ def review_figures(flown: Flown, arcs: Sequence[Arc], end: np.ndarray, *, failed
         return figures
     if problem.epoch is not None:
         with suppress(InputError):  # no date can state a year past 9999
-            figures["departure_utc"], figures["arrival_utc"] = dates(problem.epoch, np.array([0.0, t_s]), "UTC")
+            figures["departure_utc"], figures["arrival_utc"] = dates(
+                problem.epoch, flown.departure_s + np.array([0.0, t_s]), "UTC"
+            )
     if not flown.averaged and (is_mean(problem.target) or _is_dated_at_earth(problem) or _has_local_time(problem)):
         figures |= _final_place(problem, t_s, flown.model.cartesian(end[None, : L + 1])[0])
     return figures

@@ -17,6 +17,7 @@ FIGURES = (
     "elements.png",
     "apses.png",
     "steering.png",
+    "power.png",
     "costates.png",
     "switching.png",
     "eclipses.png",

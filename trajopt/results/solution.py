@@ -30,6 +30,7 @@ class Solution(StoredSolution):
     `status` is "optimal" if every first-order necessary condition holds, "feasible" if the transfer is real but the
     conditions in `unmet` do not, "averaged" for an estimate in mean elements, and "failed" for a best attempt.
     `limits` says what the transfer makes of the "floor", the "ceiling" and each path constraint.
+    A mission leaves `departure_s` after the epoch, and `assists` holds what each gravity assist comes to.
     `table` holds the columns of the trajectory file by name. Costates are the gradient of `costates_of`, in `units`.
     """
 
@@ -60,12 +61,16 @@ class Solution(StoredSolution):
     def switch_time_derivatives(self) -> np.ndarray:
         """d `switch_times_s`[i] / d `initial_costates`[j], exact, with the initial state held."""
         self._require_exact("switch times")
+        if self.assists:
+            raise InputError(
+                "the initial costates do not decide the switches after an assist, so they have no derivatives"
+            )
         return self._flown.switch_time_derivatives()
 
     def at(self, t_s: ArrayLike) -> Sample:
         """The transfer at a time, or an array of times, flown to the integrator's accuracy and not interpolated.
 
-        At the time of a switch or a costate jump it gives the values just after.
+        Times count from departure. At a switch, a costate jump or an assist it gives the values just after.
         """
         self._require_exact("position or steering")
         try:

@@ -10,12 +10,13 @@ import numpy as np
 
 from trajopt.bvp.conditions import in_words
 from trajopt.errors import InputError
-from trajopt.problem.model import Problem
+from trajopt.problem.model import Problem, Vector
 from trajopt.problem.plausibility import doubts
 from trajopt.propagation.model import Units
 from trajopt.results.arcs import Arc
 from trajopt.results.cautions import excess_thrust, low_pass
 from trajopt.results.flown import CostName
+from trajopt.results.itinerary import AssistOutcome
 from trajopt.results.limits import LimitOutcome
 from trajopt.search.history import StageRecord
 
@@ -93,6 +94,13 @@ class StoredSolution:
     departure_s: float = 0.0
     departure_utc: str | None = None
     arrival_utc: str | None = None
+    launch_speed_km_s: float | None = None
+    launch_excess_km_s: Vector | None = None
+    launch_multiplier: float | None = None
+    arrival_speed_km_s: float | None = None
+    arrival_excess_km_s: Vector | None = None
+    arrival_multiplier: float | None = None
+    assists: tuple[AssistOutcome, ...] = ()
     final_east_longitude_deg: float | None = None
     final_local_time_h: float | None = None
     final_mean_elements: Mapping[str, float] | None = None

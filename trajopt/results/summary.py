@@ -15,7 +15,9 @@ from typing import Any, get_args
 import numpy as np
 
 from trajopt.errors import InputError
+from trajopt.orbits.bodies import PLANETS
 from trajopt.problem.file import problem_from_table, problem_to_table
+from trajopt.problem.missions import is_mission
 from trajopt.problem.model import CustomPhysics, Problem
 from trajopt.problem.parts import settle
 from trajopt.propagation.model import Units
@@ -24,6 +26,7 @@ from trajopt.results.columns import MEAN_COSTATE_NAMES
 from trajopt.results.flown import CostName
 from trajopt.results.formats import FORMAT, least_format
 from trajopt.results.inputs import as_written
+from trajopt.results.itinerary import AssistOutcome
 from trajopt.results.limits import LimitOutcome
 from trajopt.results.sample import COSTATE_NAMES
 from trajopt.results.stored import MEAN_ELEMENT_NAMES, Alternative, RecordedPhysics, Status, StoredSolution
@@ -35,9 +38,11 @@ _COUNTS = ("eclipses", "thrust_arcs")
 _LATER_FIGURES = (
     *("greatest_thrust_n", "highest_altitude_km", "longest_eclipse_s", "shortest_burn_s", "departure_s"),
     *("final_east_longitude_deg", "final_local_time_h"),
+    *("launch_speed_km_s", "launch_multiplier", "arrival_speed_km_s", "arrival_multiplier"),
 )
 _DATES = ("departure_utc", "arrival_utc")
-_LATER = ("zone_passes", *_LATER_FIGURES, *_DATES, "final_mean_elements")
+_VECTORS = ("launch_excess_km_s", "arrival_excess_km_s")
+_LATER = ("zone_passes", *_LATER_FIGURES, *_DATES, *_VECTORS, "final_mean_elements")
 _LIMIT_FIGURES = ("radius_km", "first_touch_s", "last_touch_s", "price", "departure_xi", "arrival_xi")
 _STAGE_COSTS = ("best_cost", "smoothed_cost")
 _AXES = ("inertial", "turned half a turn about x")
@@ -54,6 +59,7 @@ def summary_text(solution: StoredSolution) -> str:
         "model": "averaged" if solution.averaged else "exact",
         **{name: getattr(solution, name) for name in (*_FIGURES, *_COUNTS)},
         **{name: value for name in _LATER if (value := getattr(solution, name)) is not None},
+        **({"assists": [*map(asdict, solution.assists)]} if is_mission(solution.problem) else {}),
         **({"limits": {name: asdict(limit) for name, limit in solution.limits.items()}} if solution.limits else {}),
         **{name: getattr(solution, name) for name in ("failure", "warnings", "notes", "unmet")},
         # JSON has no infinity, and null also stands for a residual that could not be computed.
@@ -106,6 +112,11 @@ class Entries:
             raise ValueError(f"{self._prefix}{key} is not a list of finite numbers")
         return tuple(map(float, self.values[key]))
 
+    def vector(self, key: str) -> tuple[float, ...]:
+        if len(components := self.numbers(key)) != 3:
+            raise ValueError(f"{self._prefix}{key} is not three numbers")
+        return components
+
     def choice(self, key: str, choices: tuple[str, ...]) -> Any:
         if self.take(key, str) not in choices:
             raise ValueError(f"{self._prefix}{key} is none of {', '.join(choices)}")
@@ -155,6 +166,8 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
         "zone_passes": summary.take("zone_passes", int) if "zone_passes" in summary.values else None,
         **{name: summary.number(name) for name in _LATER_FIGURES if name in summary.values},
         **{name: summary.date(name) for name in _DATES if name in summary.values},
+        **{name: summary.vector(name) for name in _VECTORS if name in summary.values},
+        "assists": tuple(map(_assist, summary.take("assists", list) if "assists" in summary.values else ())),
         "final_mean_elements": _mean_elements(summary),
         "limits": _limits(summary.inner("limits")) if "limits" in summary.values else {},
         "residuals": {
@@ -194,6 +207,19 @@ def _limits(limits: Entries) -> dict[str, LimitOutcome]:
         )
 
     return {name: outcome(limits.inner(name)) for name in limits.values}
+
+
+def _assist(values: object) -> AssistOutcome:
+    entries = Entries(values, "assists")
+    return AssistOutcome(
+        planet=entries.choice("planet", PLANETS),
+        t_s=entries.number("t_s"),
+        date_utc=None if entries.take("date_utc", str, type(None)) is None else entries.date("date_utc"),
+        excess_speed_km_s=entries.number("excess_speed_km_s"),
+        turn_deg=entries.number("turn_deg"),
+        altitude_km=entries.number_or_none("altitude_km"),
+        multiplier=entries.number_or_none("multiplier"),
+    )
 
 
 def _alternative(entries: Entries) -> Alternative:

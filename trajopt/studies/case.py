@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from trajopt.problem.missions import is_mission
 from trajopt.studies.plan import Plan
 from trajopt.studies.task import Answer
 
@@ -13,6 +14,7 @@ FIGURES = (
     *("time_of_flight_s", "final_mass_kg", "propellant_kg", "delta_v_km_s", "revolutions"),
     *("eclipses", "thrust_arcs", "lowest_altitude_km", "highest_altitude_km"),
 )
+MISSION_FIGURES = ("departure_s", "launch_speed_km_s", "arrival_speed_km_s")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,9 +37,16 @@ class Case:
     thrust_arcs: int | None
     lowest_altitude_km: float | None
     highest_altitude_km: float | None = None
+    departure_s: float | None = None
+    launch_speed_km_s: float | None = None
+    arrival_speed_km_s: float | None = None
     started_from: int | None
     solve_s: float = field(compare=False)
     message: str
+
+
+def figures_of(plan: Plan) -> tuple[str, ...]:
+    return (*FIGURES, *(MISSION_FIGURES if is_mission(plan.sample) else ()))
 
 
 def case_of(plan: Plan, index: int, answer: Answer) -> Case:
@@ -46,7 +55,7 @@ def case_of(plan: Plan, index: int, answer: Answer) -> Case:
         index=index,
         values=plan.values(index),
         status=summary.get("status", "failed"),
-        **{name: summary.get(name) for name in FIGURES},
+        **{name: summary.get(name) for name in figures_of(plan)},
         started_from=plan.neighbour(index) if answer.warm else None,
         solve_s=answer.solve_s,
         message=answer.failure or "; ".join(map(str, summary.get("warnings") or ())),

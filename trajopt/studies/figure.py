@@ -20,6 +20,7 @@ from trajopt.results.figures import style
 from trajopt.results.headlines import DAY_S
 from trajopt.studies.case import Case
 from trajopt.studies.plan import Plan
+from trajopt.studies.porkchop import draw_porkchop, is_porkchop
 from trajopt.studies.ranges import Range
 
 _LONGEST_TITLE = 80
@@ -29,6 +30,9 @@ _LABELS = {
     "propellant_kg": "propellant (kg)",
     "delta_v_km_s": "delta-v (km/s)",
     "thrust_arcs": "thrust arcs",
+    "departure_s": "departure after the epoch (s)",
+    "launch_speed_km_s": "launch speed (km/s)",
+    "arrival_speed_km_s": "arrival speed (km/s)",
     "lowest_altitude_km": "lowest altitude (km)",
     "highest_altitude_km": "highest altitude (km)",
 }
@@ -42,10 +46,10 @@ def cost_of(plan: Plan) -> str:
 
 
 def sheet_png(plan: Plan, cases: Sequence[Case]) -> bytes:
-    """The cost, and beside it the count that most often explains its kinks."""
-    figure = Figure(figsize=(11, 4.4), dpi=100, layout="constrained")
-    names = (cost_of(plan), "eclipses" if plan.sample.shadow else "revolutions")
-    for name, ax in zip(names, figure.subplots(1, 2), strict=True):
+    """The cost, and beside it the count that most often explains its kinks. A porkchop plot stands alone."""
+    figure = Figure(figsize=(9, 6.5) if is_porkchop(plan) else (11, 4.4), dpi=100, layout="constrained")
+    names = [cost_of(plan), *([] if is_porkchop(plan) else ["eclipses" if plan.sample.shadow else "revolutions"])]
+    for name, ax in zip(names, figure.subplots(1, len(names), squeeze=False)[0], strict=True):
         draw(plan, cases, name, ax)
     name = " ".join(plan.sample.name.split())
     glyphs = get_font(findfont(FontProperties())).get_charmap()
@@ -64,6 +68,9 @@ def draw(plan: Plan, cases: Sequence[Case], name: str, ax: Axes | None) -> Axes:
         unit, size = ("days", DAY_S) if longest > 2 * DAY_S else ("hours", 3600.0) if longest > 3600 else ("s", 1.0)
         values, label = values / size, f"time of flight ({unit})"
     status = np.array([case.status for case in cases])
+    if is_porkchop(plan):
+        _porkchop(ax, plan, values, status, label)
+        return ax
     places = [_along(axis, varied) for axis, varied in zip((ax.xaxis, ax.yaxis), plan.ranges, strict=False)]
     if len(places) == 1:
         _curve(ax, places[0], values, status)
@@ -75,6 +82,15 @@ def draw(plan: Plan, cases: Sequence[Case], name: str, ax: Axes | None) -> Axes:
     if (status != "optimal").any():
         ax.legend(fontsize="small")
     return ax
+
+
+def _porkchop(ax: Axes, plan: Plan, values: np.ndarray, status: np.ndarray, label: str) -> None:
+    """With the date across, in whichever order the keys were given."""
+    axes = [ax.xaxis if varied.key == "epoch" else ax.yaxis for varied in plan.ranges]
+    grids = np.meshgrid(*map(_along, axes, plan.ranges), indexing="ij")
+    x, y = grids if axes[0] is ax.xaxis else grids[::-1]
+    ax.set_xlabel("date of departure (UTC)")
+    draw_porkchop(ax, x, y, values.reshape(x.shape), status.reshape(x.shape), label)
 
 
 def _along(axis: Axis, varied: Range) -> np.ndarray:

@@ -12,7 +12,7 @@ from trajopt.problem.spelling import parse_choice
 from trajopt.results.arcs import arcs_of
 from trajopt.results.columns import table_of
 from trajopt.results.solution import Solution
-from trajopt.studies.case import FIGURES, Case
+from trajopt.studies.case import Case, figures_of
 from trajopt.studies.plan import Plan
 from trajopt.studies.task import Answer, outline
 
@@ -52,4 +52,5 @@ class Study:
         """Draw one of the cases' figures, such as "delta_v_km_s", and return the axes. By default it is the cost."""
         from trajopt.studies.figure import cost_of, draw
 
-        return draw(self._plan, self.cases, parse_choice(figure or cost_of(self._plan), FIGURES, "figure"), ax)
+        name = parse_choice(figure or cost_of(self._plan), figures_of(self._plan), "figure")
+        return draw(self._plan, self.cases, name, ax)

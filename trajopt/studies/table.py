@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from trajopt.storage import write_atomically
-from trajopt.studies.case import FIGURES, Case
+from trajopt.studies.case import Case, figures_of
 from trajopt.studies.plan import Plan
 
 _REFRESH_S = 1.0
@@ -39,11 +39,11 @@ class LiveTable:
 def table_text(plan: Plan, cases: Iterable[Case]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    labels = [varied.label for varied in plan.ranges]
-    writer.writerow(["case", *labels, "status", *FIGURES, "started_from", "solve_s", "message"])
+    labels, names = [varied.label for varied in plan.ranges], figures_of(plan)
+    writer.writerow(["case", *labels, "status", *names, "started_from", "solve_s", "message"])
     for case in cases:
         cells = [varied.cell(place) for varied, place in zip(plan.ranges, plan.places(case.index), strict=True)]
-        figures = [getattr(case, name) for name in FIGURES]
+        figures = [getattr(case, name) for name in names]
         ending = [case.started_from, f"{case.solve_s:.3f}", _as_text(case.message)]
         writer.writerow([case.index, *cells, case.status, *figures, *ending])
     return text.getvalue()

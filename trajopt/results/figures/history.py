@@ -49,6 +49,9 @@ def plot_history(solution: Solution, column: str, ax: Axes | None = None, *, spa
         _shade(ax, _overlapping(spells(solution.arcs, "eclipse"), span_s), time_size, style.SHADE, "eclipse")
         _shade(ax, _overlapping(spells(solution.arcs, "zone"), span_s), time_size, style.ZONE_SHADE, "zone")
         _shade(ax, _overlapping(spells(solution.arcs, "wait"), span_s), time_size, style.WAIT_SHADE, "wait")
+        _shade(ax, _overlapping(spells(solution.arcs, "low power"), span_s), time_size, style.SHADE, "low power")
+    for assist in solution.assists:
+        ax.axvline(assist.t_s / time_size, color=style.GUIDE, linewidth=0.8, linestyle="--", label="assist")
     _widen_if_constant(ax, values)
     ax.set(xlim=np.divide(span_s, time_size), xlabel=f"time ({time_name})", ylabel=label)
     if column == "throttle":

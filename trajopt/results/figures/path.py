@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
+from matplotlib.patheffects import withStroke
 
 from trajopt.problem.spelling import parse_choice
 from trajopt.results.columns import DIRECTION, POSITION
@@ -25,7 +26,8 @@ def plot_path(solution: Solution, ax: Axes | None = None, *, plane: Plane = "xy"
     """Draw the path, coloured by the kind of arc, with the first and last orbits, and return the axes.
 
     On 3-D axes it is drawn in space; otherwise it is projected on `plane` of the inertial axes. Of a long spiral only
-    some 60 evenly spaced revolutions are drawn. A short flight gets arrows along the thrust.
+    some 60 evenly spaced revolutions are drawn. A short flight gets arrows along the thrust. A mission is
+    drawn among the planets' orbits, with the date of each stop.
     """
     curves, (unit, size) = curves_of(solution), style.length_unit(solution)
     axes: Any = ax or style.new_axes()
@@ -35,13 +37,21 @@ def plot_path(solution: Solution, ax: Axes | None = None, *, plane: Plane = "xy"
     def draw(points: np.ndarray, **look: Any) -> None:
         axes.plot(*(np.atleast_2d(points)[:, shown].T / size), **look)
 
+    for name, points in curves.planets.items():
+        draw(points, color=style.PLANET_COLOURS[name.lower()], linewidth=0.9, label=name)
     width = style.path_width(solution)
     for kind, points in curves.by_kind.items():
         draw(points, color=style.KIND_COLOURS[kind], linewidth=width, label=kind)
     draw(curves.first_orbit, color=style.FIRST, linewidth=1, linestyle="--", label="first orbit")
     draw(curves.last_orbit, color=style.LAST, linewidth=1, linestyle="--", label="last orbit")
-    draw(curves.start, color=style.FIRST, marker="o", linestyle="", markeredgecolor="white", ms=8, label="start")
-    draw(curves.end, color=style.LAST, marker="s", linestyle="", markeredgecolor="white", ms=8, label="end")
+    places, mark = np.array([stop.position_km for stop in curves.stops]), {"ls": "", "mec": "white", "ms": 8}
+    draw(places[0], color=style.FIRST, marker="o", label="start", **mark)
+    if len(places) > 2:
+        draw(places[1:-1], color=style.ASSIST, marker="D", label="assist", **mark)
+    draw(places[-1], color=style.LAST, marker="s", label="end", **mark)
+    for stop in curves.stops if curves.planets else ():
+        halo = [withStroke(linewidth=2.5, foreground="white")]
+        axes.text(*stop.position_km[shown] / size, f"  {stop.label}", fontsize="small", va="bottom", path_effects=halo)
     draw(np.zeros(3), color=style.GUIDE, marker="+", linestyle="")
     axes.set(**{f"{axis}label": f"{name} ({unit})" for axis, name in zip("xyz", names, strict=False)})
     if axes.name == "3d":

@@ -31,6 +31,7 @@ _WIDTH, _TOP, _BOTTOM, _LEFT, _RIGHT = 10.0, 0.95, 0.95, 1.05, 0.25
 _DOTS_AN_INCH = 110
 _LEAST_REVOLUTIONS_FOR_DETAIL = 8
 _DETAIL_REVOLUTIONS = 2.5
+_MOST_IN_A_ROW = 9  # of a legend
 
 
 def save_figures(solution: Solution, folder: str | os.PathLike[str]) -> list[Path]:
@@ -48,6 +49,8 @@ def images_of(solution: Solution, *, for_report: bool = True) -> Iterator[tuple[
         sheets["apses.png"] = _apses
     if not solution.averaged:
         sheets |= {"path.png": _path, "steering.png": _steering, "switching.png": _switching}
+    if "power_kw" in solution.table:
+        sheets["power.png"] = _power
     if solution.eclipses or shadow_touches(solution.arcs, solution.problem):
         sheets["eclipses.png"] = _eclipses
     if solution.swarm_merits:
@@ -89,6 +92,11 @@ def _apses(solution: Solution) -> Figure:
 def _steering(solution: Solution) -> Figure:
     angles = ["alpha_deg"] if solution.problem.objective.planar else ["alpha_deg", "beta_deg"]
     return _histories(solution, "Thrust angles", angles, 2.3, _detail(solution))
+
+
+def _power(solution: Solution) -> Figure:
+    columns = ["available_power_kw", "power_kw", "thrust_n", "isp_s"]
+    return _histories(solution, "The thruster's power, thrust and specific impulse", columns, 1.6, detail=None)
 
 
 def _costates(solution: Solution) -> Figure:
@@ -206,7 +214,7 @@ def _finished(figure: Figure) -> Figure:
             list(entries.values()),
             list(entries),
             loc="lower center",
-            ncols=len(entries),
+            ncols=len(entries) if len(entries) <= _MOST_IN_A_ROW else math.ceil(len(entries) / 2),
             frameon=False,
             columnspacing=1.2,
         )

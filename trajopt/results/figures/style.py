@@ -12,8 +12,19 @@ from trajopt.results.solution import Solution
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 LINE = "#0072B2"
-KIND_COLOURS = {"thrust": "#D55E00", "coast": "#56B4E9", "eclipse": "#222222", "zone": "#CC79A7", "wait": "#E69F00"}
-FIRST, LAST, BODY = "#009E73", "#7B3294", "#cfd8e0"
+KIND_COLOURS = {
+    "thrust": "#D55E00",
+    "coast": "#56B4E9",
+    "eclipse": "#222222",
+    "zone": "#CC79A7",
+    "wait": "#E69F00",
+    "low power": "#222222",
+}
+FIRST, LAST, BODY, ASSIST = "#009E73", "#7B3294", "#cfd8e0", "#0072B2"
+PLANET_COLOURS = {
+    "mercury": "#9a9a9a", "venus": "#c9b458", "earth": "#7f9fc4", "mars": "#c98f7d",
+    "jupiter": "#b39b77", "saturn": "#b8b88a", "uranus": "#8fc1c1", "neptune": "#8a8fc9",
+}  # fmt: skip
 SHADE, SEASON_SHADE, BURN_SHADE, BAND, GUIDE = "#d9d9d9", "#eeeeee", "#fbe3d0", "#b3d5e8", "#888888"
 ZONE_SHADE, WAIT_SHADE, TOUCH = "#f0d7e5", "#f0e442", "#D55E00"
 
@@ -30,6 +41,9 @@ _LABELS = {
     "switching_function": "switching function",
     "hamiltonian": "Hamiltonian",
     "thrust_n": "thrust (N)",
+    "available_power_kw": "available (kW)",
+    "power_kw": "drawn (kW)",
+    "isp_s": "Isp (s)",
     "delta_v_km_s": "delta-v (km/s)",
     **{f"v{axis}_km_s": f"v{axis} (km/s)" for axis in "xyz"},
 }

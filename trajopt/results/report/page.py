@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from hashlib import sha256
 from importlib.resources import files
 
+from trajopt.problem.missions import is_mission
 from trajopt.results.export.output import write_file
 from trajopt.results.figures.sheets import images_of
 from trajopt.results.limits import notable
@@ -20,6 +21,7 @@ _FIGURE_SECTIONS = {
     "Elements": "elements.png",
     "Apses": "apses.png",
     "Steering": "steering.png",
+    "Power": "power.png",
     "Eclipses": "eclipses.png",
     "Switching function": "switching.png",
     "Costates": "costates.png",
@@ -72,6 +74,8 @@ def _sections(solution: Solution, images: Mapping[str, bytes]) -> dict[str, str]
     parts = {}
     if not solution.averaged:
         parts["Path"] = f"{scene_html(solution)}<noscript>{markup.image(images['path.png'], 'The path')}</noscript>"
+    if is_mission(solution.problem) and solution.status != "failed":
+        parts["Events"] = sections.events(solution)
     parts["Inputs"] = sections.inputs(solution)
     parts["Checks"] = sections.residuals(solution) + sections.verification(solution)
     parts |= {name: markup.image(images[file], name) for name, file in _FIGURE_SECTIONS.items() if file in images}

@@ -18,7 +18,9 @@ _VIEWS = {"oblique": "Oblique", "top": "From +z", "side": "From −y"}
 def scene_html(solution: Solution) -> str:
     curves = curves_of(solution)
     lines = {kind: (style.KIND_COLOURS[kind], points) for kind, points in curves.by_kind.items()}
+    lines |= {name: (style.PLANET_COLOURS[name.lower()], points) for name, points in curves.planets.items()}
     lines |= {"first orbit": (style.FIRST, curves.first_orbit), "last orbit": (style.LAST, curves.last_orbit)}
+    colours = [style.FIRST, *[style.ASSIST] * (len(curves.stops) - 2), style.LAST]
     reach_km = float(np.nanmax(np.linalg.norm(np.vstack([points for _, points in lines.values()]), axis=1)))
 
     def steps(points: np.ndarray) -> list[list[int] | None]:
@@ -37,8 +39,8 @@ def scene_html(solution: Solution) -> str:
             for label, (colour, points) in lines.items()
         ],
         "marks": [
-            {"label": "start", "colour": style.FIRST, "point": steps(curves.start)[0]},
-            {"label": "end", "colour": style.LAST, "point": steps(curves.end)[0]},
+            {"label": stop.label, "colour": colour, "point": steps(stop.position_km)[0]}
+            for stop, colour in zip(curves.stops, colours, strict=True)
         ],
     }
     buttons = "".join(f'<button type="button" data-view="{view}">{label}</button>' for view, label in _VIEWS.items())

@@ -5,12 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from trajopt.bvp.conditions import in_words
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_to_table
 from trajopt.problem.table import canonical_key
+from trajopt.results.calendar import DAY_S, dates
+from trajopt.results.events import events_of
 from trajopt.results.figures.style import time_unit
-from trajopt.results.headlines import OTHERS_HEADING, headlines, limit_in_words, other_extremals, status_in_words
+from trajopt.results.headlines import (
+    OTHERS_HEADING,
+    date_in_words,
+    headlines,
+    limit_in_words,
+    other_extremals,
+    status_in_words,
+)
 from trajopt.results.inputs import as_written
 from trajopt.results.limits import notable
 from trajopt.results.report import markup
@@ -27,6 +38,18 @@ def overview(solution: Solution) -> str:
     parts += [markup.paragraph(solution.failure, "failed")] if solution.failure else []
     parts += [markup.paragraph(warning, "warning") for warning in solution.warnings]
     return "".join(parts) + markup.facts(headlines(solution), "headlines")
+
+
+def events(solution: Solution) -> str:
+    found, epoch = events_of(solution)[:_MOST_ARCS], solution.problem.epoch
+    times_s = np.array([event.t_s for event in found])
+    days = dates(epoch, solution.departure_s + times_s, "UTC") if epoch and solution.arrival_utc else [""] * len(found)
+    masses_kg = np.interp(times_s, solution.table["t_s"], solution.table["mass_kg"])
+    rows = [
+        (event.what, date_in_words(date), f"{event.t_s / DAY_S:.3f}", f"{mass_kg:.3f}", event.detail)
+        for event, date, mass_kg in zip(found, days, masses_kg, strict=True)
+    ]
+    return markup.table(("event", "date", "day", "mass (kg)", "details"), rows, numbers=[2, 3])
 
 
 def inputs(solution: Solution) -> str:
@@ -118,6 +141,8 @@ def _flattened(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[
     for key, value in table.items():
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{canonical_key(key)}.")
+        elif isinstance(value, list) and value and isinstance(value[0], Mapping):  # the assists
+            yield from _flattened({f"{key}.{number}": item for number, item in enumerate(value, 1)}, prefix)
         else:
             yield prefix + canonical_key(key), value
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trajopt.problem.model import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Planet
+from trajopt.problem.orbit_checks import free_elements
 from trajopt.problem.plain_orbit import plain
 from trajopt.results.verification import geometry
 from trajopt.results.verification.geometry import (
@@ -46,21 +47,32 @@ class Constraint:
     facing: Field = lambda _: 1.0
     is_corner: bool = False
 
+    def of(self, seen: Field) -> Constraint:
+        """The same, asked of a point as `seen` changes it."""
+        return Constraint(lambda point: self.miss(seen(point)), lambda point: self.facing(seen(point)), self.is_corner)
+
 
 class End:
-    """The constraints on the first or the last row. `blur` is a miss that no tolerance can forbid."""
+    """The constraints on the first or the last row. `blur` is a miss that no tolerance can forbid.
+
+    They hold for that row less the `excess` velocity that the summary states. `drift` is the rate of a whole state.
+    """
 
     def __init__(self, track: Track, *, departure: bool) -> None:
         self.row = 0 if departure else -1
         self._track, self.point, world = track, track.points[:, self.row], track.world
         orbit = plain(world.problem, world.problem.initial if departure else world.problem.target)
         self.blur = _SLOT_BLUR if isinstance(orbit, GeoSlot) else 0.0
-        moves = world.problem.moving_target and not departure
+        stated = track.solution.launch_excess_km_s if departure else track.solution.arrival_excess_km_s
+        self.excess, self.drift = np.array(stated or (0.0, 0.0, 0.0)) / world.speed_km_s, np.zeros(6)
+        shift = np.concatenate([np.zeros(3), self.excess, np.zeros(2)])
+        moves = world.window and not free_elements(orbit) if departure else world.problem.moving_target
         if isinstance(orbit, Planet | GeoSlot | CartesianState) or orbit.epoch is not None or moves:
-            state, rate = state_and_rate(world, orbit, self.point[TIME], departure=departure)
-            self.constraints = list(_rendezvous(state, rate, self.point))
+            state, self.drift = state_and_rate(world, orbit, world.departure + self.point[TIME], departure=departure)
+            constraints = list(_rendezvous(state, self.drift, self.point))
         else:
-            self.constraints = _on_elements(world, orbit, self.point, departure=departure)
+            constraints = _on_elements(world, orbit, self.point - shift, departure=departure)
+        self.constraints = [item.of(lambda point: point - shift) for item in constraints]
         if not departure:
             self.constraints += map(self._in_element_units, world.target_equations)
 
@@ -100,13 +112,10 @@ def _on_elements(
             point = np.concatenate([*turned, point[STATE.stop :]])
         return point
 
-    def as_seen(item: Constraint) -> Constraint:
-        return Constraint(lambda point: item.miss(seen(point)), lambda point: item.facing(seen(point)), item.is_corner)
-
     if isinstance(orbit, EquinoctialOrbit):
-        return [*map(as_seen, _equinoctial(orbit, world))]
+        return [item.of(seen) for item in _equinoctial(orbit, world)]
     classical = _classical(orbit, world.length_km, seen(end), departure=departure)
-    return [*map(as_seen, (*_energy_and_apses(orbit, world, seen(end)), *classical))]
+    return [item.of(seen) for item in (*_energy_and_apses(orbit, world, seen(end)), *classical)]
 
 
 def _energy_and_apses(orbit: ClassicalOrbit, world: World, end: Array) -> Iterator[Constraint]:

@@ -114,6 +114,15 @@ def gradient(field: Field, point: Array, steps: Array) -> Array:
     return (4 * fine - coarse) / 3
 
 
+def fit(matrix: Array, vector: Array) -> tuple[Array, Array]:
+    """The multipliers of least squares, and the size of each component that they leave."""
+    norms = length(matrix)
+    if not (np.isfinite(matrix / norms).all() and np.isfinite(vector).all()):
+        return np.full(len(norms), np.nan), np.full(len(vector), np.nan)
+    multipliers = np.linalg.lstsq(matrix / norms, vector, rcond=1e-10)[0] / norms
+    return multipliers, np.abs(vector - matrix @ multipliers)
+
+
 def sizes(point: Array) -> Array:
     """A natural size for each component; for time, that in which a circular orbit there turns a radian."""
     radius, speed = length(point[POSITION]), length(point[VELOCITY])

@@ -48,13 +48,9 @@ def _account(track: Track, name: str, limit: LimitOutcome) -> float:
     solution, world = track.solution, track.world
     touches = [(float(track.points[TIME, row]) * world.time_s, xi) for row, xi in track.touches(name)]
     times = [touches[0][0], touches[-1][0]] if touches else [None, None]
-    unit, size = {
-        "time": ("s", world.time_s),
-        "minus final mass": ("kg", world.mass_kg),
-        "impulse": ("km/s", world.speed_km_s),
-    }[solution.costates_of]
+    unit = {"time": "s", "minus final mass": "kg", "impulse": "km/s"}[solution.costates_of]
     per, per_size = ("km", world.length_km) if name in _BREACHES else ("unit", 1.0)
-    price = sum(-xi for _, xi in touches) * size / per_size
+    price = sum(-xi for _, xi in touches) * track.cost_unit / per_size
     return largest(
         limit.stated != (name != "floor" or world.has_stated_floor),
         _miss(limit.radius_km, world.limit_radii_km.get(name)),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from trajopt.problem.missions import is_mission
 from trajopt.results.verification import geometry
 from trajopt.results.verification.engine import delayed_exits, too_short_to_burn
 from trajopt.results.verification.geometry import MASS, STATE, TIME, Array, largest, length, unit
@@ -15,17 +16,24 @@ from trajopt.results.verification.replay import Replay
 from trajopt.results.verification.track import EDGE_BLUR, Track
 
 _STEP = 2e-5
+_VANISHED = 2e-6  # of the greatest primer
 
 
 def optimality_checks(track: Track, hamiltonian: Hamiltonian) -> Iterator[Check]:
     points, costates, starts, table = track.points, track.costates, track.starts, track.solution.table
     thrusting, values = track.throttle > 0, hamiltonian.value(points, costates, track.throttle)
-    astray = length(track.direction - unit(hamiltonian.primer(points, costates)))
+    primer = hamiltonian.primer(points, costates)
+    astray = length(track.direction - unit(primer))
+    if is_mission(track.solution.problem):  # its primer may vanish at an end, where the replay judges the direction
+        ends = [0, -1]
+        astray[ends] = np.where(length(primer[:, ends]) < _VANISHED * largest(length(primer)), 0.0, astray[ends])
     yield Check("steering along the primer", largest(astray[thrusting]), 1e-7)
 
     rows, scales = np.vstack([points, costates, values]), _scales(track, hamiltonian)[:, starts]
     throttle, first, last = track.throttle[starts], rows[:, starts], rows[:, starts + 1]
-    replay = Replay(lambda flown, some: hamiltonian.rates(flown, throttle[some]), first, last, scales)
+    replay = Replay(
+        lambda flown, some: hamiltonian.rates(flown, throttle[some], track.is_capped[some]), first, last, scales
+    )
     defects = np.abs(replay.defects / scales)
     yield Check("state along the primer", largest(defects[:TIME]), 1e-8)
     yield Check("costate equations", largest(defects[COSTATES]), 1e-7)
@@ -36,7 +44,7 @@ def optimality_checks(track: Track, hamiltonian: Hamiltonian) -> Iterator[Check]
     )
     yield Check("columns of S and H", stated, 1e-6)
     yield _switching_law(track, hamiltonian, replay)
-    if len(track.joints):
+    if not track.is_assist.all():
         yield from _jumps(track, hamiltonian, values)
     yield from _limit_touches(track, hamiltonian)
 
@@ -69,7 +77,7 @@ def _switching_law(track: Track, hamiltonian: Hamiltonian, replay: Replay) -> Ch
 
 
 def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Check]:
-    """lam+ = lam- - xi grad psi and H+ = H- + xi dpsi/dt, at every joint; xi is 0 but on an edge or a limit.
+    """lam+ = lam- - xi grad psi and H+ = H- + xi dpsi/dt, at all but assists; xi is 0 but on an edge or a limit.
 
     With a restart delay, H also rises at the shadow's exit by the gain that it loses when the engine starts.
     """
@@ -89,11 +97,13 @@ def _jumps(track: Track, hamiltonian: Hamiltonian, values: Array) -> Iterator[Ch
     ordinary = hamiltonian.size * sizes[TIME]
     wanted = (-xi * gradients * sizes)[:TIME]
     found = (track.costates[:, joints + 1] - track.costates[:, joints]) * sizes[:TIME]
-    yield Check("costate jumps", largest(length(found - wanted) / (ordinary + length(wanted))), 1e-6)
+    yield Check(
+        "costate jumps", largest((length(found - wanted) / (ordinary + length(wanted)))[~track.is_assist]), 1e-6
+    )
     rises = values[joints + 1] - values[joints] - xi * gradients[TIME]
     misses = np.abs(rises - _delayed_gains(track, hamiltonian)) * sizes[TIME] / (ordinary + length(wanted))
     delayed = np.isin(np.arange(len(arcs)), list(delayed_exits(track)))
-    yield Check("Hamiltonian at switches", largest(misses[~delayed]), 1e-6)
+    yield Check("Hamiltonian at switches", largest(misses[~delayed & ~track.is_assist]), 1e-6)
     if delayed.any():
         yield Check("jump before a restart", largest(misses[delayed]), 1e-6)
     if touch.any():

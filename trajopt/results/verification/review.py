@@ -44,10 +44,11 @@ def _spells(track: Track) -> Iterator[float]:
 
 def _dates(track: Track) -> Iterator[float]:
     solution, epoch, duration_s = track.solution, track.solution.problem.epoch, track.solution.table["t_s"][-1]
-    yield solution.departure_s / duration_s
-    for stated, t_s in ((solution.departure_utc, 0.0), (solution.arrival_utc, duration_s)):
+    yield 0.0 if track.world.window else solution.departure_s / duration_s
+    assists = ((assist.date_utc, assist.t_s) for assist in solution.assists)
+    for stated, t_s in ((solution.departure_utc, 0.0), *assists, (solution.arrival_utc, duration_s)):
         if stated is not None:
-            off_s = math.inf if epoch is None else abs(seconds_to(epoch, stated) - t_s)
+            off_s = math.inf if epoch is None else abs(seconds_to(epoch, stated) - solution.departure_s - t_s)
             yield np.maximum(0.0, off_s - _DATE_ROUNDING_S) / duration_s
 
 

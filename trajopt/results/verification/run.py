@@ -10,9 +10,11 @@ import numpy as np
 from trajopt.errors import InputError
 from trajopt.results.folder import load_solution
 from trajopt.results.solution import RecordedPhysics, Solution
+from trajopt.results.verification.assists import assist_checks, junction_checks, junctions_of
 from trajopt.results.verification.bookkeeping import bookkeeping, order_of_rows
 from trajopt.results.verification.ends import End
 from trajopt.results.verification.hamiltonian import Hamiltonian
+from trajopt.results.verification.launch_and_arrival import bound_checks, slope_checks
 from trajopt.results.verification.optimality import optimality_checks
 from trajopt.results.verification.outcome import Check, Verification
 from trajopt.results.verification.review import review_check
@@ -60,8 +62,11 @@ def _checks(solution: Solution) -> tuple[Check, ...]:
         return (order,)
     ends, hamiltonian = (End(track, departure=True), End(track, departure=False)), Hamiltonian(track)
     conditions = [*optimality_checks(track, hamiltonian), *transversality_checks(track, hamiltonian, *ends)]
+    junctions = junctions_of(track)
+    conditions += [*slope_checks(track, hamiltonian, *ends, junctions), *junction_checks(track, hamiltonian, junctions)]
     conditions.append(Check("conditions reported unmet", float(len(solution.unmet)), 0.0))
     return (
         *(order, *bookkeeping(track), review_check(track), *transfer_checks(track, *ends)),
+        *(*bound_checks(track, *ends), *assist_checks(track, junctions)),
         *(replace(check, required=solution.status == "optimal") for check in conditions),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from trajopt.results.columns import DIRECTION, POSITION, VELOCITY
 from trajopt.results.sample import COSTATE_NAMES
 from trajopt.results.solution import Solution
-from trajopt.results.verification.geometry import LOG_P, MASS, Array, Field, cartesian_costates, largest
+from trajopt.results.verification.geometry import LOG_P, MASS, Array, Field, cartesian_costates, largest, length
 from trajopt.results.verification.world import World
 
 EDGE_BLUR = 1e-7  # in psi, over its greatest size on the flight
@@ -34,6 +34,9 @@ class Track:
         same_arc = np.diff(self.arc) == 0
         self.starts, self.joints = np.flatnonzero(same_arc), np.flatnonzero(~same_arc)
         self.first_rows, self.last_rows = np.append(0, self.joints + 1), np.append(self.joints, len(self.arc) - 1)
+        self.cost_unit = {"time": world.time_s, "minus final mass": world.mass_kg, "impulse": world.speed_km_s}[
+            solution.costates_of
+        ]
 
     def columns(self, *names: str) -> Array:
         return np.array([self.solution.table[name] for name in names], dtype=float)
@@ -47,6 +50,19 @@ class Track:
         return self.of_intervals([arc.kind for arc in self.solution.arcs])
 
     @cached_property
+    def is_assist(self) -> Array:
+        """For each joint."""
+        return np.array([arc.ended_by == "assist" for arc in self.solution.arcs[:-1]], bool)
+
+    @cached_property
+    def is_capped(self) -> Array:
+        """For each interval, whether a thruster has more power than it can draw."""
+        radii = length(self.points[:3])
+        return (radii[self.starts] + radii[self.starts + 1]) / 2 < (
+            self.world.thruster.cap_radius if self.world.thruster else 0.0
+        )
+
+    @cached_property
     def costates(self) -> Array:
         """Those of position, velocity and mass."""
         try:
@@ -56,7 +72,8 @@ class Track:
 
     @cached_property
     def costate_size(self) -> float:
-        return largest(np.abs(self.element_costates[:MASS]))
+        """A ballistic transfer has none, and any size will do."""
+        return largest(np.abs(self.element_costates[:MASS])) or 1.0
 
     @cached_property
     def zone_sizes(self) -> list[float]:

@@ -57,10 +57,10 @@ def _steered_replay(track: Track) -> Replay:
     cubics, throttle, start_time = cubics[..., starts], track.throttle[starts], time[starts]
 
     def rates(point: Array, some: Array) -> Array:
-        thrust = throttle[some] * world.thrust(point)
+        thrust, flow = (throttle[some] * part for part in world.engine(point))
         push = thrust / point[MASS]
         pull = world.acceleration(point) + push * unit(np.polyval(cubics[..., some], point[TIME] - start_time[some]))
-        return np.vstack([point[VELOCITY], pull, -thrust * world.flow_per_thrust, np.ones_like(push), push])
+        return np.vstack([point[VELOCITY], pull, -flow, np.ones_like(push), push])
 
     rows = np.vstack([track.points, track.solution.table["delta_v_km_s"] / world.speed_km_s])
     scales = geometry.sizes(rows[:, starts])[[*range(_DELTA_V), VELOCITY.start]]
@@ -88,21 +88,29 @@ def _path(track: Track, replay: Replay) -> Iterator[Check]:
     yield Check("under the surface", largest(1 - lowest / world.radius), 10 * track.tolerance)
     stated = world.radius + solution.lowest_altitude_km / world.length_km
     yield Check("lowest altitude", largest(abs(stated / lowest - 1)), 1e-4)
-    if not world.zones and "eclipse" not in kinds and "zone" not in kinds:
+    if not world.zones and not np.isin(kinds, ("eclipse", "zone", "low power")).any():
         return
     limit = max(EDGE_BLUR, 10 * track.tolerance)
     zones = [track.scaled_zone(index) for index in range(len(world.zones))]
-    yield Check("thrust in shadow", largest([-replay.least(psi, kinds == "thrust") for psi in zones]), limit)
+    depths = [-replay.least(psi, kinds == "thrust") for psi in zones]
+    if world.power_zones:
+        yield Check("thrust with too little power", largest(depths.pop(world.power_zones[0])), limit)
+    if depths or not world.power_zones:
+        yield Check("thrust in shadow", largest(depths), limit)
     # A result that does not count its zone passes is an older one, which calls every forced coast an eclipse.
     eclipsing = None if solution.zone_passes is None else world.shadow_zones
     mislabelled = [
         -replay.least(lambda point: -track.clearance(point, eclipsing), kinds == "eclipse"),
         -replay.least(lambda point: -track.clearance(point, world.user_zones), kinds == "zone"),
-        -replay.least(lambda point: track.clearance(point, world.shadow_zones), kinds == "zone"),
+        -replay.least(lambda point: track.clearance(point, range(world.user_zones.start)), kinds == "zone"),
+        -replay.least(lambda point: -track.clearance(point, world.power_zones), kinds == "low power"),
     ]
     for index, psi in enumerate(zones):
         on_edge = track.last_rows[[arc.zone == index for arc in solution.arcs]]
         touches = np.array([arc.ended_by == "touch" for arc in solution.arcs if arc.zone == index], bool)
         off_edge = np.abs(psi(track.points[:, on_edge[~touches]]))
         mislabelled += [-replay.least(psi, np.isin(kinds, ("coast", "wait"))), largest(off_edge)]
-    yield Check("eclipse times", largest(mislabelled), limit)
+    if world.thruster:
+        on_cap = track.points[POSITION, track.last_rows[[arc.ended_by == "power cap" for arc in solution.arcs]]]
+        mislabelled.append(largest(np.abs(length(on_cap) / world.thruster.cap_radius - 1)))
+    yield Check("edges of the power" if world.thruster else "eclipse times", largest(mislabelled), limit)

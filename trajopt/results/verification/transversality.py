@@ -3,7 +3,8 @@
 The vector that is tested has the six costates of the elements at departure, then on arrival those six, lam_m and
 lam_t = -H, each less the cost's own derivative. A zone's edge under an end, and a bound on the revolutions, may join
 the constraints, but only with a multiplier in its proper range. So does a limit that an end rests on, with the
-multiplier that the summary states; its sign is checked with those of the touches.
+multiplier that the summary states; its sign is checked with those of the touches. A mission's dates have checks of
+their own, so here its time of arrival counts as fixed.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from itertools import combinations
 
 import numpy as np
 
+from trajopt.problem.missions import is_mission
 from trajopt.results.verification import geometry
 from trajopt.results.verification.ends import End
 from trajopt.results.verification.geometry import LONGITUDE, MASS, STATE, TIME, VELOCITY, Array, largest, length
@@ -53,13 +55,13 @@ def transversality_checks(track: Track, hamiltonian: Hamiltonian, departure: End
     weights[[*_LONGITUDES, _ARRIVAL + TIME]] = np.array([*turn_rates, 1.0]) / hamiltonian.size
 
     columns = [_placed(end, end.gradient(item.miss)) for end in (departure, arrival) for item in end.constraints]
-    columns += [np.eye(_SIZE)[_ARRIVAL + TIME]] if problem.objective.duration_s else []
+    columns += [np.eye(_SIZE)[_ARRIVAL + TIME]] if problem.objective.duration_s or is_mission(problem) else []
     bounds = [*_corners(track, hamiltonian, departure), *_corners(track, hamiltonian, arrival)]
     bounds += _revolution_bound(track, weights)
 
     def judged(active: tuple[_Bound, ...]) -> list[Check]:
         matrix = np.column_stack([*columns, *(bound.column for bound in active)]) * weights[:, None]
-        multipliers, left = _fit(matrix, vector * weights)
+        multipliers, left = geometry.fit(matrix, vector * weights)
         shares = multipliers[len(columns) :]
         return [
             Check("transversality at the start", largest(left[:_ARRIVAL]), limit),
@@ -79,16 +81,8 @@ def transversality_checks(track: Track, hamiltonian: Hamiltonian, departure: End
         return sum((1.0 if index < 4 else 0.9) * (not check.passed) for index, check in enumerate(checks))
 
     choices = (active for count in range(min(len(bounds), 3) + 1) for active in combinations(bounds, count))
-    return min(map(judged, choices), key=faults)
-
-
-def _fit(matrix: Array, vector: Array) -> tuple[Array, Array]:
-    """The multipliers of least squares, and the size of each component that they leave."""
-    norms = length(matrix)
-    if not (np.isfinite(matrix / norms).all() and np.isfinite(vector).all()):
-        return np.full(len(norms), np.nan), np.full(len(vector), np.nan)
-    multipliers = np.linalg.lstsq(matrix / norms, vector, rcond=1e-10)[0] / norms
-    return multipliers, np.abs(vector - matrix @ multipliers)
+    checks = min(map(judged, choices), key=faults)
+    return [check for check in checks if not (is_mission(problem) and check.name == "final Hamiltonian")]
 
 
 def _beyond_cone(of_apse: float, *of_eccentricity: float) -> float:

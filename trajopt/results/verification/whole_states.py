@@ -22,19 +22,26 @@ _PLANET_STEP_S, _SLOT_STEP_S = 3600.0, 30.0
 
 
 def state_and_rate(world: World, orbit: Orbit, time: float, *, departure: bool) -> tuple[Array, Array]:
-    """The position and velocity that an end must have at a time, and their rates."""
+    """The position and velocity that an end must have at a time after the epoch, and their rates."""
+    if isinstance(orbit, Planet | GeoSlot) or (world.problem.moving_target and not departure):
+        return moving_state(world, orbit, time)
+    if departure and (orbit.epoch is not None or world.window):
+        return _coasted(world, _osculating(world, orbit), world.time_of(orbit.epoch), time, with_drag=True)
+    return _osculating(world, orbit), np.zeros(6)
+
+
+def moving_state(world: World, orbit: Orbit, time: float) -> tuple[Array, Array]:
+    """Of a body that coasts on from its own epoch, or else from the problem's; and its rates."""
     if isinstance(orbit, Planet):  # the series' velocity is not quite the rate of its position
         return _with_rate(lambda when: _planet(world, orbit, when), time, _PLANET_STEP_S / world.time_s)
     if isinstance(orbit, GeoSlot):
         return _with_rate(lambda when: slot_state(world, orbit, when), time, _SLOT_STEP_S / world.time_s)
+    return _coasted(world, _osculating(world, orbit), world.time_of(orbit.epoch), time, with_drag=False)
+
+
+def _osculating(world: World, orbit: CartesianState | ClassicalOrbit | EquinoctialOrbit) -> Array:
     state = stated_state(world, orbit)
-    if is_mean(orbit):
-        state = osculating_state(state, world.oblateness, world.pole)
-    if departure and orbit.epoch is not None:
-        return _coasted(world, state, world.time_of(orbit.epoch), 0.0, with_drag=True)[0], np.zeros(6)
-    if world.problem.moving_target and not departure:
-        return _coasted(world, state, world.time_of(orbit.epoch), time, with_drag=False)
-    return state, np.zeros(6)
+    return osculating_state(state, world.oblateness, world.pole) if is_mean(orbit) else state
 
 
 def _with_rate(state_at: Callable[[float], Array], time: float, step: float) -> tuple[Array, Array]:

@@ -13,7 +13,6 @@ from scipy.interpolate import make_interp_spline
 
 from trajopt.orbits.bodies import AU_KM, BODIES, SUN_RADIUS_KM
 from trajopt.orbits.ephemeris import axes_to_icrf, moon_position_km, sun_position_km
-from trajopt.problem.missions import reference_engine
 from trajopt.problem.model import CircularSun
 from trajopt.problem.orbit_forms import epoch_of
 from trajopt.results.calendar import earth_orientation, seconds_to
@@ -33,6 +32,7 @@ from trajopt.results.verification.geometry import (
     length,
     unit,
 )
+from trajopt.results.verification.thruster import SolarThruster
 
 _EPHEMERIS_STEP_S = {"sun": 86400.0, "moon": 21600.0, "earth": 21600.0}
 
@@ -53,7 +53,8 @@ def _limit_radii_km(solution: Solution) -> dict[str, float]:
 
 
 class World:
-    """`zones` holds each function psi of a point that is negative where thrust is off: the shadow, then the user's.
+    """`zones` holds each function psi of a point that is negative where thrust is off: the shadow, or that of
+    too little power, then the user's. A point's time counts from departure, which is `departure` after the epoch.
 
     `limits` holds, by name, each function of a point that must not be negative anywhere.
     """
@@ -65,7 +66,15 @@ class World:
         self.time_s = self.length_km / self.speed_km_s
         self.force_n = 1e3 * self.mass_kg * self.speed_km_s / self.time_s
         self.radius = problem.body.radius_km / self.length_km
-        self.flow_per_thrust = self.speed_km_s / reference_engine(problem).exhaust_velocity_km_s
+        self.departure, self.window = solution.departure_s / self.time_s, 0.0
+        if problem.launch is not None:
+            self.window = self.time_of(problem.launch.latest)
+        self.thruster = None
+        if problem.thruster is not None and problem.power is not None:
+            self.thruster = SolarThruster(
+                problem.thruster, problem.power, self.length_km, self.speed_km_s, self.force_n
+            )
+        self.has_mass_flow = problem.spacecraft.exhaust_velocity_km_s != math.inf
         self._clock = solution.table["t_s"] / self.time_s, solution.table["true_longitude_rad"]
         self._splines: dict[str, Callable[[Array], Array]] = {}
         self.pole = Z_AXIS
@@ -76,9 +85,11 @@ class World:
 
         self._user: Any = problem.custom._as_functions() if problem.custom else None  # type: ignore[attr-defined]
         self.zones: list[Field] = [self._shadow] if problem.shadow else []
+        self.shadow_zones = range(len(self.zones))
+        self.zones += [self.thruster.margin] if self.thruster else []
+        self.power_zones = range(len(self.shadow_zones), len(self.zones))
         self.zones += [partial(self._evaluate, psi) for psi in (self._user.zones if self._user else ())]
-        self.shadow_zones = range(problem.shadow is not None)
-        self.user_zones = range(len(self.shadow_zones), len(self.zones))
+        self.user_zones = range(self.power_zones.stop, len(self.zones))
         self.target_equations = [partial(self._evaluate, miss) for miss in (self._user.target if self._user else ())]
         self.has_stated_floor = (problem.limits.min_altitude_km, problem.limits.min_radius_km) != (None, None)
         self.limit_radii_km = _limit_radii_km(solution)
@@ -157,12 +168,29 @@ class World:
             outward, northward = outward + coefficient * size * slopes[1], northward - coefficient * size * slopes[0]
         return position * (outward * inverse) + np.multiply.outer(self.pole, northward)
 
+    def engine(self, point: Array, capped: Array | None = None) -> tuple[Array, Array]:
+        """The thrust and the mass flow with the engine on, as means over its duty cycle."""
+        craft = self.problem.spacecraft
+        if self.thruster:
+            thrust, flow = self.thruster.thrust_and_flow(point, capped)
+        else:
+            thrust = (craft.thrust_n or 0.0) / self.force_n
+            flow = thrust * self.flow_per_thrust(point)
+        factor = craft.duty_cycle
+        if craft.solar_power:
+            factor = factor * (AU_KM / self.length_km) ** 2 / dot(point, point)
+        if self._user:
+            factor = factor * self._evaluate(self._user.thrust_factor, point)
+        return factor * thrust, factor * flow
+
     def thrust(self, point: Array) -> Array:
-        """With the engine on, as the mean over its duty cycle."""
-        thrust = self.problem.spacecraft.mean_thrust_n / self.force_n
-        if self.problem.spacecraft.solar_power:
-            thrust = thrust * (AU_KM / self.length_km) ** 2 / dot(point, point)
-        return thrust * self._evaluate(self._user.thrust_factor, point) if self._user else thrust
+        return self.engine(point)[0]
+
+    def flow_per_thrust(self, point: Array) -> Array:
+        if self.thruster:
+            thrust, flow = self.thruster.thrust_and_flow(point)
+            return flow / thrust
+        return self.speed_km_s / (self.problem.spacecraft.exhaust_velocity_km_s or math.inf)
 
     def _shadow(self, point: Array) -> Array:
         """The cosine of the angle from the body's centre at which the Sun is hidden, less that of the Sun's angle."""
