@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, Literal
 
 import numpy as np
@@ -50,12 +50,6 @@ def seconds_to(epoch: datetime, date: datetime | str) -> float:
         later = _atomic_date(date, 0.0)
     days, fraction = np.subtract(later, _atomic_date(epoch, 0.0))
     return float(days * DAY_S + fraction * DAY_S)
-
-
-def date_after(epoch: datetime, t_s: float) -> datetime:
-    """To the microsecond, with any leap seconds."""
-    naive = epoch + timedelta(seconds=t_s)
-    return naive + timedelta(seconds=round(t_s - seconds_to(epoch, naive)))
 
 
 def earth_orientation(epoch: datetime, t_s: float) -> tuple[np.ndarray, float]:

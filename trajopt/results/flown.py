@@ -122,7 +122,7 @@ class Flown:
             flow_per_thrust = self.model.units.speed_km_s / exhaust_velocity_km_s(problem, position_km)
             at_least_power = self.scale * primer / points[:, MASS] + self.costates(points)[:, -1] * flow_per_thrust
             switching[beyond] = at_least_power[beyond]
-        return switching
+        return np.asarray(switching)
 
     def at(self, t_s: np.ndarray) -> Sample:
         """The sample at a row of times; at an event's own time, the one just after it."""

@@ -71,7 +71,7 @@ def _conic(state: np.ndarray, mu: float, reach_km: float) -> np.ndarray:
 def _osculating_orbit(solution: Solution, row: int, reach_km: float) -> np.ndarray:
     """The conic through a row of the table."""
     elements = np.array([solution.table[name][row] for name in ("p_km", "f", "g", "h", "k")])
-    return _within_reach(elements, reach_km) * np.array([1, -1, -1] if solution.turned_axes else 1)
+    return np.asarray(_within_reach(elements, reach_km) * ([1, -1, -1] if solution.turned_axes else 1))
 
 
 def _within_reach(slow_elements: np.ndarray, reach_km: float) -> np.ndarray:
