@@ -59,7 +59,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         lowest_altitude_km=flown.trajectory.lowest_radius * units.length_km - problem.body.radius_km,
         highest_altitude_km=highest_km if math.isfinite(highest_km) else None,
         **review_figures(flown, arcs, last_point, failed=failed),
-        **mission_figures(flown, optimal=status == "optimal"),
+        **mission_figures(flown, arcs, optimal=status == "optimal"),
         limits=limits_of(flown, arcs, optimal=status == "optimal"),
         residuals=dict(best.residuals),
         unmet=best.unmet,

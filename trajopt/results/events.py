@@ -31,23 +31,30 @@ def planet_name(orbit: Orbit) -> str | None:
 
 
 def route(solution: StoredSolution) -> str | None:
-    """As "Earth, Venus, Mars"; None if no planet is named."""
+    """As "Earth to Jupiter, by Mars"; None if no planet is named."""
     problem = solution.problem
     first, last = planet_name(problem.initial), planet_name(problem.target)
     passed = [assist.planet.capitalize() for assist in problem.assists]
-    return ", ".join([first or "initial orbit", *passed, last or "target"]) if first or last or passed else None
+    if not (first or last or passed):
+        return None
+    return f"{first or 'the start'} to {last or 'the target'}" + (f", by {' then '.join(passed)}" if passed else "")
 
 
 def events_of(solution: StoredSolution) -> list[Event]:
     problem = solution.problem
     first, last = planet_name(problem.initial), planet_name(problem.target)
     ending = "flyby" if arrival_speed_km_s(problem) == float("inf") else "arrival"
-    between = [Event(item.t_s, assist_title(item), assist_detail(solution, item)) for item in solution.assists]
+    launch = launch_speed(solution) + _worth(solution, solution.launch_multiplier, "km/s")
+    arrival = arrival_speed(solution) + _worth(solution, solution.arrival_multiplier, "km/s")
+    between = [
+        Event(item.t_s, assist_title(item), assist_turn(item) + _worth(solution, item.multiplier, "km"))
+        for item in solution.assists
+    ]
     between += [event for pair in pairwise(solution.arcs) for event in _at_joint(*pair)]
     return [
-        Event(0.0, f"departure from {first}" if first else "departure", launch_detail(solution)),
+        Event(0.0, f"departure from {first}" if first else "departure", launch),
         *sorted(between, key=lambda event: event.t_s),
-        Event(solution.time_of_flight_s, f"{ending} at {last}" if last else ending, arrival_detail(solution)),
+        Event(solution.time_of_flight_s, f"{ending} at {last}" if last else ending, arrival),
     ]
 
 
@@ -58,25 +65,22 @@ def _at_joint(arc: Arc, following: Arc) -> Iterator[Event]:
         yield Event(arc.end_s, "engine off" if arc.kind == "thrust" else "engine on")
 
 
-def launch_detail(solution: StoredSolution) -> str:
-    if (speed := solution.launch_speed_km_s) is None:
-        return ""
-    return f"{speed:.5g} km/s (c3 {speed**2:.5g} km^2/s^2){_worth(solution, solution.launch_multiplier, 'km/s')}"
+def launch_speed(solution: StoredSolution) -> str:
+    speed = solution.launch_speed_km_s
+    return "" if speed is None else f"{speed:.5g} km/s (c3 {speed**2:.5g} km^2/s^2)"
 
 
-def arrival_detail(solution: StoredSolution) -> str:
-    speed = solution.arrival_speed_km_s
-    return "" if speed is None else f"{speed:.5g} km/s{_worth(solution, solution.arrival_multiplier, 'km/s')}"
+def arrival_speed(solution: StoredSolution) -> str:
+    return "" if solution.arrival_speed_km_s is None else f"{solution.arrival_speed_km_s:.5g} km/s"
 
 
 def assist_title(assist: AssistOutcome) -> str:
     return f"{assist.planet.capitalize()} assist"
 
 
-def assist_detail(solution: StoredSolution, assist: AssistOutcome) -> str:
-    height = "" if assist.altitude_km is None else f" at an altitude of {assist.altitude_km:z.1f} km"
-    turn = f"{assist.excess_speed_km_s:.5g} km/s, turned by {assist.turn_deg:.2f} deg{height}"
-    return turn + _worth(solution, assist.multiplier, "km")
+def assist_turn(assist: AssistOutcome) -> str:
+    height = "" if assist.altitude_km is None else f" at {assist.altitude_km:z.1f} km"
+    return f"{assist.excess_speed_km_s:.5g} km/s, turned {assist.turn_deg:.2f} deg{height}"
 
 
 def _worth(solution: StoredSolution, multiplier: float | None, per: str) -> str:

@@ -75,12 +75,12 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
 def _itinerary(solution: Solution) -> Iterator[tuple[str, str | None]]:
     yield "route", events.route(solution)
     yield "departure", date_in_words(solution.departure_utc)
-    yield "launch speed", events.launch_detail(solution)
+    yield "launch speed", events.launch_speed(solution)
     for assist in solution.assists:
-        parts = (date_in_words(assist.date_utc), events.assist_detail(solution, assist))
+        parts = ((assist.date_utc or "")[:10], events.assist_turn(assist))
         yield events.assist_title(assist), "; ".join(filter(None, parts))
     yield "arrival", date_in_words(solution.arrival_utc)
-    yield "arrival speed", events.arrival_detail(solution)
+    yield "arrival speed", events.arrival_speed(solution)
 
 
 def date_in_words(date: str | None) -> str:

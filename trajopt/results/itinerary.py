@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from trajopt.bvp.mission.itinerary import Encounter
 from trajopt.errors import InputError
 from trajopt.problem.missions import arrival_speed_km_s, assist_constants, launch_speed_km_s
 from trajopt.problem.model import Assist, Problem
+from trajopt.results.arcs import Arc
 from trajopt.results.calendar import dates
 from trajopt.results.flown import Flown
 
@@ -35,7 +37,7 @@ class AssistOutcome:
     multiplier: float | None
 
 
-def mission_figures(flown: Flown, *, optimal: bool) -> dict[str, Any]:
+def mission_figures(flown: Flown, arcs: Sequence[Arc], *, optimal: bool) -> dict[str, Any]:
     """Fields of a `Solution`. One that does not apply is left out."""
     problem, itinerary = flown.model.problem, flown.extremal.mission
     if itinerary is None:
@@ -48,10 +50,10 @@ def mission_figures(flown: Flown, *, optimal: bool) -> dict[str, Any]:
         if most_km_s and np.isfinite(excess).all():
             figures |= {f"{end}_excess_km_s": tuple(map(float, excess)), f"{end}_speed_km_s": math.hypot(*excess)}
             figures[f"{end}_multiplier"] = float(price) if optimal else None
+    times_s = [arc.end_s for arc in arcs if arc.ended_by == "assist"]  # a failed attempt may not reach them all
     figures["assists"] = tuple(
-        _outcome(problem, assist, met, flown.departure_s, optimal=optimal)
-        for assist, met in zip(problem.assists, itinerary.assists, strict=False)
-        if np.isfinite([met.t_s, *met.incoming_km_s, *met.outgoing_km_s]).all()  # a failed attempt may not get there
+        _outcome(problem, assist, replace(met, t_s=t_s), flown.departure_s, optimal=optimal)
+        for assist, met, t_s in zip(problem.assists, itinerary.assists, times_s, strict=False)
     )
     return figures
 

@@ -49,9 +49,9 @@ def plot_path(solution: Solution, ax: Axes | None = None, *, plane: Plane = "xy"
     if len(places) > 2:
         draw(places[1:-1], color=style.ASSIST, marker="D", label="assist", **mark)
     draw(places[-1], color=style.LAST, marker="s", label="end", **mark)
-    for stop in curves.stops if curves.planets else ():
-        halo = [withStroke(linewidth=2.5, foreground="white")]
-        axes.text(*stop.position_km[shown] / size, f"  {stop.label}", fontsize="small", va="bottom", path_effects=halo)
+    for stop in curves.stops if curves.planets and names.startswith("xy") else ():  # edge on, they would overlap
+        side, halo = "right" if stop.position_km[0] > 0 else "left", [withStroke(linewidth=2.5, foreground="white")]
+        axes.text(*stop.position_km[shown] / size, f"  {stop.label}  ", size="small", ha=side, path_effects=halo)
     draw(np.zeros(3), color=style.GUIDE, marker="+", linestyle="")
     axes.set(**{f"{axis}label": f"{name} ({unit})" for axis, name in zip("xyz", names, strict=False)})
     if axes.name == "3d":
