@@ -18,8 +18,8 @@ from scipy.integrate import solve_ivp
 from trajopt.orbits.bodies import AU_KM, BODIES
 from trajopt.orbits.ephemeris import planet_state
 from trajopt.problem.model import Problem
-from trajopt.problem.reading import problem_from
-from trajopt.problem.thrusters import THRUSTERS
+from trajopt.problem.reading import problem_from_table
+from trajopt.problem.thrusters import FITS
 
 _DAY_S, _G0_KM_S2, _MU = 86400.0, 9.80665e-3, BODIES["sun"].mu_km3_s2
 _MASS_KG = 1000.0
@@ -36,9 +36,9 @@ class DrawnMission:
 
 class _Engine:
     def __init__(self, rng: np.random.Generator) -> None:
-        self.name = str(rng.choice(sorted(THRUSTERS))) if rng.random() < 0.45 else None
+        self.name = str(rng.choice(sorted(FITS))) if rng.random() < 0.45 else None
         self.thrust_n, self.isp_s = rng.uniform(0.1, 0.45), rng.uniform(1800, 4200)
-        self.array_kw = rng.uniform(0.8, 2.2) * THRUSTERS[self.name].max_power_kw + 0.4 if self.name else 0.0
+        self.array_kw = rng.uniform(0.8, 2.2) * FITS[self.name].max_power_kw + 0.4 if self.name else 0.0
 
     def tables(self) -> dict[str, Any]:
         if self.name is None:
@@ -50,7 +50,7 @@ class _Engine:
         """Thrust in kg km/s^2, and flow in kg/s."""
         if self.name is None:
             return self.thrust_n / 1e3, self.thrust_n / 1e3 / (self.isp_s * _G0_KM_S2)
-        fit = THRUSTERS[self.name]
+        fit = FITS[self.name]
         power = min(self.array_kw * (AU_KM / distance_km) ** 2 - 0.4, fit.max_power_kw)
         thrust, flow = (np.polyval(curve[::-1], power) * 1e-6 for curve in (fit.thrust_mn, fit.mass_flow_mg_s))
         return (float(thrust), float(flow)) if power > fit.min_power_kw else (0.0, 0.0)
@@ -139,4 +139,4 @@ def draw_mission(number: int) -> DrawnMission:
     stated_s = elapsed_s * (1.0 if goal == "duration" else rng.uniform(1.0, 1.3))
     file["objective"] = {"minimize": "time"} if goal == "time" else {"minimize": "fuel", goal: f"{stated_s} s"}
     parts = [goal, arrival, *launch, *filter(None, [engine.name]), *["assist"] * has_assist]
-    return DrawnMission(problem_from(file | {"name": ", ".join(parts)}), elapsed_s, _MASS_KG - state[6])
+    return DrawnMission(problem_from_table(file | {"name": ", ".join(parts)}), elapsed_s, _MASS_KG - state[6])

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 _RANK_CUTOFF = 1e-11
-_INDEFINITE = -1e-4  # an inverse curvature over this is the noise of a very stiff direction
+_STIFFEST = 1e-4  # the sign of an inverse curvature under this is noise
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class NewtonOptions:
     damping_growth: float = 5.0
     damping_decay: float = 0.1
     most_damping: float = 1e7
+    flat_curvature: float = 1e-7
+    escapes: tuple[float, ...] = (0.3, -0.3, 0.05, -0.05, 0.008)  # the steps tried off a saddle
     shortest_share: float = 0.05  # of a restoring step
 
 
@@ -69,19 +71,32 @@ class Expansion:
     def moved(self, step: np.ndarray) -> np.ndarray:
         return np.asarray(self.unknowns + self.scales * step)
 
-    def damped_step(self, damping: float) -> np.ndarray | None:
-        """Newton's, with the damping added to the reduced Hessian. None if that is still not positive."""
-        (normal, tangents), count = self.split, self.variables
+    def _inverse_hessian(self, damping: float) -> np.ndarray | None:
+        """From a change of the gradient to the step that makes it, with the damping added. None unless it is positive."""
+        tangents, count = self.split[1], self.variables
         try:
-            inverse = np.linalg.inv(self.jacobian[:count] @ tangents + damping * tangents[:count])
+            inverse = tangents @ np.linalg.inv(self.jacobian[:count] @ tangents + damping * tangents[:count])
         except np.linalg.LinAlgError:
             return None
-        compliance = tangents[:count] @ inverse
-        if count and not np.linalg.eigvalsh(compliance + compliance.T)[0] > _INDEFINITE * (
-            1 + np.abs(compliance).max()
-        ):
+        values = np.linalg.eigvalsh(inverse[:count] + inverse[:count].T)
+        return inverse if not count or values[0] > -_STIFFEST - _RANK_CUTOFF * values[-1] else None
+
+    def damped_step(self, damping: float) -> np.ndarray | None:
+        """Newton's, with the damping added to the reduced Hessian. None if that is still not positive."""
+        normal, count = self.split[0], self.variables
+        if (inverse := self._inverse_hessian(damping)) is None:
             return None
-        return np.asarray(normal - tangents @ inverse @ (self.residual[:count] + self.jacobian[:count] @ normal))
+        return np.asarray(normal - inverse @ (self.residual[:count] + self.jacobian[:count] @ normal))
+
+    def negative_curvature(self, options: NewtonOptions) -> np.ndarray | None:
+        """A unit step along which the value curves down the most, if there is one."""
+        damping = options.flat_curvature
+        while (inverse := self._inverse_hessian(damping)) is None and damping < options.most_damping:
+            damping *= options.damping_growth
+        if inverse is None or damping == options.flat_curvature:
+            return None
+        step = inverse @ np.linalg.eigh(inverse[: self.variables] + inverse[: self.variables].T)[1][:, -1]
+        return np.asarray(step / np.linalg.norm(step))
 
 
 Expand = Callable[[np.ndarray], Expansion | None]
@@ -119,8 +134,12 @@ def minimise(
     point = restore(expand, unknowns, feasible, options.first_restorations, options)
     damping, reach = options.least_damping, options.longest_step
     for _ in range(options.steps):
-        if point is None or point.residual_norm <= tolerance:
+        if point is None:
             break
+        if point.residual_norm <= tolerance:
+            if (lower := _off_saddle(expand, point, feasible, noise, options)) is None:
+                break
+            point, reach = lower, options.longest_step
         while (step := point.damped_step(damping)) is None or np.linalg.norm(step[: point.variables]) > reach:
             if (damping := damping * options.damping_growth) > options.most_damping:
                 return point
@@ -137,6 +156,18 @@ def minimise(
         elif (reach := float(np.linalg.norm(step)) / size / 3) < tolerance / 10:
             break
     return point
+
+
+def _off_saddle(
+    expand: Expand, point: Expansion, feasible: float, noise: float, options: NewtonOptions
+) -> Expansion | None:
+    if (direction := point.negative_curvature(options)) is None:
+        return None
+    for length in options.escapes:
+        trial = restore(expand, point.moved(length * direction), feasible, options.restorations, options)
+        if trial and (point.value - trial.value) / point.scale > noise + _value_error(point) + _value_error(trial):
+            return trial
+    return None
 
 
 def _value_error(point: Expansion) -> float:

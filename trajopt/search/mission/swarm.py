@@ -29,7 +29,7 @@ from trajopt.symbolic.layout import GIVEN, LAM_MASS, LAM_P, TIME, F, G, L, P
 
 _SOLVED = COSTATES - 1  # with no mass flow, lam_m acts on nothing
 _RIDGE = 1e-12
-_MOST_ECCENTRIC = 0.9  # squared, where a mean motion is wanted
+_WIDEST_ORBIT = 4.0  # the semimajor axis over the radius, where an open orbit needs a mean motion
 
 
 @dataclass(frozen=True)
@@ -51,13 +51,16 @@ def _range(mission: Mission, variable: Variable, options: SwarmOptions) -> tuple
     return 0.0, options.root if variable.kind == "root" else 1.0
 
 
+def _mean_motion(elements: np.ndarray) -> np.ndarray:
+    f, g, longitude = elements[..., F], elements[..., G], elements[..., L]
+    p_over_radius = 1 + f * np.cos(longitude) + g * np.sin(longitude)
+    return np.asarray((np.maximum(1 - f**2 - g**2, p_over_radius / _WIDEST_ORBIT) / elements[..., P]) ** 1.5)
+
+
 def _turns(junctions: np.ndarray, paces: np.ndarray) -> np.ndarray:
     """The whole turns with which each leg comes nearest to a pace between the mean motions at its ends."""
     first, last = junctions[:-1, :, AFTER], junctions[1:, :, BEFORE]
-    slow, fast = (
-        ((1 - np.minimum(end[..., F] ** 2 + end[..., G] ** 2, _MOST_ECCENTRIC)) / end[..., P]) ** 1.5
-        for end in (first, last)
-    )
+    slow, fast = _mean_motion(first), _mean_motion(last)
     span = (last[..., -1] - first[..., -1]) * slow * (fast / slow) ** paces
     behind = (first[..., L] - last[..., L]) / math.tau
     return np.asarray(np.maximum(np.round(span / math.tau + behind), np.floor(behind) + 1))
