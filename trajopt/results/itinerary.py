@@ -18,6 +18,8 @@ from trajopt.results.arcs import Arc
 from trajopt.results.calendar import dates
 from trajopt.results.flown import Flown
 
+_ON_BOUND = 1e-5  # off a bound, its multiplier is only rounding
+
 
 @dataclass(frozen=True, kw_only=True)
 class AssistOutcome:
@@ -49,7 +51,8 @@ def mission_figures(flown: Flown, arcs: Sequence[Arc], *, optimal: bool) -> dict
     ):
         if most_km_s and np.isfinite(excess).all():
             figures |= {f"{end}_excess_km_s": tuple(map(float, excess)), f"{end}_speed_km_s": math.hypot(*excess)}
-            figures[f"{end}_multiplier"] = float(price) if optimal else None
+            is_held = math.hypot(*excess) > (1 - _ON_BOUND) * most_km_s
+            figures[f"{end}_multiplier"] = (float(price) if is_held else 0.0) if optimal else None
     times_s = [arc.end_s for arc in arcs if arc.ended_by == "assist"]  # a failed attempt may not reach them all
     figures["assists"] = tuple(
         _outcome(problem, assist, replace(met, t_s=t_s), flown.departure_s, optimal=optimal)
@@ -66,12 +69,14 @@ def _outcome(problem: Problem, assist: Assist, met: Encounter, departure_s: floa
     if problem.epoch is not None:
         with suppress(InputError):  # no date can state a year past 9999
             (date,) = dates(problem.epoch, np.array([departure_s + met.t_s]), "UTC")
+    periapsis_km = mu / speed**2 * (2 * speed / change - 1) if change and speed else math.inf
+    is_held = periapsis_km < (1 + _ON_BOUND) * least_km
     return AssistOutcome(
         planet=assist.planet,
         t_s=float(met.t_s),
         date_utc=date,
         excess_speed_km_s=speed,
         turn_deg=math.degrees(2 * math.atan2(change, math.hypot(*(going + coming)))),
-        altitude_km=mu / speed**2 * (2 * speed / change - 1) - surface_km if change and speed else None,
-        multiplier=float(met.price) if optimal else None,
+        altitude_km=periapsis_km - surface_km if periapsis_km < math.inf else None,
+        multiplier=(float(met.price) if is_held else 0.0) if optimal else None,
     )
