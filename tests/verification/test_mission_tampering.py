@@ -63,6 +63,35 @@ def test_untouched_missions_pass_every_check(launched, flyby):
         assert (solution.status, failures(solution)) == ("optimal", set())
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("mars-window",),
+        ("mars-quickest",),
+        ("mars-window", 'initial={p="1 au", f=0.01, g=0.02, h=0.004, k=0, true_longitude="160 deg"}'),
+        (
+            "mars-launch",
+            'initial={a="1 au", e=0, i="0 deg", true_anomaly="free"}',
+            'target={periapsis_altitude="1.3 au"}',
+        ),
+        ("mars-launch", "spacecraft.isp=inf s", "spacecraft.solar_power=true", "spacecraft.thrust=0.4 N"),
+        ("asteroid-flyby", "objective.minimize=time"),  # the engine runs to the end, where the primer vanishes
+        ("asteroid-flyby", "arrival.v_infinity=6 km/s"),
+        ("dormant-cruise", "arrival.v_infinity=0.5 km/s", "objective.minimize=time"),
+        ("two-assists",),
+    ],
+    ids=str,
+)
+def test_each_kind_of_mission_passes_every_check(solved, case):
+    assert (solved(*case).status, failures(solved(*case))) == ("optimal", set())
+
+
+def test_a_ballistic_flyby_passes_with_no_costates(solved):
+    solution = solved("mars-launch", "launch.c3=30 km^2/s^2", "arrival.v_infinity=free")
+    assert (solution.thrust_arcs, solution.launch_multiplier, failures(solution)) == (0, 0.0, set())
+
+
 def test_a_launch_is_held_to_its_speed_and_its_primer(launched):
     assert failures(claiming(launched, "launch", c3_km2_s2=3.99)) == {"launch speed"}
     assert "primer at launch" in failures(claiming(launched, "launch", c3_km2_s2=4.01))
