@@ -49,7 +49,9 @@ def test_dates_count_from_a_departure_inside_the_window(solved, tmp_path):
     solution = solved("mars-window")
     departure = datetime(2028, 3, 1, tzinfo=UTC) + timedelta(seconds=solution.departure_s)
     assert 200 * 86400 < solution.departure_s < 300 * 86400
-    assert dict(headlines(solution))["arrival"] == f"{departure + timedelta(days=400):%Y-%m-%d %H:%M:%S} UTC"
+    assert (
+        dict(headlines(solution))["arrival"] == f"{departure + timedelta(days=400, seconds=0.5):%Y-%m-%d %H:%M:%S} UTC"
+    )
     assert solution.at(0).position_km == pytest.approx(planet_state("earth", departure, 0.0)[:3], abs=1.0)
     trajopt.write_report(solution, tmp_path / "report.html")
     assert f"<td>departure from Earth</td><td>{departure:%Y-%m-%d %H:%M}" in (tmp_path / "report.html").read_text(

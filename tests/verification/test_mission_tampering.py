@@ -6,8 +6,10 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+import sympy
 
 import trajopt
+from trajopt.custom import Acceleration, Physics, symbols
 
 DAY_S = 86400.0
 COSTATES = ("lam_p", "lam_f", "lam_g", "lam_h", "lam_k", "lam_L")
@@ -85,6 +87,15 @@ def test_untouched_missions_pass_every_check(launched, flyby):
 )
 def test_each_kind_of_mission_passes_every_check(solved, case):
     assert (solved(*case).status, failures(solved(*case))) == ("optimal", set())
+
+
+@pytest.mark.slow
+def test_a_users_force_and_zone_go_with_a_thruster(problems):
+    push = Acceleration("orbit", (1e-9 * sympy.cos(symbols.t / 1e7), 0, 0))
+    physics = Physics(accelerations=[push], no_thrust_zones=[sympy.Abs(symbols.t - 200 * DAY_S) < 10 * DAY_S])
+    solution = trajopt.solve(replace(trajopt.load(problems / "dormant-cruise.toml"), custom=physics))
+    assert (solution.status, solution.zone_passes, failures(solution)) == ("optimal", 1, set())
+    assert {arc.zone for arc in solution.arcs if arc.kind == "zone"} == {1}
 
 
 def test_a_ballistic_flyby_passes_with_no_costates(solved):

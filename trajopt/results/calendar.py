@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import Any, Literal
 
 import numpy as np
@@ -36,6 +37,13 @@ def dates(epoch: datetime, t_s: np.ndarray, system: TimeSystem) -> list[str]:
             years.tolist(), months.tolist(), days.tolist(), clocks.tolist(), strict=True
         )
     ]
+
+
+def to_the_second(date: str) -> str:
+    """One of `dates`, rounded: a flight of whole days may end a microsecond before midnight."""
+    with suppress(ValueError, OverflowError):  # inside a leap second, or at the end of the year 9999
+        date = (datetime.fromisoformat(date) + timedelta(seconds=0.5)).isoformat()
+    return f"{date[:10]} {date[11:19]}"
 
 
 def seconds_to(epoch: datetime, date: datetime | str) -> float:

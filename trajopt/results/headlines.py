@@ -10,7 +10,7 @@ from trajopt.orbits.bodies import AU_KM
 from trajopt.problem.missions import reference_engine
 from trajopt.results import events
 from trajopt.results.arcs import shadow_touches
-from trajopt.results.calendar import DAY_S
+from trajopt.results.calendar import DAY_S, to_the_second
 from trajopt.results.limits import LimitOutcome, notable
 from trajopt.results.solution import Solution
 
@@ -84,7 +84,7 @@ def _itinerary(solution: Solution) -> Iterator[tuple[str, str | None]]:
 
 
 def date_in_words(date: str | None) -> str:
-    return f"{date[:10]} {date[11:19]} UTC" if date else ""
+    return f"{to_the_second(date)} UTC" if date else ""
 
 
 def _reach(solution: Solution) -> list[tuple[str, str]]:

@@ -10,6 +10,7 @@ from trajopt.orbits.bodies import PLANETS
 from trajopt.orbits.ephemeris import planet_state
 from trajopt.problem.missions import is_mission
 from trajopt.problem.model import Planet
+from trajopt.results.calendar import to_the_second
 from trajopt.results.columns import POSITION, VELOCITY
 from trajopt.results.events import assist_title, planet_name
 from trajopt.results.solution import Solution
@@ -59,4 +60,4 @@ def state_at(solution: Solution, row: int) -> np.ndarray:
 
 
 def _stop(solution: Solution, row: int, name: str, date: str | None) -> Stop:
-    return Stop(f"{name} {date[:10]}" if date else name, state_at(solution, row)[:3])
+    return Stop(f"{name} {to_the_second(date)[:10]}" if date else name, state_at(solution, row)[:3])
