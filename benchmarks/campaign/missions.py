@@ -67,9 +67,15 @@ def _flown(rng: np.random.Generator, engine: _Engine, state: np.ndarray, seconds
     for _ in range(3):
         throttle, (pitch, yaw) = rng.uniform(0.15, 0.7), rng.normal(0, [0.5, 0.35])
 
-        def rates(_: float, y: np.ndarray, throttle: float = throttle, pitch: float = pitch, yaw: float = yaw) -> np.ndarray:
+        def rates(
+            _: float, y: np.ndarray, throttle: float = throttle, pitch: float = pitch, yaw: float = yaw
+        ) -> np.ndarray:
             distance, normal = float(np.linalg.norm(y[:3])), np.cross(y[:3], y[3:6])
-            aim = along * y[3:6] / np.linalg.norm(y[3:6]) + pitch * y[:3] / distance + yaw * normal / np.linalg.norm(normal)
+            aim = (
+                along * y[3:6] / np.linalg.norm(y[3:6])
+                + pitch * y[:3] / distance
+                + yaw * normal / np.linalg.norm(normal)
+            )
             thrust, flow = engine.at(distance)
             push = throttle * thrust / y[6] * aim / np.linalg.norm(aim)
             return np.r_[y[3:6], push - _MU * y[:3] / distance**3, -throttle * flow]
@@ -82,7 +88,9 @@ def _after_assist(rng: np.random.Generator, state: np.ndarray, planet: str) -> t
     """The state of a body on a rounder orbit that is there just then, and the craft's after turning about it."""
     position = state[:3]
     along = np.cross([0, 0, 1], position)
-    velocity = along / np.linalg.norm(along) * math.sqrt(_MU / np.linalg.norm(position)) + rng.normal(0, [0.8, 0.8, 0.4])
+    velocity = along / np.linalg.norm(along) * math.sqrt(_MU / np.linalg.norm(position)) + rng.normal(
+        0, [0.8, 0.8, 0.4]
+    )
     excess, body = state[3:6] - velocity, BODIES[planet]
     most = 2 * math.asin(1 / (1 + (body.radius_km + 500) * excess @ excess / body.mu_km3_s2))
     side = np.cross(excess, _direction(rng, state, 0.0)[[2, 1, 0]])
@@ -130,7 +138,11 @@ def draw_mission(number: int) -> DrawnMission:
     speed_km_s = {"speed": rng.uniform(0.3, 3.0), "flyby": rng.uniform(2.0, 8.0)}.get(arrival, 0.0)
     target = state[:6] + np.r_[0, 0, 0, 0.9 * speed_km_s * _direction(rng, state, 0.0)]
     is_closed = state[3:6] @ state[3:6] < 1.9 * _MU / np.linalg.norm(state[:3])
-    file["target"] = _shape_of(state) if arrival == "orbit" and is_closed else _dated(target, epoch + timedelta(seconds=departure_s + elapsed_s))
+    file["target"] = (
+        _shape_of(state)
+        if arrival == "orbit" and is_closed
+        else _dated(target, epoch + timedelta(seconds=departure_s + elapsed_s))
+    )
     file |= {"arrival": {"v_infinity": "free" if arrival == "flyby" else f"{speed_km_s} km/s"}} if speed_km_s else {}
 
     goal = str(rng.choice(["duration", "max_duration", "time"], p=[0.4, 0.3, 0.3]))

@@ -11,7 +11,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from trajopt.bvp.conditions import FEASIBILITY
-from trajopt.bvp.mission.itinerary import Itinerary
+from trajopt.bvp.itinerary import Itinerary
 from trajopt.bvp.problem import Side
 from trajopt.bvp.regularization import Regularization
 from trajopt.problem.missions import is_mission

@@ -22,6 +22,7 @@ from trajopt.symbolic import layout
 
 _DAY_S = 86400.0
 _MOST_EXTRAPOLATION_S = 100 * 365.25 * _DAY_S  # room to find a flight that runs past an ephemeris, and say so
+_EARTH_PIECE_S = 1.5 * _DAY_S
 _MOST_PIECES = 500_000
 _NUDGE, _ROUNDING = 0.01, 1e-9
 _SAMPLES = 256  # round the initial orbit
@@ -63,6 +64,8 @@ def motion_table(model: Model, orbit: Orbit, elements: np.ndarray, horizon: floa
     piece = math.tau * (p / (1 + e)) ** 1.5 / math.sqrt(1 + e) / 96  # from the turn rate at periapsis
     if isinstance(orbit, GeoSlot):  # only nutation stirs it
         piece = _DAY_S / model.units.time_s
+    if orbit == Planet("earth"):  # its rates must follow the monthly swing about the barycentre
+        piece = _EARTH_PIECE_S / model.units.time_s
     if horizon / piece > _MOST_PIECES:
         raise InputError("the flight is too long to follow a moving target; leave its phase free", "target.moving")
     return tables.fit(_motion(model, orbit, elements, horizon + piece), piece, horizon)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from trajopt.bvp.mission.itinerary import Encounter
+from trajopt.bvp.itinerary import Encounter
 from trajopt.errors import InputError
 from trajopt.problem.missions import arrival_speed_km_s, assist_constants, launch_speed_km_s
 from trajopt.problem.model import Assist, Problem

@@ -36,6 +36,7 @@ class Stop(enum.Enum):
     # The search as a whole ended.
     COAST = "a coast reaches the target, so no fuel is needed"
     FROM_GUESS = "the guess led to a transfer"
+    ROUND_ORBIT = "the apse is best reached on a round orbit"
     CONFIRMED = "further starts confirmed the best transfer"
     ROUNDS_SPENT = "its rounds were spent"
     GOOD_ENOUGH = "it found a transfer within the duration"

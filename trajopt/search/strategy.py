@@ -28,6 +28,7 @@ from trajopt.search.stages.exploration import averaged_model, direct_swarm, long
 from trajopt.search.stages.limits import within_limits
 from trajopt.search.stages.minimum_time import from_minimum_time, quickest_then_coast
 from trajopt.search.stages.refinement import optimise_switches, refine_candidates, restore_feasibility, salvage
+from trajopt.search.stages.round_orbit import at_round_orbit
 from trajopt.search.stages.short_burns import from_long_burns
 from trajopt.search.stages.warm_start import from_guess
 from trajopt.search.stages.weaker_engine import from_weaker_engine
@@ -37,10 +38,11 @@ from trajopt.search.termination import efforts, reason_to_stop
 Method = Literal["shooting", "swarm", "averaged"]
 Stages = dict[str, Callable[[Search], Stop | None]]
 
-# Once, at the start. Either may make the rounds needless.
+# Once, at the start. Each may make the rounds needless.
 OPENING: Stages = {
     "coast": coast,
     "warm start": from_guess,
+    "round orbit": at_round_orbit,
 }
 
 # In every round, with more effort each time. A stage that does not apply is passed over.
@@ -65,7 +67,7 @@ ROUND: Stages = {
 }
 
 # A stage that stops for one of these reasons ends the search.
-DECISIVE = (Stop.COAST, Stop.FROM_GUESS, Stop.DURATION_TOO_SHORT)
+DECISIVE = (Stop.COAST, Stop.FROM_GUESS, Stop.ROUND_ORBIT, Stop.DURATION_TOO_SHORT)
 
 
 def _run_stages(search: Search, stages: Stages) -> Stop | None:

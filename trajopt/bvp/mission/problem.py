@@ -19,7 +19,6 @@ from trajopt.propagation.model import Model
 from trajopt.propagation.prepare import motion_table, prepare
 from trajopt.propagation.propagator import Propagator
 from trajopt.symbolic import layout
-from trajopt.symbolic.layout import SLOW_SLOTS
 from trajopt.symbolic.structure import ChartVariable, EndShape, JunctionShape
 
 Role = Literal["departure", "assist", "arrival"]
@@ -41,7 +40,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Junction:
-    """`propagator` runs its kernel with its own parameters. `size` is about the semimajor axis of its orbit."""
+    """`propagator` runs its kernel with its own parameters."""
 
     shape: JunctionShape
     propagator: Propagator
@@ -118,8 +117,8 @@ class Mission:
         end = end_of(
             model.problem, orbit, departure=role == "departure", length_km=model.units.length_km, turned=model.turned
         )
-        is_whole = len(end.shape.constraints) == SLOW_SLOTS and end.shape.phase is not None
-        moves = {"departure": is_whole and self.window > 0, "assist": True, "arrival": end.shape.moving}[role]
+        is_dated = isinstance(orbit, Planet) or getattr(model.problem.initial, "epoch", None) is not None
+        moves = {"departure": is_dated and self.window > 0, "assist": True, "arrival": end.shape.moving}[role]
         if moves:
             shape, horizon = JunctionShape(role=role), self.window + (role != "departure") * self.longest
             model = model.with_tables({"target": motion_table(model, orbit, end.elements, horizon)}, horizon)

@@ -18,7 +18,6 @@ from trajopt.symbolic import layout
 from trajopt.symbolic.layout import (
     COSTATES_AFTER,
     COSTATES_BEFORE,
-    JUNCTION_SLOTS,
     LAM_MASS,
     LAM_P,
     LAM_T,

@@ -9,8 +9,8 @@ import numpy as np
 
 from trajopt.bvp.conditions import FEASIBILITY
 from trajopt.bvp.extremal import Extremal, Status, whole_flight
+from trajopt.bvp.itinerary import Encounter, Itinerary
 from trajopt.bvp.limits import least_clearances
-from trajopt.bvp.mission.itinerary import Encounter, Itinerary
 from trajopt.bvp.mission.problem import Mission, Variable
 from trajopt.bvp.mission.shooting import COSTATES, Legs, MissionShooting
 from trajopt.bvp.regularization import Regularization

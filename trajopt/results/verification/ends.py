@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from trajopt.problem.model import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Planet
-from trajopt.problem.orbit_checks import free_elements
 from trajopt.problem.plain_orbit import plain
 from trajopt.results.verification import geometry
 from trajopt.results.verification.geometry import (
@@ -66,7 +65,7 @@ class End:
         stated = track.solution.launch_excess_km_s if departure else track.solution.arrival_excess_km_s
         self.excess, self.drift = np.array(stated or (0.0, 0.0, 0.0)) / world.speed_km_s, np.zeros(6)
         shift = np.concatenate([np.zeros(3), self.excess, np.zeros(2)])
-        moves = world.window and not free_elements(orbit) if departure else world.problem.moving_target
+        moves = world.problem.moving_target and not departure
         if isinstance(orbit, Planet | GeoSlot | CartesianState) or orbit.epoch is not None or moves:
             state, self.drift = state_and_rate(world, orbit, world.departure + self.point[TIME], departure=departure)
             constraints = list(_rendezvous(state, self.drift, self.point))

@@ -25,7 +25,7 @@ def state_and_rate(world: World, orbit: Orbit, time: float, *, departure: bool) 
     """The position and velocity that an end must have at a time after the epoch, and their rates."""
     if isinstance(orbit, Planet | GeoSlot) or (world.problem.moving_target and not departure):
         return moving_state(world, orbit, time)
-    if departure and (orbit.epoch is not None or world.window):
+    if departure and orbit.epoch is not None:
         return _coasted(world, _osculating(world, orbit), world.time_of(orbit.epoch), time, with_drag=True)
     return _osculating(world, orbit), np.zeros(6)
 

@@ -186,7 +186,7 @@ def _why_none(search: MissionSearch) -> str:
             return "each transfer that was found breaks a limit on its path, and a mission cannot be steered along one"
         return in_words(nearest.unmet[0])
     if not search.stalled:
-        return "no path through the junctions was found, even with a far stronger engine; check the dates and the order"
+        return "no transfer was found, even with a far stronger engine; allow more time, or try other dates"
     factor = 1 + min(minimum.smoothing for minimum in search.stalled)
     return (
         f"no transfer was found with this engine; the nearest needs about {factor:.2g} times its thrust. "
