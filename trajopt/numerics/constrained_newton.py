@@ -63,10 +63,21 @@ class Expansion:
 
     @cached_property
     def split(self) -> tuple[np.ndarray, np.ndarray]:
-        """The shortest step that removes the defects, and as columns the steps that leave them alone."""
+        """The pseudo-inverse of the defects' Jacobian, and as columns the steps that leave them alone."""
         left, values, right = np.linalg.svd(self.jacobian[self.variables :])
         inverse = values / (values**2 + (_RANK_CUTOFF * values[0]) ** 2)
-        return -(self.defects @ left * inverse) @ right[: len(values)], right[len(values) :].T
+        return right[: len(values)].T @ (left * inverse).T, right[len(values) :].T
+
+    @cached_property
+    def normal(self) -> np.ndarray:
+        """The shortest step that removes the defects."""
+        return np.asarray(-self.split[0] @ self.defects)
+
+    def is_further_than(self, other: Expansion) -> bool:
+        """From the constraints: by the defects, or by Deuflhard's natural test, which no scaling of them misleads."""
+        return other.violation < self.violation or bool(
+            np.linalg.norm(self.split[0] @ other.defects) < np.linalg.norm(self.normal)
+        )
 
     def moved(self, step: np.ndarray) -> np.ndarray:
         return np.asarray(self.unknowns + self.scales * step)
@@ -83,7 +94,7 @@ class Expansion:
 
     def damped_step(self, damping: float) -> np.ndarray | None:
         """Newton's, with the damping added to the reduced Hessian. None if that is still not positive."""
-        normal, count = self.split[0], self.variables
+        normal, count = self.normal, self.variables
         if (inverse := self._inverse_hessian(damping)) is None:
             return None
         return np.asarray(normal - inverse @ (self.residual[:count] + self.jacobian[:count] @ normal))
@@ -115,8 +126,8 @@ def restore(
         if point is None or point.violation <= tolerance or share < options.shortest_share:
             break
         reach = options.longest_step * max(1.0, float(np.abs(point.unknowns / point.scales)[point.variables :].max()))
-        trial = expand(point.moved(share * _within(point.split[0], reach)))
-        if trial is not None and trial.violation < point.violation:
+        trial = expand(point.moved(share * _within(point.normal, reach)))
+        if trial is not None and point.is_further_than(trial):
             point, share = trial, min(1.0, 2 * share)
         else:
             share /= 3
@@ -172,4 +183,4 @@ def _off_saddle(
 
 def _value_error(point: Expansion) -> float:
     """About what removing the defects would change the value by, over its scale."""
-    return point.violation * float(np.linalg.norm(point.split[0])) / point.scale
+    return point.violation * float(np.linalg.norm(point.normal)) / point.scale

@@ -45,11 +45,11 @@ def settings_for(structure: Structure, variant: Variant) -> np.ndarray:
     settings["departure_zone"] = settings["arrival_zone"] = -1
     settings["max_step"] = np.inf if variant.averaged else 0.5 if variant.soft_zones else 0.8
     if not variant.averaged:
+        settings["cap_event"] = (1 + zones) * (structure.thruster and not variant.soft_zones)
+        zones += structure.thruster  # its cap is watched as they are
         events = 1 + zones + (structure.limit_count if structure.limits else 0)
         settings["first_event"], settings["event_count"] = variant.throttle == "full", events
         settings["switched"], settings["first_limit"] = switched, 1 + zones
-        if structure.thruster and not variant.soft_zones:
-            settings["cap_event"], settings["first_limit"], settings["event_count"] = events, events + 1, events + 1
         settings["soft_events"] = (variant.throttle == "soft") + variant.soft_zones * (2 ** (1 + zones) - 2)
         settings["soft_events"] += (structure.limits == "penalty") * (2**events - 2 ** (1 + zones))
     if has_closed_coasts(structure, variant) and (zones or switched):

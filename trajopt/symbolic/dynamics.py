@@ -91,8 +91,9 @@ def _events(program: Program, model: Hamiltonian, structure: Structure, variant:
         watched[0] /= widths["throttle_width"]
     for index, zone in enumerate(model.zones, 1):
         watched[index] = translate(zone.angle) / widths["zone_width"] if variant.soft_zones else translate(zone.psi)
-    if structure.thruster and not variant.soft_zones:  # a mission watches no limits
-        watched[1 + len(model.zones)] = translate(cap_event())
+    if structure.thruster:  # a mission watches no limits
+        cap = translate(cap_event())
+        watched[1 + len(model.zones)] = 2 * cap / widths["zone_width"] if variant.soft_zones else cap
     is_penalised = structure.limits == "penalty"
     limits = [-depth for depth in penalty_depths(structure)] if is_penalised else [item.psi for item in model.limits]
     watched |= dict(enumerate(map(translate, limits), 1 + len(model.zones)))

@@ -5,7 +5,9 @@ The unknowns are the junctions' variables, then each leg's first costates, then 
 
 from __future__ import annotations
 
+import copy
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +15,8 @@ import numpy as np
 from trajopt.bvp.mission.problem import Mission
 from trajopt.numerics.constrained_newton import Expansion
 from trajopt.propagation.job import Outcome
-from trajopt.propagation.propagator import FINEST_TOLERANCE, Propagator
+from trajopt.propagation.propagator import FINEST_TOLERANCE, Propagator, ProximalTerm
+from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import (
     COSTATES_AFTER,
@@ -31,7 +34,7 @@ from trajopt.symbolic.structure import Variant
 COSTATES = 7  # of a leg, and as many defects
 BEFORE, AFTER = slice(layout.STATE_BEFORE, layout.STATE_AFTER), slice(layout.STATE_AFTER, layout.EXCESS_BEFORE)
 _ZONE_WIDTH, _WIDEST_ZONE = 0.3, 0.2  # for a unit of smoothing, and at most
-_STEPS_A_RADIAN = 150.0
+_STEPS_A_RADIAN = 400.0
 _NUDGE = 1e-6
 
 
@@ -83,7 +86,7 @@ def priced_misses(ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 
 def smoothed_propagator(mission: Mission, smoothing: float, tolerance: float) -> Propagator:
-    """One parameter leads from a strong engine with a quadratic cost and no mass flow, when large, to the exact one."""
+    """One parameter leads from a strong engine with a quadratic cost and no mass flow to the exact one, at 0."""
     model = mission.model
     if not smoothing:
         return Propagator(model, model.exact, tolerance, steps_per_radian=_STEPS_A_RADIAN)
@@ -107,6 +110,7 @@ class MissionShooting:
     ) -> None:
         self.mission, self.turns, self.smoothing, self.tolerance = mission, turns, smoothing, tolerance
         self.propagator = smoothed_propagator(mission, smoothing, tolerance)
+        self.propagators = [self.propagator] * mission.legs
         self.variables = len(mission.variables)
         self._masses = self.variables + COSTATES * mission.legs
         per_radian = {"date": 2 / max(mission.window, 2.0), "duration": 1 / max(mission.duration, 1.0)}
@@ -122,6 +126,17 @@ class MissionShooting:
         ]
         self.cost_scale = min(mission.model["thrust"] * mission.duration, 1.0)
 
+    def holding(self, terms: Sequence[ProximalTerm | None]) -> MissionShooting:
+        """The exact equations with each leg's switches held. Their `value` leaves out the cost of that."""
+        model, held = self.mission.model, copy.copy(self)
+        held.propagators = [
+            Propagator(model, model.exact, self.tolerance, steps_per_radian=_STEPS_A_RADIAN, proximal=term) for term in terms
+        ]
+        return held
+
+    def trajectories(self, unknowns: np.ndarray) -> list[Trajectory]:
+        return [*map(Trajectory, self.propagators, self.fly(unknowns[None]).starts[:, 0])]
+
     def fly(self, unknowns: np.ndarray) -> Legs:
         """The first row's flight, and to first order those of the others, which lie near it. A lost one ends in NaN."""
         mission, count = self.mission, len(unknowns)
@@ -131,7 +146,7 @@ class MissionShooting:
             unknowns[:, self.variables : self._masses].reshape(count, -1, COSTATES).swapaxes(0, 1)
         )
         starts[1:, :, MASS] = unknowns[:, self._masses :].T
-        ends = np.array([self._linearized(points) for points in starts])
+        ends = np.array([*map(self._linearized, self.propagators, starts)])
         ends[:, junctions[-1, :, layout.STATE_AFTER - 1] > mission.longest * (1 + 1e-12)] = np.nan
         mission.meter.count(mission.legs * len(self._seeds))
 
@@ -140,13 +155,13 @@ class MissionShooting:
         inputs[1:, :, COSTATES_AFTER - 1], inputs[:-1, :, -1] = ends[..., LAM_T], self._first_lam_t(starts, ends)
         return Legs(inputs, _evaluated(mission, inputs), starts, ends)
 
-    def _linearized(self, points: np.ndarray) -> np.ndarray:
+    def _linearized(self, propagator: Propagator, points: np.ndarray) -> np.ndarray:
         """The last points of one leg, by the first one's tangents."""
         changes, ends = points - points[0], np.zeros_like(points)
         for rows in self._seeds:
             block = np.zeros((layout.POINT_ROWS, layout.LANES))
             block[:, 0], block[rows, range(1, 1 + len(rows))] = points[0], 1.0
-            if (flight := self.propagator.fly(block)).outcome != Outcome.ARRIVED:
+            if (flight := propagator.fly(block)).outcome != Outcome.ARRIVED:
                 return ends + np.nan
             ends += changes[:, rows] @ flight.end[:, 1 : 1 + len(rows)].T
         ends[:, : layout.INTEGRATED] += changes[:, [layout.GIVEN]] * flight.end_rates

@@ -15,6 +15,7 @@ from trajopt.bvp.mission.verdict import judge
 from trajopt.numerics.constrained_newton import Expansion, minimise
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.search.mission.options import MissionOptions
+from trajopt.search.mission.switches import released
 from trajopt.symbolic import layout
 
 _STRETCH = 1.2  # a step is made so much longer rather than leave a sliver
@@ -62,9 +63,9 @@ def descend(
     previous: Minimum | None = None,
 ) -> Minimum | None:
     """None if no flight near the unknowns meets the junctions."""
-    shooting = MissionShooting(mission, turns, smoothing, options.smoothed_tolerance)
-    noise = options.noise * options.smoothed_tolerance
-    point = minimise(shooting.expand, unknowns, options.smoothed_residual, noise, options.newton)
+    tolerance, residual = options.coarse if smoothing > options.fine_below else options.fine
+    shooting = MissionShooting(mission, turns, smoothing, tolerance)
+    point = minimise(shooting.expand, unknowns, residual, options.noise * tolerance, options.newton)
     return point and Minimum(shooting, point, previous)
 
 
@@ -84,12 +85,13 @@ def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
     """The first optimal transfer on the way down from a smoothed minimum, or else the cheapest feasible one."""
     mission, found = start.shooting.mission, []
     shooting = MissionShooting(mission, start.shooting.turns, 0.0)
-    tolerance = options.margin * mission.model.problem.solver.tolerance
+    tolerance, noise = options.margin * mission.model.problem.solver.tolerance, options.noise * shooting.tolerance
     for smoothing in options.last_smoothings:
         start = sharpened(start, smoothing, options)
-        point = minimise(
-            shooting.expand, start.predicted(0.0), tolerance, options.noise * shooting.tolerance, options.newton
-        )
+        point = minimise(shooting.expand, start.predicted(0.0), tolerance, noise, options.newton)
+        if point is None and mission.fuel and smoothing <= options.fine_below:
+            nearer = released(start.shooting, start.point.unknowns, options)
+            point = minimise(shooting.expand, nearer, tolerance, noise, options.newton)
         if point is not None:
             found.append(extremal := judge(shooting, point.unknowns))
             if extremal.status == "optimal" or extremal.unmet == ("limits",):

@@ -56,8 +56,13 @@ class MissionOptions:
     steps: AdaptiveStep = field(  # in the smoothing's logarithm
         default_factory=lambda: AdaptiveStep(first=1.2, least=0.04, most=2.0, most_tries=25)
     )
-    smoothed_tolerance: float = 1e-9  # of a step
-    smoothed_residual: float = 1e-4
+    coarse: tuple[float, float] = (1e-9, 1e-4)  # the tolerances of a step and of the residual
+    fine: tuple[float, float] = (1e-12, 1e-6)
+    fine_below: float = 1e-3  # a smoothing so small makes the flight magnify each error
+    proximal_weights: tuple[float, float] = (0.1, 1e-7)  # the first and the last
+    release: AdaptiveStep = field(default_factory=lambda: AdaptiveStep(first=1.0, least=0.02, most=1.5, most_tries=60))
+    held_restorations: int = 10
+    held_residual: float = 1e-8
     margin: float = 0.01  # of the problem's tolerance, to which the exact equations are solved
     noise: float = 30.0  # the error of a flight's cost over the tolerance of a step
     same_cost: float = 2e-4

@@ -68,7 +68,7 @@ class MissionSearch:
         if (extremal := made_exact(minimum, self.options)) is not None:
             self.extremals.append((extremal, minimum))
         else:
-            self.stalled.append(minimum)
+            self.stalled.append(sharpened(minimum, self.options.fine_below, self.options))
 
     def from_guess(self, guess: Extremal | None) -> Stop | None:
         if guess is None:
@@ -188,6 +188,8 @@ def _why_none(search: MissionSearch) -> str:
     if not search.stalled:
         return "no transfer was found, even with a far stronger engine; allow more time, or try other dates"
     factor = 1 + min(minimum.smoothing for minimum in search.stalled)
+    if factor < 1 + 2 * search.options.fine_below:
+        return "a smoothed transfer was found, but it could not be made exact; try another seed, or a slightly other duration"
     return (
         f"no transfer was found with this engine; the nearest needs about {factor:.2g} times its thrust. "
         "Allow more time, more power or more speed at launch, or try other dates"
@@ -209,6 +211,10 @@ def _findings(search: MissionSearch, stop: Stop) -> Findings:
         notes.append(f"{spent}, so a better transfer may have been missed, and another run may differ")
     if any(extremal.unmet == ("limits",) and extremal.cost < best.cost for extremal, _ in search.extremals):
         notes.append("a cheaper transfer breaks a limit, and one that follows the limit may cost less than this")
+    finished = [minimum.point.value for extremal, minimum in search.extremals if extremal.status != "failed"]
+    last = search.options.levels[-1]
+    if any(item.smoothing <= last[0] and item.point.value * last[1] < min(finished) for item in search.stalled):
+        notes.append("a cheaper smoothed transfer was found, but it could not be made exact")
     craft = problem.spacecraft
     needed_kg = (1 - best.path.nodes[-1, MASS]) * craft.mass_kg
     if craft.dry_mass_kg and needed_kg > craft.mass_kg - craft.dry_mass_kg:
