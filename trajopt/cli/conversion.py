@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -19,7 +20,9 @@ from trajopt.problem.dates import parse_epoch
 from trajopt.problem.layout import ORBIT_KEYS, STATE
 from trajopt.problem.model import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
 from trajopt.problem.orbit_checks import checked_orbit
-from trajopt.problem.orbit_table import read_orbit
+from trajopt.problem.orbit_file import FILE_KEYS, OrbitFiles
+from trajopt.problem.orbit_forms import OrbitSource
+from trajopt.problem.orbit_table import read_end, read_orbit
 from trajopt.problem.spelling import parse_choice, shown
 from trajopt.problem.table import Table, canonical_key
 from trajopt.problem.units import Dimension, parse_quantity
@@ -33,7 +36,7 @@ SETS = {
 }
 # The ending of a name, and the unit and factor with which its value is printed.
 _UNITS = {"_km_s": ("km/s", 1.0), "_km": ("km", 1.0), "_rad_s": ("rad/s", 1.0), "_rad": ("deg", 180 / math.pi)}
-_KEYS = (*ORBIT_KEYS, "mean_anomaly", "epoch")
+_KEYS = (*ORBIT_KEYS, "mean_anomaly", "epoch", *FILE_KEYS)
 _TABLE = "orbit"
 
 Values = dict[str, float | list[float]]
@@ -41,11 +44,13 @@ Values = dict[str, float | list[float]]
 
 @dataclass(frozen=True)
 class Source:
-    """An orbit as equinoctial elements, in whichever set holds it."""
+    """An orbit as equinoctial elements, in whichever set holds it. `file` is where it was read, before `coast_s`."""
 
     equinoctial: Array
     retrograde: bool
     mu: float
+    file: OrbitSource | None = None
+    coast_s: float = 0.0
 
 
 def read_elements(
@@ -54,20 +59,36 @@ def read_elements(
     """The orbit that a command line states, after any coast."""
     try:
         table = Table(_entries(words), _KEYS, _TABLE)
-        centre = Body.named(parse_choice(body or ("sun" if "planet" in table else "earth"), BODIES, "--body"))
+        file = _read_file(table) if table.given(*FILE_KEYS) else None
+        usual = file.center if file else "sun" if "planet" in table else "earth"
+        centre = Body.named(parse_choice(body or usual, BODIES, "--body"))
+        if file and centre.name != usual:
+            raise InputError(f'is "{centre.name}", but the centre of the file is "{usual}"; leave it out', "--body")
         if mu is not None:
             size = parse_quantity(mu, Dimension.GRAVITATIONAL_PARAMETER, "--mu")
             centre = replace(centre, mu_km3_s2=limits.positive(size, "--mu", "km^3/s^2"))
-        source = _source(_read_orbit(table, centre), table, centre, retrograde)
+        orbit = _checked(file.state(), centre) if file else _read_orbit(table, centre)
+        source = replace(_source(orbit, table, centre, retrograde), file=file)
     except InputError as error:  # the shared readers speak of a file's tables, and here there is none
-        reason = error.reason.replace(f" under [{_TABLE}]", "").replace(f"{_TABLE}.", "")
+        reason = error.reason.replace(f" under [{_TABLE}]", "")
+        reason = re.sub(rf"\b{_TABLE}\.(?=({'|'.join(_KEYS)})\b)", "", reason)  # but not of a file called orbit.tle
         raise InputError(reason, error.key and error.key.removeprefix(f"{_TABLE}.")) from None
     except ValueError as error:
         raise InputError(str(error)) from None
     if after is None:
         return source
     coast_s = limits.finite(parse_quantity(after, Dimension.TIME, "--after"), "--after")
-    return replace(source, equinoctial=propagate_equinoctial(source.equinoctial, coast_s, source.mu))
+    return replace(source, equinoctial=propagate_equinoctial(source.equinoctial, coast_s, source.mu), coast_s=coast_s)
+
+
+def epoch_utc(file: OrbitSource, coast_s: float) -> str:
+    """The date of a file's orbit after a coast, with any leap seconds on the way."""
+    from trajopt.results.calendar import dates
+
+    try:
+        return dates(file.epoch, np.array([coast_s]), "UTC")[0] if coast_s else file.epoch_utc
+    except InputError:
+        raise InputError("ends after the year 9999, which no date can state; shorten it", "--after") from None
 
 
 def in_set(source: Source, name: str, *, retrograde: bool) -> Values:
@@ -108,11 +129,27 @@ def _entries(words: Iterable[str]) -> dict[str, object]:
             raise InputError(f'{shown(word)} is not KEY=VALUE; write a=7000km, or with a space "a=7000 km"')
         if key in entries:
             raise InputError("is given twice; keep one", key)
-        if value.strip().lower() == "free":
+        if value.strip().lower() == "free" and key not in FILE_KEYS:
             raise InputError("cannot be free here; give its value", key)
         items = [item.strip(" \"'") for item in (value.strip(" []").split(",") if key in STATE else [value])]
         entries[key] = items if key in STATE else items[0]
     return entries
+
+
+def _read_file(table: Table) -> OrbitSource | None:
+    """The `epoch` stands for a problem's: it picks a date, and the state of a single record keeps its own."""
+    epoch = parse_epoch(table["epoch"], "epoch") if "epoch" in table else None
+    undated = Table({name: table[name] for name in table.given(*_KEYS) if name != "epoch"}, _KEYS, _TABLE)
+    try:
+        state = read_end(undated, Body.named("earth"), complete=True, files=OrbitFiles(epoch=epoch))
+    except InputError as error:
+        raise InputError(error.reason.partition(", or add one under")[0], error.key) from None
+    return state.source if isinstance(state, CartesianState) else None
+
+
+def _checked(orbit: Orbit, body: Body) -> Orbit:
+    """An orbit that dips under the surface still has elements."""
+    return checked_orbit(orbit, replace(body, radius_km=1e-30), _TABLE)
 
 
 def _read_orbit(table: Table, body: Body) -> Orbit:
@@ -121,8 +158,7 @@ def _read_orbit(table: Table, body: Body) -> Orbit:
         table.one_of("mean_anomaly", "true_anomaly", "true_longitude", "position", "planet")
         entries["true_anomaly"] = "0 rad"
     orbit = read_orbit(Table(entries, ORBIT_KEYS, _TABLE), body, complete=True)
-    # An orbit that dips under the surface still has elements.
-    orbit = checked_orbit(orbit, replace(body, radius_km=1e-30), _TABLE)
+    orbit = _checked(orbit, body)
     if "mean_anomaly" in table and isinstance(orbit, ClassicalOrbit):
         mean = limits.finite(table.quantity("mean_anomaly", Dimension.ANGLE), "mean_anomaly")
         return replace(orbit, true_anomaly_rad=float(mean_to_true(mean, orbit.e or 0.0)))

@@ -12,7 +12,7 @@ from trajopt.orbits.bodies import BODIES
 from trajopt.problem import limits
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.known_elements import apses_km, is_equatorial, known_elements
-from trajopt.problem.layout import ALTITUDES, CLASSICAL, ELEMENTS, EQUINOCTIAL
+from trajopt.problem.layout import ALTITUDES, CLASSICAL, ELEMENTS, EQUINOCTIAL, STATE
 from trajopt.problem.orbit_forms import (
     KINDS_OF_ELEMENTS,
     CartesianState,
@@ -20,6 +20,7 @@ from trajopt.problem.orbit_forms import (
     EquinoctialOrbit,
     GeoSlot,
     Orbit,
+    OrbitSource,
     Planet,
     Vector,
 )
@@ -28,6 +29,7 @@ from trajopt.problem.size_and_shape import stated_size_and_shape, with_a_and_e
 from trajopt.problem.spelling import parse_choice
 
 _PLANETS = tuple(name for name in BODIES if name not in ("sun", "moon"))
+_NAMELESS_MU = 0.1  # how near its mu must be for a body with no name to be a file's centre
 _KEY_OF_FIELD = {element.field: key for key, element in ELEMENTS.items()}
 
 
@@ -77,6 +79,8 @@ def size_key(orbit: Orbit) -> str:
         return "p" if orbit.mean_motion_rad_s is None else "mean_motion"
     if isinstance(orbit, ClassicalOrbit):
         return next((key for key in stated_size_and_shape(orbit) if key != "e"), "a")
+    if isinstance(orbit, CartesianState) and orbit.source:
+        return "file"
     return {CartesianState: "velocity", Planet: "planet", GeoSlot: "geo_longitude"}[type(orbit)]
 
 
@@ -161,18 +165,34 @@ def _check_equinoctial(orbit: EquinoctialOrbit, end: str) -> None:
 
 def _checked_state(state: CartesianState, body: Body, end: str) -> CartesianState:
     position, velocity = _vector(state.position_km, f"{end}.position"), _vector(state.velocity_km_s, f"{end}.velocity")
+    state = replace(state, position_km=position, velocity_km_s=velocity)
+    source = _checked_source(state, body, end)
+    position_key, velocity_key = (f"{end}.{'file' if source else name}" for name in STATE)
     distance = math.hypot(*position)
     if distance < body.radius_km:
         reason = f"is {distance:.7g} km from the centre, inside the radius of {body.radius_km:.7g} km; check its unit"
-        raise InputError(reason, f"{end}.position")
+        raise InputError(f"its position {reason}" if source else reason, position_key)
     (x, y, z), (vx, vy, vz) = position, velocity
     if math.hypot(y * vz - z * vy, z * vx - x * vz, x * vy - y * vx) <= 1e-12 * distance * (
         math.hypot(*velocity) + 1e-9
     ):
-        raise InputError(
-            "is zero or along the position, so there is no orbit; give it a sideways part", f"{end}.velocity"
-        )
-    return replace(state, position_km=position, velocity_km_s=velocity)
+        reason = "is zero or along the position, so there is no orbit; give it a sideways part"
+        raise InputError(f"its velocity {reason}" if source else reason, velocity_key)
+    return replace(state, source=source)
+
+
+def _checked_source(state: CartesianState, body: Body, end: str) -> OrbitSource | None:
+    """None if the state has been changed since it was read."""
+    source = state.source
+    if not isinstance(source, OrbitSource) or source.state() != state:
+        return None
+    is_alike = math.isclose(body.mu_km3_s2, BODIES[source.center].mu_km3_s2, rel_tol=_NAMELESS_MU)
+    if not (body.name == source.center if body.name else is_alike):
+        place = source.file + (f", line {source.center_line}" if source.center_line else f" ({source.format})")
+        other = f'"{body.name}"' if body.name else "another"
+        fix = f'set name = "{source.center}" under [body], or give a file about the right centre'
+        raise InputError(f'{place}: the centre is "{source.center}", but the body is {other}; {fix}', f"{end}.file")
+    return replace(source, table=end)
 
 
 def _vector(values: object, key: str) -> Vector:
@@ -188,6 +208,10 @@ def _check_above_surface(known: dict[str, float], body: Body, key: str) -> None:
     if periapsis < body.radius_km * (1 - 1e-12):
         raise InputError(
             f"puts the periapsis {periapsis:.7g} km from the centre, under the surface at {body.radius_km:.7g} km; "
-            "make the orbit larger or rounder (its size counts from the centre, not from the surface)",
+            + (
+                "give a state from after the orbit is reached"
+                if key.endswith(".file")
+                else "make the orbit larger or rounder (its size counts from the centre, not from the surface)"
+            ),
             key,
         )

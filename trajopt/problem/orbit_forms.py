@@ -6,7 +6,7 @@ An orbit is checked when it joins a `Problem`, which knows its body and which en
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
@@ -59,11 +59,52 @@ class EquinoctialOrbit:
 
 @dataclass(frozen=True, kw_only=True)
 class CartesianState:
-    """A position and velocity in the central body's inertial axes."""
+    """A position and velocity in the central body's inertial axes. `source` is set if they came from a file."""
 
     position_km: Vector
     velocity_km_s: Vector
     epoch: datetime | None = None
+    source: OrbitSource | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrbitSource:
+    """What was read from an orbit file, and what was assumed.
+
+    `table`, `file` and `object` are as the problem gave them, and `name` is what the file calls the object.
+    `frame` and `time_scale` are the file's own. The state is in the inertial axes of `center`, at `epoch` in UTC.
+    """
+
+    table: str
+    file: str
+    object: str | None
+    format: str
+    name: str
+    line: int | None
+    center: str
+    center_line: int | None
+    frame: str
+    time_scale: str
+    epoch: datetime
+    position_km: Vector
+    velocity_km_s: Vector
+    mass_kg: float | None
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def epoch_utc(self) -> str:
+        return self.epoch.replace(tzinfo=None).isoformat(timespec="microseconds")
+
+    def state(self) -> CartesianState:
+        return CartesianState(
+            position_km=self.position_km, velocity_km_s=self.velocity_km_s, epoch=self.epoch, source=self
+        )
+
+    def in_words(self) -> str:
+        place = self.file + (f", line {self.line}" if self.line else "")
+        stated = f"{self.format}; centre {self.center.title()}, frame {self.frame}, time scale {self.time_scale}"
+        return f"{self.name or 'the state'} at {self.epoch_utc} UTC, from {place} ({stated})"
 
 
 @dataclass(frozen=True)

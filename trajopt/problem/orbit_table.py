@@ -12,6 +12,7 @@ from trajopt.problem.dates import parse_epoch
 from trajopt.problem.known_elements import is_equatorial
 from trajopt.problem.layout import ALTITUDES, CLASSICAL, ELEMENTS, EQUINOCTIAL, STAND_INS, STATE
 from trajopt.problem.notations import parse_local_time, parse_longitude
+from trajopt.problem.orbit_file import FILE_KEYS, OrbitFiles
 from trajopt.problem.orbit_forms import (
     KINDS_OF_ELEMENTS,
     CartesianState,
@@ -30,6 +31,7 @@ __all__ = ["read_end", "read_orbit"]
 
 _FORMS = ((*CLASSICAL, *STAND_INS), tuple(EQUINOCTIAL), STATE, ("planet",))
 _ONE_FORM = "a e i raan argp true_anomaly; p f g h k true_longitude; position velocity; or planet"
+_ANY_FILE = OrbitFiles()
 
 
 def read_orbit(table: Table, body: Body, *, complete: bool) -> Orbit:
@@ -38,12 +40,14 @@ def read_orbit(table: Table, body: Body, *, complete: bool) -> Orbit:
     return with_a_and_e(orbit, body, table.path) if isinstance(orbit, ClassicalOrbit) else orbit
 
 
-def read_end(table: Table, body: Body, *, complete: bool) -> Orbit:
+def read_end(table: Table, body: Body, *, complete: bool, files: OrbitFiles = _ANY_FILE) -> Orbit:
     """The orbit that a table states. An element written "free" is None.
 
     If `complete`, every element that matters must be written, and an undefined angle that is left out is 0.
-    Otherwise whatever is left out is None.
+    Otherwise whatever is left out is None. `files` says where, and at which date, a `file` is read.
     """
+    if table.given(*FILE_KEYS):
+        return _read_file(table, files)
     if "geo_longitude" in table:
         _check_alone(table, "geo_longitude", (*ELEMENTS, *STATE, "planet", "elements", "epoch"))
         return GeoSlot(longitude_rad=parse_longitude(table["geo_longitude"], table.key("geo_longitude")))
@@ -53,7 +57,7 @@ def read_end(table: Table, body: Body, *, complete: bool) -> Orbit:
         reason = f"does not go with {table.key(usual[0])}; keep to one of these sets: {_ONE_FORM}"
         raise InputError(reason, table.key(stray[0]))
     if complete and not forms:
-        raise InputError(f"states no orbit; give one of these sets: {_ONE_FORM}", table.path)
+        raise InputError(f"states no orbit; give a file, or one of these sets: {_ONE_FORM}", table.path)
     if "planet" in table:
         _check_alone(table, "planet", ("elements", "epoch"))
         return Planet(table.text("planet"))
@@ -64,10 +68,21 @@ def read_end(table: Table, body: Body, *, complete: bool) -> Orbit:
             reason = "cannot be mean for a position and a velocity; remove it, or give the mean elements themselves"
             raise InputError(reason, table.key("elements"))
         position, velocity = table.vector("position", Dimension.LENGTH), table.vector("velocity", Dimension.SPEED)
-        return CartesianState(position_km=position, velocity_km_s=velocity, epoch=epoch)
+        return files.with_source(CartesianState(position_km=position, velocity_km_s=velocity, epoch=epoch), table.path)
     if table.given(*EQUINOCTIAL):
         return replace(_read_equinoctial(table, complete=complete), elements=kind, epoch=epoch)
     return replace(_read_classical(table, body, complete=complete), elements=kind, epoch=epoch)
+
+
+def _read_file(table: Table, files: OrbitFiles) -> CartesianState:
+    if "file" not in table:
+        raise InputError(f"picks from a file; add {table.key('file')}, or remove this key", table.key("object"))
+    if strays := table.given(*ELEMENTS, *STATE, "planet", "geo_longitude", "elements"):
+        fix = "keep one of the two; `trajopt convert file=PATH` prints the elements, to change or to free one"
+        raise InputError(
+            f"does not go with {table.key('file')}, which gives the whole state; {fix}", table.key(strays[0])
+        )
+    return files.state(table)
 
 
 def _check_alone(table: Table, name: str, others: Iterable[str]) -> None:
