@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from trajopt.problem.model import SolverSettings as SolverSettings
     from trajopt.problem.model import Spacecraft as Spacecraft
     from trajopt.problem.model import Thruster as Thruster
+    from trajopt.problem.orbit_file import load_orbit as load_orbit
     from trajopt.results.arcs import Arc as Arc
     from trajopt.results.export.oem import write_oem as write_oem
     from trajopt.results.export.steering import write_steering as write_steering
@@ -60,6 +61,7 @@ _EXPORTS = {
         *("Drag", "GeoSlot", "Limits", "Objective", "Planet", "Problem", "SolverSettings", "Spacecraft"),
         *("Arrival", "Assist", "Launch", "Power", "Thruster"),
     ),
+    "problem.orbit_file": ("load_orbit",),
     "results.arcs": ("Arc",),
     "results.export.oem": ("write_oem",),
     "results.export.steering": ("write_steering",),

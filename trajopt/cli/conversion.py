@@ -17,10 +17,10 @@ from trajopt.orbits.ephemeris import planet_state
 from trajopt.orbits.kepler import mean_to_true, propagate_equinoctial
 from trajopt.problem import limits
 from trajopt.problem.dates import parse_epoch
-from trajopt.problem.layout import ORBIT_KEYS, STATE
+from trajopt.problem.layout import FILE_KEYS, ORBIT_KEYS, STATE
 from trajopt.problem.model import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
 from trajopt.problem.orbit_checks import checked_orbit
-from trajopt.problem.orbit_file import FILE_KEYS, OrbitFiles
+from trajopt.problem.orbit_file import OrbitFiles
 from trajopt.problem.orbit_forms import OrbitSource
 from trajopt.problem.orbit_table import read_end, read_orbit
 from trajopt.problem.spelling import parse_choice, shown
@@ -83,12 +83,12 @@ def read_elements(
 
 def epoch_utc(file: OrbitSource, coast_s: float) -> str:
     """The date of a file's orbit after a coast, with any leap seconds on the way."""
-    from trajopt.results.calendar import dates
+    from trajopt.orbit_files import times
 
-    try:
-        return dates(file.epoch, np.array([coast_s]), "UTC")[0] if coast_s else file.epoch_utc
-    except InputError:
-        raise InputError("ends after the year 9999, which no date can state; shorten it", "--after") from None
+    instant = times.from_utc(file.epoch) + round(coast_s * times.SECOND)
+    if not times.is_in_range(instant):
+        raise InputError("ends outside the years 1000 to 9998; shorten it", "--after")
+    return replace(file, epoch=times.to_utc(instant)).epoch_utc
 
 
 def in_set(source: Source, name: str, *, retrograde: bool) -> Values:

@@ -32,7 +32,7 @@ class EndRadii(NamedTuple):
 def end_radii(problem: Statement, end: str) -> EndRadii | None:
     """Of "initial" or "target": its point if that is fixed, and else its apses. None if nothing is decided."""
     orbit, name = getattr(problem, end), "the start" if end == "initial" else "the target"
-    key = f"{end}.{'position' if isinstance(orbit, CartesianState) else size_key(orbit)}"
+    key = f"{end}.{'position' if isinstance(orbit, CartesianState) and not orbit.source else size_key(orbit)}"
     if isinstance(orbit, Planet) and not has_fixed_place(problem, end):
         # It may be met on any date, so it is enough that some part of its orbit lies within the limits.
         nearest, farthest = apses_km(end_elements(problem, end))

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from trajopt.problem.decoding import read_toml
 from trajopt.problem.model import Problem
+from trajopt.problem.orbit_file import beside_problem
 from trajopt.problem.overrides import apply_overrides, freeing_warnings
 from trajopt.problem.parts import settle
 from trajopt.problem.plausibility import doubts
@@ -33,6 +34,7 @@ def load(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Problem
 def load_with_warnings(path: str | os.PathLike[str], overrides: Iterable[str]) -> tuple[Problem, tuple[str, ...]]:
     """As `load`, for a caller that shows the warnings itself."""
     table, changes = read_toml(path), [overrides] if overrides and isinstance(overrides, str) else list(overrides or ())
-    problem = problem_from_table(written := apply_overrides(table, changes) if changes else table)
+    files, changes = beside_problem(path, changes)
+    problem = problem_from_table(written := apply_overrides(table, changes) if changes else table, files=files)
     settle(problem, _written=written)
     return problem, (*override_warnings(table, changes, problem), *freeing_warnings(table, changes), *doubts(problem))

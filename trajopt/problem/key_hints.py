@@ -33,6 +33,8 @@ _OTHER_NAMES = {
     "cd": "coefficient", "drag_coefficient": "coefficient", "drag_area": "area", "cross_section": "area",
     "rho": "density", "rho0": "density", "reference_density": "density", "reference_altitude": "altitude",
     "atmosphere": "drag", "air": "drag",
+    **dict.fromkeys(("path", "filename", "tle", "opm", "omm", "oem", "ephemeris"), "file"),
+    **dict.fromkeys(("norad", "norad_id", "norad_cat_id", "object_id", "object_name", "satellite"), "object"),
     "assists": "assist", "flyby": "assist", "flybys": "assist", "gravity_assist": "assist", "swingby": "assist",
     "departure": "launch", "launcher": "launch", "engine": "thruster", "solar_array": "power",
     "v_inf": "v_infinity", "vinf": "v_infinity", "excess_speed": "v_infinity", "max_c3": "c3",

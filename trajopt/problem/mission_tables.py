@@ -12,6 +12,7 @@ from trajopt.problem.dates import parse_epoch
 from trajopt.problem.layout import ASSIST_KEYS, ASSIST_ORBIT_KEYS, CURVES, LAYOUT
 from trajopt.problem.mission_parts import Arrival, Assist, Launch, Power, Thruster
 from trajopt.problem.numerals import parse_number
+from trajopt.problem.orbit_file import OrbitFiles
 from trajopt.problem.orbit_table import read_end
 from trajopt.problem.parts import Body
 from trajopt.problem.table import Table
@@ -44,7 +45,7 @@ def read_thruster(table: Table) -> Thruster:
     return Thruster(**curves, **powers, name=table.text("name") if "name" in table else None)
 
 
-def read_assists(top: Table, body: Body) -> tuple[Assist, ...]:
+def read_assists(top: Table, body: Body, files: OrbitFiles) -> tuple[Assist, ...]:
     """Each [[assist]], in order. A lone [assist] counts as one."""
     tables, assists = top.items("assist") if "assist" in top else [], []
     for number, entries in enumerate(tables, 1):
@@ -55,7 +56,7 @@ def read_assists(top: Table, body: Body) -> tuple[Assist, ...]:
                 Assist(
                     planet=table.text("planet"),
                     min_altitude_km=table.quantity("min_altitude", Dimension.LENGTH),
-                    orbit=read_end(orbit, body, complete=True) if "orbit" in table else None,
+                    orbit=read_end(orbit, body, complete=True, files=files) if "orbit" in table else None,
                 )
             )
     return tuple(assists)

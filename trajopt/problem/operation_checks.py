@@ -10,7 +10,7 @@ from trajopt.problem.dates import ADD_EPOCH
 from trajopt.problem.end_radii import end_elements
 from trajopt.problem.known_elements import apses_km, period_s
 from trajopt.problem.limits import MAX_REVOLUTIONS
-from trajopt.problem.orbit_forms import ClassicalOrbit, GeoSlot, epoch_of, is_mean
+from trajopt.problem.orbit_forms import ClassicalOrbit, GeoSlot, date_key, epoch_of, is_mean
 from trajopt.problem.parts import Statement
 from trajopt.problem.plain_orbit import mean_sun
 
@@ -40,7 +40,7 @@ def _check_dates(problem: Statement) -> None:
     for key, needs_epoch in (
         ("forces.pole", problem.forces.pole == "of date"),
         ("target.geo_longitude", isinstance(problem.target, GeoSlot)),
-        ("target.epoch", epoch_of(problem.target) is not None),
+        (f"target.{date_key(problem.target)}", epoch_of(problem.target) is not None),
     ):
         if needs_epoch and problem.epoch is None:
             raise InputError(f"is missing, and {key} needs it; {ADD_EPOCH}", "epoch")
@@ -52,7 +52,7 @@ def _check_coast(problem: Statement, end: str) -> None:
         return
     if abs((epoch - problem.epoch).total_seconds()) > MAX_REVOLUTIONS * period_s(problem.body, a_km):
         reason = f"is more than the limit of {MAX_REVOLUTIONS} revolutions from the problem's epoch; check the year"
-        raise InputError(reason, f"{end}.epoch")
+        raise InputError(reason, f"{end}.{date_key(getattr(problem, end))}")
 
 
 def _check_air(problem: Statement) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from trajopt.problem.known_elements import PHASES, known_elements, period_s
-from trajopt.problem.orbit_forms import ClassicalOrbit, EquinoctialOrbit, epoch_of, has_drifting_node, is_mean
+from trajopt.problem.orbit_forms import ClassicalOrbit, EquinoctialOrbit, date_key, epoch_of, has_drifting_node, is_mean
 from trajopt.problem.parts import Statement
 from trajopt.problem.plain_orbit import plain
 
@@ -71,7 +71,7 @@ def _dates(problem: Statement) -> Iterator[str]:
         epoch = epoch_of(getattr(problem, end))
         if epoch and problem.epoch and abs(gap := epoch - problem.epoch) > _STALE:
             when = f"{abs(gap).days} days {'after' if epoch > problem.epoch else 'before'} the problem's epoch"
-            yield f"{end}.epoch: is {when}, and the orbit coasts all that time; check the year"
+            yield f"{end}.{date_key(getattr(problem, end))}: is {when}, and the orbit coasts all that time; check the year"
 
 
 def _drifting_node(problem: Statement) -> Iterator[str]:

@@ -12,9 +12,7 @@ from trajopt.problem.orbit_forms import CartesianState, OrbitSource
 from trajopt.problem.spelling import shown
 from trajopt.problem.table import Table
 
-__all__ = ["FILE_KEYS", "OrbitFiles", "beside_problem", "load_orbit"]
-
-FILE_KEYS = ("file", "object")
+__all__ = ["HERE", "OrbitFiles", "beside_problem", "load_orbit"]
 
 _LONGEST_PATH = 4096
 _LONGEST_NAME = 200
@@ -24,12 +22,14 @@ _LONGEST_NAME = 200
 class OrbitFiles:
     """Where and when a problem's orbit files are read: paths count from `folder`, and `epoch` is the problem's.
 
-    With `kept`, the sources of a problem that was read before, no file is opened.
+    `kept` are the sources of a problem that was read before. A result is read with `may_open` false, so that it never
+    needs a file, nor can be made to open one.
     """
 
     folder: str = ""
     epoch: datetime | None = None
-    kept: tuple[OrbitSource, ...] | None = None
+    kept: tuple[OrbitSource, ...] = ()
+    may_open: bool = True
 
     def dated(self, epoch: datetime | None) -> OrbitFiles:
         """With this epoch, unless it has one."""
@@ -39,7 +39,7 @@ class OrbitFiles:
         """Of a table with the key `file`. An `epoch` beside it says at which date to read the file."""
         file = _checked_path(table.text("file"), table.key("file"))
         wanted = _checked_name(table["object"], table.key("object")) if "object" in table else None
-        if self.kept is not None:
+        if not self.may_open:
             for source in self.kept:
                 if (source.table, source.file, source.object) == (table.path, file, wanted):
                     return source.state()
@@ -49,8 +49,11 @@ class OrbitFiles:
 
     def with_source(self, state: CartesianState, table: str) -> CartesianState:
         """A stored state, with the file that it once came from."""
-        kept = (source.state() for source in self.kept or () if source.table == table)
+        kept = (source.state() for source in self.kept if source.table == table)
         return next((earlier for earlier in kept if earlier == state), state)
+
+
+HERE = OrbitFiles()  # for tables that came from no problem file: paths count from the working folder
 
 
 def load_orbit(

@@ -129,6 +129,11 @@ def epoch_of(orbit: Orbit) -> datetime | None:
     return None if isinstance(orbit, Planet | GeoSlot) else orbit.epoch
 
 
+def date_key(orbit: Orbit) -> str:
+    """The key that gives the orbit its date."""
+    return "file" if isinstance(orbit, CartesianState) and orbit.source else "epoch"
+
+
 def is_mean(orbit: Orbit) -> bool:
     """Whether it is stated in mean elements."""
     return isinstance(orbit, ClassicalOrbit | EquinoctialOrbit) and orbit.elements == "mean"

@@ -10,9 +10,9 @@ from trajopt.errors import InputError
 from trajopt.problem import limits
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.known_elements import is_equatorial
-from trajopt.problem.layout import ALTITUDES, CLASSICAL, ELEMENTS, EQUINOCTIAL, STAND_INS, STATE
+from trajopt.problem.layout import ALTITUDES, CLASSICAL, ELEMENTS, EQUINOCTIAL, FILE_KEYS, STAND_INS, STATE
 from trajopt.problem.notations import parse_local_time, parse_longitude
-from trajopt.problem.orbit_file import FILE_KEYS, OrbitFiles
+from trajopt.problem.orbit_file import HERE, OrbitFiles
 from trajopt.problem.orbit_forms import (
     KINDS_OF_ELEMENTS,
     CartesianState,
@@ -31,16 +31,15 @@ __all__ = ["read_end", "read_orbit"]
 
 _FORMS = ((*CLASSICAL, *STAND_INS), tuple(EQUINOCTIAL), STATE, ("planet",))
 _ONE_FORM = "a e i raan argp true_anomaly; p f g h k true_longitude; position velocity; or planet"
-_ANY_FILE = OrbitFiles()
 
 
-def read_orbit(table: Table, body: Body, *, complete: bool) -> Orbit:
+def read_orbit(table: Table, body: Body, *, complete: bool, files: OrbitFiles = HERE) -> Orbit:
     """As `read_end`, for use outside a problem: a classical orbit comes by its a and e, however it was written."""
-    orbit = read_end(table, body, complete=complete)
+    orbit = read_end(table, body, complete=complete, files=files)
     return with_a_and_e(orbit, body, table.path) if isinstance(orbit, ClassicalOrbit) else orbit
 
 
-def read_end(table: Table, body: Body, *, complete: bool, files: OrbitFiles = _ANY_FILE) -> Orbit:
+def read_end(table: Table, body: Body, *, complete: bool, files: OrbitFiles = HERE) -> Orbit:
     """The orbit that a table states. An element written "free" is None.
 
     If `complete`, every element that matters must be written, and an undefined angle that is left out is 0.

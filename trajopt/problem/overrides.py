@@ -18,6 +18,7 @@ from trajopt.problem.layout import (
     ELEMENTS,
     ENGINE_KEYS,
     EXPONENTIAL_AIR_KEYS,
+    FILE_KEYS,
     LAYOUT,
     SIZE_AND_SHAPE,
     STATE,
@@ -29,13 +30,15 @@ from trajopt.problem.table import Table, canonical_key
 
 __all__ = ["apply_overrides", "freeing_warnings"]
 
-_WHOLE = ("planet", "geo_longitude")
+_WHOLE = ("planet", "geo_longitude", *FILE_KEYS)
 # Setting a key takes the place of the keys that say the same thing in another way.
 _ORBIT_RIVALS = {
     **dict.fromkeys(ELEMENTS, _WHOLE),
     **dict.fromkeys(ALTITUDES, (*_WHOLE, "a", "e", "c3")),
     **dict.fromkeys(STATE, (*_WHOLE, *ELEMENTS, "elements")),
     **dict.fromkeys(_WHOLE, TABLES["target"]),
+    "file": ("planet", "geo_longitude", *ELEMENTS, *STATE, "elements", "epoch", "moving"),
+    "object": (),
     "a": (*_WHOLE, "c3"),
     "c3": (*_WHOLE, "a", "e", *ALTITUDES),
     "raan": (*_WHOLE, "local_time"),
@@ -101,7 +104,7 @@ def _change(entries: dict[str, Any], path: str, name: str, text: str, overridden
     if not text:
         entries.pop(name, None)
         return
-    value = _parsed(text, is_text=name == "name")
+    value = _parsed(text, is_text=name in ("name", *FILE_KEYS))
     for rival in _displaced(_unnumbered(path), name, value, entries):
         if (path, rival) not in overridden:
             entries.pop(rival, None)

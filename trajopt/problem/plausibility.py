@@ -12,6 +12,7 @@ from trajopt.problem.mission_doubts import mission_doubts
 from trajopt.problem.operation_doubts import operation_doubts
 from trajopt.problem.orbit_checks import size_key
 from trajopt.problem.orbit_forms import CartesianState, ClassicalOrbit, EquinoctialOrbit, GeoSlot, Orbit
+from trajopt.problem.orbit_sources import source_doubts
 from trajopt.problem.parts import CircularSun, Statement
 from trajopt.problem.sun_distances import SUN_DISTANCE_AU, sun_distance_km
 
@@ -41,7 +42,13 @@ def doubts(problem: Statement) -> tuple[str, ...]:
     found = [*_body(problem), *_zonal(problem), *_engine(problem), *_sun(problem), *_ceiling(problem)]
     for end, orbit in (("initial", problem.initial), ("target", problem.target)):
         found += [*_angles(orbit, end), *_size(problem, orbit, end)]
-    return (*found, *limit_doubts(problem), *operation_doubts(problem), *mission_doubts(problem))
+    return (
+        *found,
+        *limit_doubts(problem),
+        *operation_doubts(problem),
+        *mission_doubts(problem),
+        *source_doubts(problem),
+    )
 
 
 def _differs(value: float, usual: float, factor: float) -> bool:

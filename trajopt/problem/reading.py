@@ -31,6 +31,9 @@ from trajopt.problem.model import (
 )
 from trajopt.problem.notations import parse_share
 from trajopt.problem.numerals import parse_number
+from trajopt.problem.orbit_file import HERE, OrbitFiles
+from trajopt.problem.orbit_forms import epoch_of
+from trajopt.problem.orbit_sources import mass_in_file_kg
 from trajopt.problem.orbit_table import read_end
 from trajopt.problem.parts import ATMOSPHERES, POLES
 from trajopt.problem.spelling import parse_choice, shown
@@ -39,8 +42,17 @@ from trajopt.problem.units import Dimension
 
 __all__ = ["problem_from_table", "read_body"]
 
+_ALWAYS_MOVING = {
+    "planet": "a planet",
+    "geo_longitude": "a slot",
+    "file": "a target from a file",
+    "epoch": "a target with an epoch",
+}
 
-def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = None) -> Problem:
+
+def problem_from_table(
+    table: Mapping[str, Any], custom: CustomPhysics | None = None, files: OrbitFiles = HERE
+) -> Problem:
     """The problem that a dictionary in the file's layout states. Raises InputError, naming the key, if it is unfit."""
     _check_kind_of_file(table)
     top = Table(table, TOP_KEYS, layout=LAYOUT)
@@ -51,13 +63,16 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
     body, target = read_body(parts["body"]), parts["target"]
     moving = _read_moving(target)
     shadow = parts["shadow"].choice("model", (*SHADOWS, "none")) if "shadow" in top else "none"
+    epoch = parse_epoch(top["epoch"], "epoch") if "epoch" in top else None
+    initial = read_end(parts["initial"], body, complete=True, files=files.dated(epoch))
+    files = files.dated(epoch or epoch_of(initial))
     return Problem(
         name=top.text("name") if "name" in top else "",
-        epoch=parse_epoch(top["epoch"], "epoch") if "epoch" in top else None,
+        epoch=epoch,
         body=body,
-        spacecraft=_read_spacecraft(parts["spacecraft"], has_thruster="thruster" in top),
-        initial=read_end(parts["initial"], body, complete=True),
-        target=read_end(target, body, complete=moving or "epoch" in target),
+        spacecraft=_read_spacecraft(parts["spacecraft"], mass_in_file_kg(initial), has_thruster="thruster" in top),
+        initial=initial,
+        target=read_end(target, body, complete=moving or "epoch" in target, files=files),
         moving_target=moving,
         objective=_read_objective(parts["objective"]),
         forces=_read_forces(parts["forces"]),
@@ -72,7 +87,7 @@ def problem_from_table(table: Mapping[str, Any], custom: CustomPhysics | None = 
         arrival=read_arrival(parts["arrival"]) if "arrival" in top else None,
         power=read_power(parts["power"]) if "power" in top else None,
         thruster=read_thruster(parts["thruster"]) if "thruster" in top else None,
-        assists=read_assists(top, body),
+        assists=read_assists(top, body, files),
     )
 
 
@@ -107,14 +122,14 @@ def _check_kind_of_file(table: Mapping[str, Any]) -> None:
 
 def _read_moving(target: Table) -> bool:
     moving = target.flag("moving")
-    for name, what in (("planet", "a planet"), ("geo_longitude", "a slot"), ("epoch", "a target with an epoch")):
+    for name, what in _ALWAYS_MOVING.items():
         if name in target and "moving" in target and not moving:
             raise InputError(f"cannot be false, since {what} always moves; remove it", "target.moving")
     return moving
 
 
-def _read_spacecraft(table: Table, *, has_thruster: bool) -> Spacecraft:
-    mass_kg = _positive(table, "mass", Dimension.MASS)
+def _read_spacecraft(table: Table, in_file_kg: float | None, *, has_thruster: bool) -> Spacecraft:
+    mass_kg = in_file_kg if in_file_kg and "mass" not in table else _positive(table, "mass", Dimension.MASS)
     if has_thruster and (rivals := table.given(*ENGINE_KEYS)):
         raise InputError("conflicts with [thruster], whose curves give it; keep one of the two", table.key(rivals[0]))
     exhaust_km_s = None if has_thruster else _read_exhaust_km_s(table)

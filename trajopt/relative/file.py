@@ -15,12 +15,15 @@ from trajopt.errors import InputError
 from trajopt.orbits import elements
 from trajopt.orbits.arrays import Array
 from trajopt.orbits.ephemeris import planet_state
+from trajopt.orbits.kepler import propagate_equinoctial
 from trajopt.problem import limits
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.decoding import read_toml
-from trajopt.problem.layout import CLASSICAL, FORMAT, ORBIT_KEYS, TABLES
+from trajopt.problem.layout import CLASSICAL, FILE_KEYS, FORMAT, ORBIT_KEYS, TABLES
 from trajopt.problem.model import Body, CartesianState, ClassicalOrbit, EquinoctialOrbit, Orbit, Planet
 from trajopt.problem.orbit_checks import checked_orbit, size_key
+from trajopt.problem.orbit_file import HERE, OrbitFiles, beside_problem
+from trajopt.problem.orbit_forms import epoch_of
 from trajopt.problem.orbit_table import read_orbit
 from trajopt.problem.reading import read_body
 from trajopt.problem.table import Table, canonical_key
@@ -29,7 +32,7 @@ from trajopt.relative.formation import Formation, lowest_terms
 from trajopt.relative.orbit import DisplacedOrbit
 from trajopt.relative.resonant import check_revolutions
 
-_CRAFT_KEYS = (*ORBIT_KEYS, "displacement")
+_CRAFT_KEYS = (*ORBIT_KEYS, *FILE_KEYS, "displacement")
 _TABLES = {"body": TABLES["body"], "chief": _CRAFT_KEYS, "deputy": _CRAFT_KEYS, "motion": ("resonance",)}
 _TOP_KEYS = ("name", "epoch", "format", *_TABLES)
 # The retrograde set measures longitudes differently, so it is kept for the inclinations that need it.
@@ -38,10 +41,10 @@ _NEAR_POLE_RAD = math.radians(179)
 
 def load(path: str | os.PathLike[str]) -> Formation:
     """Read a relative-motion file. Raises InputError, which names the key and the fix, if it is unfit."""
-    return formation_from_table(read_toml(path))
+    return formation_from_table(read_toml(path), beside_problem(path, [])[0])
 
 
-def formation_from_table(entries: Mapping[str, Any]) -> Formation:
+def formation_from_table(entries: Mapping[str, Any], files: OrbitFiles = HERE) -> Formation:
     """The formation that a dictionary in the file's layout states."""
     names = set(map(canonical_key, entries))
     if "spacecraft" in names and "chief" not in names:
@@ -52,7 +55,11 @@ def formation_from_table(entries: Mapping[str, Any]) -> Formation:
     tables = {name: top.table(name, keys, required=name != "motion") for name, keys in _TABLES.items()}
     body = read_body(tables["body"])
     epoch = parse_epoch(top["epoch"], "epoch") if "epoch" in top else None
-    chief, deputy = (_read_craft(tables[craft], body, epoch) for craft in ("chief", "deputy"))
+    orbits = {}
+    for craft in ("chief", "deputy"):
+        orbits[craft] = _read_ellipse(tables[craft], body, files.dated(epoch))
+        epoch = epoch or epoch_of(orbits[craft])
+    chief, deputy = (_read_craft(tables[craft], orbit, body, epoch) for craft, orbit in orbits.items())
     formation = Formation(
         chief=chief, deputy=deputy, mu_km3_s2=body.mu_km3_s2, name=top.text("name") if "name" in top else ""
     )
@@ -70,12 +77,15 @@ def formation_from_table(entries: Mapping[str, Any]) -> Formation:
         raise InputError(f"{error.reason}; correct it, or leave out deputy.mean_motion, which it sets", key) from None
 
 
-def _read_craft(table: Table, body: Body, epoch: datetime | None) -> DisplacedOrbit:
-    orbit = _read_ellipse(table, body)
+def _read_craft(table: Table, orbit: Orbit, body: Body, epoch: datetime | None) -> DisplacedOrbit:
     values, retrograde = _equinoctial(orbit, body, epoch, table.path)
+    if epoch and (own := epoch_of(orbit)):
+        from trajopt.orbit_files.times import SECOND, from_utc
+
+        values = propagate_equinoctial(values, (from_utc(epoch) - from_utc(own)) / SECOND, body.mu_km3_s2)
     p, f, g, h, k, longitude = values.tolist()
     e = math.hypot(f, g)
-    _require_closed(e, table.key("velocity"))
+    _require_closed(e, table.key(size_key(orbit)))
 
     displacement = 0.0
     if "displacement" in table:
@@ -104,7 +114,7 @@ def _read_craft(table: Table, body: Body, epoch: datetime | None) -> DisplacedOr
     )
 
 
-def _read_ellipse(table: Table, body: Body) -> Orbit:
+def _read_ellipse(table: Table, body: Body, files: OrbitFiles) -> Orbit:
     """The ellipse as it would be with no displacement."""
     keys = table.given(*ORBIT_KEYS)
     if "mean_motion" in keys and ("p" in keys or "f" not in keys):
@@ -112,7 +122,8 @@ def _read_ellipse(table: Table, body: Body) -> Orbit:
     for name in keys:
         if table.says(name, "free"):
             raise InputError("cannot be free, since nothing is optimized here; give its value", table.key(name))
-    orbit = read_orbit(Table({name: table[name] for name in keys}, ORBIT_KEYS, table.path), body, complete=True)
+    stated = Table({name: table[name] for name in (*keys, *table.given(*FILE_KEYS))}, _CRAFT_KEYS, table.path)
+    orbit = read_orbit(stated, body, complete=True, files=files)
     if isinstance(orbit, ClassicalOrbit):
         _require_closed(orbit.e or 0.0, table.key("e"))
     if isinstance(orbit, EquinoctialOrbit):

@@ -9,6 +9,8 @@ from typing import Any
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_from_table
 from trajopt.problem.model import Problem
+from trajopt.problem.orbit_file import OrbitFiles
+from trajopt.problem.orbit_sources import sources_of
 
 
 def as_written(problem: Problem) -> dict[str, Any] | None:
@@ -17,7 +19,8 @@ def as_written(problem: Problem) -> dict[str, Any] | None:
         return None
     try:
         table: dict[str, Any] = _for_json(problem._written)
-        return table if problem_from_table(table, problem.custom) == problem else None
+        files = OrbitFiles(kept=sources_of(problem), may_open=False)
+        return table if problem_from_table(table, problem.custom, files) == problem else None
     except (InputError, RecursionError):
         return None
 

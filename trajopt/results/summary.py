@@ -10,13 +10,17 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, fields
+from datetime import datetime
 from typing import Any, get_args
 
 import numpy as np
 
 from trajopt.errors import InputError
+from trajopt.orbits.bodies import BODIES
 from trajopt.problem.file import problem_from_table, problem_to_table
 from trajopt.problem.model import CustomPhysics, Problem
+from trajopt.problem.orbit_file import OrbitFiles
+from trajopt.problem.orbit_forms import OrbitSource
 from trajopt.problem.parts import settle
 from trajopt.propagation.model import Units
 from trajopt.results.calendar import DATE
@@ -25,6 +29,7 @@ from trajopt.results.flown import CostName
 from trajopt.results.formats import FORMAT, least_format
 from trajopt.results.inputs import as_written
 from trajopt.results.limits import LimitOutcome
+from trajopt.results.orbit_sources import sources_for_json
 from trajopt.results.sample import COSTATE_NAMES
 from trajopt.results.stored import MEAN_ELEMENT_NAMES, Alternative, RecordedPhysics, Status, StoredSolution
 from trajopt.search.history import StageRecord
@@ -69,6 +74,7 @@ def summary_text(solution: StoredSolution) -> str:
         "arc_rows": len(solution.arcs),
         "problem": problem,
         **({"inputs": inputs} if inputs else {}),
+        **({"orbit_files": sources} if (sources := sources_for_json(solution.problem)) else {}),
         "custom": {"description": custom.describe(), "has_target": custom.has_target} if custom else None,
         "flight": solution._record,
         **({"swarm_merits": solution.swarm_merits} if solution.swarm_merits else {}),
@@ -213,6 +219,23 @@ def _stage(values: object) -> StageRecord:
     )
 
 
+def _source(values: object) -> OrbitSource:
+    entries, none = Entries(values, "orbit_files"), type(None)
+    stated: dict[str, Any] = {
+        **{key: entries.take(key, str) for key in ("table", "file", "format", "name", "frame", "time_scale")},
+        **{key: entries.take(key, int, none) for key in ("line", "center_line")},
+        **{key: entries.numbers(key) for key in ("position_km", "velocity_km_s")},
+        **{key: entries.texts(key) for key in ("assumptions", "warnings")},
+    }
+    return OrbitSource(
+        **stated,
+        object=entries.take("object", str, none),
+        center=entries.choice("center", tuple(BODIES)),
+        epoch=datetime.fromisoformat(entries.date("epoch") + "Z"),
+        mass_kg=entries.number_or_none("mass_kg"),
+    )
+
+
 def _problem(summary: Entries, custom: CustomPhysics | None) -> Problem:
     table: Mapping[str, Any] = summary.take("problem", dict)
     if summary.take("custom", dict, type(None)) is None:
@@ -222,8 +245,9 @@ def _problem(summary: Entries, custom: CustomPhysics | None) -> Problem:
         recorded = summary.inner("custom")
         texts = recorded.inner("description")
         custom = RecordedPhysics({key: texts.take(key, str) for key in texts.values}, recorded.take("has_target", bool))
+    sources = tuple(map(_source, summary.take("orbit_files", list) if "orbit_files" in summary.values else ()))
     try:
-        problem = problem_from_table(table, custom)
+        problem = problem_from_table(table, custom, OrbitFiles(kept=sources, may_open=False))
     except InputError as error:
         raise ValueError(f"its problem is unfit: {error}") from None
     if "inputs" in summary.values:

@@ -18,6 +18,8 @@ from typing import Any
 from trajopt.errors import InputError
 from trajopt.problem.file import apply_overrides, problem_from_table, problem_to_table, read_toml
 from trajopt.problem.model import CustomPhysics, Problem
+from trajopt.problem.orbit_file import OrbitFiles, beside_problem
+from trajopt.problem.orbit_sources import sources_of
 from trajopt.problem.overrides import freeing_warnings
 from trajopt.problem.redating import override_warnings, range_warnings
 from trajopt.studies.comparison import statement
@@ -78,21 +80,22 @@ def plan_sweep(
 ) -> Plan:
     """Raises InputError if the ranges are unfit, or if no case is found to be a sound problem."""
     ranges = _ranges(vary)
+    fixed = [overrides] if isinstance(overrides, str) else list(overrides)
     if isinstance(problem, Problem):
-        table, custom = problem_to_table(problem), problem.custom
+        table, custom, files = problem_to_table(problem), problem.custom, OrbitFiles(kept=sources_of(problem))
     elif isinstance(problem, str | os.PathLike):
         table, custom = read_toml(problem), None
+        files, fixed = beside_problem(problem, fixed)
     else:
         raise InputError("must be a Problem or the path of a problem file", "problem")
-    fixed = [overrides] if isinstance(overrides, str) else list(overrides)
     settings = [[f"{varied.key}={varied.text(place)}" for place in range(len(varied.values))] for varied in ranges]
     cases = [[*fixed, *changes] for changes in itertools.product(*settings)]
-    if isinstance(first := _case(table, cases[0], custom), InputError):
+    if isinstance(first := _case(table, cases[0], custom, files), InputError):
         # A sample is enough to refuse a large sweep, and much quicker than reading every case.
         sample = random.Random(0).sample(cases, min(len(cases), _SAMPLED_CASES))
-        if not any(isinstance(_case(table, case, custom), Problem) for case in sample):
+        if not any(isinstance(_case(table, case, custom, files), Problem) for case in sample):
             raise first
-    plan = Plan(ranges, tuple(_case(table, case, custom) for case in cases))
+    plan = Plan(ranges, tuple(_case(table, case, custom, files) for case in cases))
     is_dated = any(varied.key == "epoch" for varied in ranges)
     left_behind = range_warnings(plan.sample) if is_dated else override_warnings(table, cases[0], plan.sample)
     return replace(plan, warnings=(*left_behind, *freeing_warnings(table, cases[0])))
@@ -112,10 +115,12 @@ def _ranges(vary: object) -> tuple[Range, ...]:
     return ranges
 
 
-def _case(table: Mapping[str, Any], overrides: Sequence[str], custom: CustomPhysics | None) -> Problem | InputError:
+def _case(
+    table: Mapping[str, Any], overrides: Sequence[str], custom: CustomPhysics | None, files: OrbitFiles
+) -> Problem | InputError:
     changed = apply_overrides(table, overrides)
     try:
-        return problem_from_table(changed, custom)
+        return problem_from_table(changed, custom, files)
     except InputError as fault:
         return fault
 

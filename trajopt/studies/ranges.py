@@ -23,7 +23,7 @@ _EXAMPLES = '"spacecraft.thrust=0.2 N:0.4 N:5" or epoch=2027-01-01:2027-12-15:24
 _LONGEST_TEXT = 400
 _NOT_NUMBERS = (
     *(*STATE, "assist", "orbit", *CURVES, "name", "format", "planet", "moving", "minimize", "planar", "model"),
-    *("third_bodies", "solar_power", "pole", "elements"),
+    *("third_bodies", "solar_power", "pole", "elements", "file"),
 )
 
 

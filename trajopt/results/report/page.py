@@ -73,6 +73,8 @@ def _sections(solution: Solution, images: Mapping[str, bytes]) -> dict[str, str]
     if not solution.averaged:
         parts["Path"] = f"{scene_html(solution)}<noscript>{markup.image(images['path.png'], 'The path')}</noscript>"
     parts["Inputs"] = sections.inputs(solution)
+    if orbit_files := sections.orbit_files(solution):
+        parts["Orbit files"] = orbit_files
     parts["Checks"] = sections.residuals(solution) + sections.verification(solution)
     parts |= {name: markup.image(images[file], name) for name, file in _FIGURE_SECTIONS.items() if file in images}
     if notable(solution.limits):

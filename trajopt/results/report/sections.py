@@ -8,11 +8,13 @@ from collections.abc import Iterator, Mapping
 from trajopt.bvp.conditions import in_words
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_to_table
+from trajopt.problem.orbit_sources import sources_of
 from trajopt.problem.table import canonical_key
 from trajopt.results.figures.style import time_unit
 from trajopt.results.headlines import OTHERS_HEADING, headlines, limit_in_words, other_extremals, status_in_words
 from trajopt.results.inputs import as_written
 from trajopt.results.limits import notable
+from trajopt.results.orbit_sources import source_facts
 from trajopt.results.report import markup
 from trajopt.results.solution import Solution
 from trajopt.results.verification.run import verify
@@ -39,6 +41,11 @@ def inputs(solution: Solution) -> str:
     shown |= {"solver.seed": str(solution.seed), "solver.method": solution.method}
     shown |= {f"custom.{key}": text for key, text in (problem.custom.describe() if problem.custom else {}).items()}
     return markup.facts(_by_table({key: shown[key] for key in shown if key not in ("format", "name")}), "inputs")
+
+
+def orbit_files(solution: Solution) -> str:
+    problem = solution.problem
+    return "".join(markup.facts(source_facts(source, problem), "inputs") for source in sources_of(problem))
 
 
 def residuals(solution: Solution) -> str:
