@@ -57,12 +57,8 @@ def _excess(program: Program) -> list[Node]:
 def _dates(program: Program) -> tuple[Node, Node]:
     """From the epoch to departure, and from there to the junction."""
     rows, parameter = program.rows, program.parameter
-    departure, bounded = (
-        (1 + program.apply("sin", rows[slot])) / 2 for slot in (layout.DATE_SLOT, layout.DURATION_SLOT)
-    )
-    factor = program.pick(
-        parameter["duration_kind"], [program.one, bounded, program.apply("exp", rows[layout.DURATION_SLOT])]
-    )
+    departure, bounded = ((1 + program.apply("sin", rows[slot])) / 2 for slot in (layout.DATE_SLOT, layout.DURATION_SLOT))
+    factor = program.pick(parameter["duration_kind"], [program.one, bounded, program.apply("exp", rows[layout.DURATION_SLOT])])
     return parameter["window"] * departure, parameter["duration"] * factor * rows[layout.SHARE_SLOT]
 
 
@@ -110,12 +106,7 @@ def junction_tapes(shape: JunctionShape) -> dict[str, Tape]:
 
     def translated(expressions: Sequence[sympy.Expr], excess: Sequence[Node]) -> list[Node]:
         symbols = zip([*_EXCESS, *_TURN], [*excess, *rows[layout.FIRST_TURN_SLOT :]], strict=False)
-        return [
-            *map(
-                program.at([*body, program.one, time], {kin.parameter["flip"]: program.one, **dict(symbols)}),
-                expressions,
-            )
-        ]
+        return [*map(program.at([*body, program.one, time], {kin.parameter["flip"]: program.one, **dict(symbols)}), expressions)]
 
     coming = _excess(program)
     going = translated(_turned_excess(), coming) if shape.role == "assist" else coming
@@ -128,13 +119,5 @@ def junction_tapes(shape: JunctionShape) -> dict[str, Tape]:
         cost += program.dot(rows[layout.COSTATES_AFTER :], after)
     bounds = [parameter[name] for name in ("window", "duration", "excess", "least_radius")]
     slopes = program.gradient(cost, [*rows[: layout.JUNCTION_SLOTS], *bounds])
-    outputs = [
-        *slopes[: layout.JUNCTION_SLOTS],
-        *before,
-        *after,
-        *coming,
-        *going,
-        departure,
-        *slopes[layout.JUNCTION_SLOTS :],
-    ]
+    outputs = [*slopes[: layout.JUNCTION_SLOTS], *before, *after, *coming, *going, departure, *slopes[layout.JUNCTION_SLOTS :]]
     return {"lanes": program.tape(dict(enumerate(outputs)), "lanes")}

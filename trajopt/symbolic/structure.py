@@ -91,10 +91,7 @@ class JunctionShape:
         stated = set(self.orbit.constraints)
         found: dict[int, ChartVariable] = {} if stated & {"p", "a", "periapsis", "apoapsis"} else {0: "log_size"}
         needs_length = bool(stated & {"periapsis", "apoapsis"})
-        pairs = (
-            (1, "fg", {"e", "c3"}, {"periapsis_longitude", "argp"}, needs_length),
-            (3, "hk", {"i"}, {"raan"}, False),
-        )
+        pairs = ((1, "fg", {"e", "c3"}, {"periapsis_longitude", "argp"}, needs_length), (3, "hk", {"i"}, {"raan"}, False))
         for first, names, lengths, angles, is_polar in pairs:
             if is_polar or stated & (lengths | angles):
                 found |= {} if stated & lengths else {first: "root"}

@@ -23,21 +23,7 @@ from trajopt.propagation.driver.proximal import proximal_term
 from trajopt.propagation.driver.stepper import rates
 from trajopt.propagation.driver.touches import expect_from, expected_at, resume_touches
 from trajopt.propagation.job import ARRIVAL_BLIND_SPAN, LOG_STEPS, TOUCH_WINDOW, WAITING, Mark, Outcome
-from trajopt.symbolic.layout import (
-    CAPPED,
-    CLOCK,
-    GIVEN,
-    INTEGRATED,
-    LANES,
-    MASS,
-    POINT_ROWS,
-    THROTTLE,
-    TIME,
-    F,
-    G,
-    L,
-    P,
-)
+from trajopt.symbolic.layout import CAPPED, CLOCK, GIVEN, INTEGRATED, LANES, MASS, POINT_ROWS, THROTTLE, TIME, F, G, L, P
 
 FLYING, IDLE = -1, -1
 ARRIVED, STALLED = int(Outcome.ARRIVED), int(Outcome.STALLED)
