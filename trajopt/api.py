@@ -15,6 +15,7 @@ from trajopt.problem.spelling import parse_choice
 from trajopt.results.assembly import solution_of
 from trajopt.results.confirmation import confirmed
 from trajopt.results.folder import load_solution
+from trajopt.results.remainder import guess_for
 from trajopt.results.solution import RecordedPhysics, Solution
 from trajopt.search.strategy import Method, find
 
@@ -87,6 +88,6 @@ def _starting_point(guess: Solution | str | os.PathLike[str], problem: Problem) 
             raise InputError("is a transfer about another body; give a result of a like problem, or leave it out")
         if isinstance(earlier.problem.custom, RecordedPhysics) and not isinstance(guess, Solution):
             earlier = load_solution(guess, problem.custom)
-        return earlier._extremal
+        return guess_for(problem, earlier)
     except InputError as error:
         raise InputError(str(error), "guess") from None

@@ -68,10 +68,10 @@ def _drag(problem: Statement) -> Iterator[str]:
 
 def _dates(problem: Statement) -> Iterator[str]:
     for end in ("initial", "target") if problem.body.name != "sun" and problem.epoch else ():
-        epoch = epoch_of(getattr(problem, end))
+        epoch = epoch_of(orbit := getattr(problem, end))
         if epoch and problem.epoch and abs(gap := epoch - problem.epoch) > _STALE:
             when = f"{abs(gap).days} days {'after' if epoch > problem.epoch else 'before'} the problem's epoch"
-            yield f"{end}.{date_key(getattr(problem, end))}: is {when}, and the orbit coasts all that time; check the year"
+            yield f"{end}.{date_key(orbit)}: is {when}, and the orbit coasts all that time; check the year"
 
 
 def _drifting_node(problem: Statement) -> Iterator[str]:

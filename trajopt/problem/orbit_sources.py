@@ -28,10 +28,14 @@ def mass_in_file_kg(initial: Orbit) -> float | None:
     return initial.source.mass_kg if isinstance(initial, CartesianState) and initial.source else None
 
 
+def file_warnings(part: object) -> Iterator[str]:
+    return (f"{source.table}.file: {source.file}: {text}" for source in sources_of(part) for text in source.warnings)
+
+
 def source_doubts(problem: Statement) -> Iterator[str]:
     """Each starts with its key."""
+    yield from file_warnings(problem)
     for source in sources_of(problem):
-        yield from (f"{source.table}.file: {source.file}: {warning}" for warning in source.warnings)
         coast = abs(source.epoch - (problem.epoch or source.epoch))
         is_low = source.center == "earth" and math.hypot(*source.position_km) < _OBLATE_WITHIN_KM
         if is_low and coast > _LONG_COAST and not problem.forces.zonal:

@@ -53,7 +53,7 @@ def analyse(formation: Formation, *, duration_s: float | None = None, paper: boo
         paper_bounds=approximate,
         holding_km_s2={craft: _holding_range(getattr(formation, craft), formation.mu_km3_s2) for craft in CRAFT},
         history=_history(formation, times, first_order=paper and formation.resonance is not None),
-        warnings=[warning for warning in warnings if warning],
+        warnings=[warning for warning in (*formation.warnings, *warnings) if warning],
     )
 
 

@@ -24,6 +24,7 @@ from trajopt.problem.model import Body, CartesianState, ClassicalOrbit, Equinoct
 from trajopt.problem.orbit_checks import checked_orbit, size_key
 from trajopt.problem.orbit_file import HERE, OrbitFiles, beside_problem
 from trajopt.problem.orbit_forms import epoch_of
+from trajopt.problem.orbit_sources import file_warnings
 from trajopt.problem.orbit_table import read_orbit
 from trajopt.problem.reading import read_body
 from trajopt.problem.table import Table, canonical_key
@@ -61,7 +62,11 @@ def formation_from_table(entries: Mapping[str, Any], files: OrbitFiles = HERE) -
         epoch = epoch or epoch_of(orbits[craft])
     chief, deputy = (_read_craft(tables[craft], orbit, body, epoch) for craft, orbit in orbits.items())
     formation = Formation(
-        chief=chief, deputy=deputy, mu_km3_s2=body.mu_km3_s2, name=top.text("name") if "name" in top else ""
+        chief=chief,
+        deputy=deputy,
+        mu_km3_s2=body.mu_km3_s2,
+        name=top.text("name") if "name" in top else "",
+        warnings=tuple(file_warnings(tuple(orbits.values()))),
     )
     if "resonance" not in tables["motion"]:
         return formation

@@ -36,6 +36,7 @@ class Formation:
     mu_km3_s2: float
     resonance: tuple[int, int] | None = None
     name: str = ""
+    warnings: tuple[str, ...] = ()  # of any orbit files that it was read from
 
     def __post_init__(self) -> None:
         if not 0 < self.mu_km3_s2 < math.inf:
