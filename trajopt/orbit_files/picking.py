@@ -35,7 +35,7 @@ class Picker:
         if self._taken:
             return next(iter(self._taken.values()))
         if not self._first:
-            raise OrbitFileError("holds no orbit")
+            raise OrbitFileError("holds no orbit; it is cut off, or is an empty answer")
         if not any(self._first.values()):
             raise OrbitFileError("names no object; leave out `object`", culprit="object")
         others = f"did you mean {_listed(self._alike)}?" if self._alike else f"it holds {_listed(self._first)}"

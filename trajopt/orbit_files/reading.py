@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
@@ -105,11 +106,13 @@ def _contents(path: Path, wanted: str | None) -> _Contents:
 @lru_cache(maxsize=4)
 def _searched(path: Path, wanted: str | None, size: int, _stamp: tuple[int, ...]) -> _Contents | OrbitFileError:
     """Kept while the file is unchanged, faults too, since each case of a sweep asks again."""
-    with path.open("rb") as file:
+    with path.open("rb") as file, closing(Text(file)) as text:
         try:
-            return _search(Text(file), Picker(wanted), size)
+            return _search(text, Picker(wanted), size)
         except OrbitFileError as error:
-            return OrbitFileError(error.reason, error.line, error.culprit)  # with no traceback to hold the rows
+            is_cut = error.line is not None and error.line == text.unended_line and "cut off" not in error.reason
+            reason = error.reason + "; nothing ends this last line, so the file may be cut off" * is_cut
+            return OrbitFileError(reason, error.line, error.culprit)  # with no traceback to hold the rows
 
 
 def _search(text: Text, picker: Picker, size: int) -> _Contents:

@@ -26,6 +26,9 @@ class Text:
         self._stream = io.TextIOWrapper(file, _encoding(file.read(64)), errors="replace")
         self.unended_line: int | None = None  # the last line, once it is read, if nothing ends it
 
+    def close(self) -> None:
+        self._stream.close()
+
     def pieces(self) -> Iterator[str]:
         self._stream.seek(0)
         while piece := self._stream.read(_PIECE):

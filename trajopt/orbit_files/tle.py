@@ -23,6 +23,7 @@ SECOND_LINE = re.compile(r"2 ([A-Z]\d{4}| *\d{1,5}) +\d+\.\d", re.ASCII)
 _LENGTH = 69
 _FIRST_YEAR = 57  # of a year in two digits: nothing flew before 1957
 _METADATA = Metadata(center="earth", frame=Frame.TEME, time_scale="UTC", assumptions=(BY_SGP4,))
+_POINTS = {"1": (23,), "2": (11, 20, 37, 46, 54)}
 _ANGLES = {"inclination": (8, 16), "node": (17, 25), "argument of perigee": (34, 42), "mean anomaly": (43, 51)}
 
 
@@ -63,6 +64,9 @@ def _check_line(place: int, line: str) -> None:
     if (stated := line[_LENGTH - 1]) != str(found := compute_checksum(line)):
         reason = f"the checksum is {quoted(stated)}, but the line adds up to {found}; it is damaged, so copy it again"
         raise OrbitFileError(reason, place)
+    # A space counts for nothing in the checksum, so a field that has slipped must be caught by its point.
+    if any(line[column] != "." for column in _POINTS[line[0]]):
+        raise OrbitFileError("its fields are out of the columns of a TLE; copy it again", place)
 
 
 def _snapshot(first: Line, second: Line) -> Snapshot:
@@ -72,9 +76,6 @@ def _snapshot(first: Line, second: Line) -> Snapshot:
     if (own := line[2:7].lstrip(" 0")) != (above := first[1][2:7].lstrip(" 0")):
         raise OrbitFileError(f"is of object {quoted(own)}, and the line above is of {quoted(above)}", place)
     check_ephemeris_type(first[1][62], first[0])
-    # A space counts for nothing in the checksum, so a field that has slipped must be caught by its point.
-    if first[1][23] != "." or any(line[column] != "." for column in (11, 20, 37, 46, 54)):
-        raise OrbitFileError("the fields of this TLE are out of their columns; copy it again", first[0])
     i, raan, argp, anomaly = (number(line[start:end], f"the {name}", place) for name, (start, end) in _ANGLES.items())
     e = number("." + line[26:33].replace(" ", "0"), "the eccentricity", place)
     rate = number(line[52:63], "the mean motion", place)

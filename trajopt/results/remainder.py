@@ -13,6 +13,7 @@ import numpy as np
 
 from trajopt.bvp.extremal import Extremal, rebuild
 from trajopt.errors import InputError
+from trajopt.problem.missions import is_mission
 from trajopt.problem.model import CartesianState, Problem
 from trajopt.propagation.coasting import at_epoch
 from trajopt.propagation.model import Model
@@ -30,8 +31,8 @@ def guess_for(problem: Problem, earlier: Solution) -> Extremal:
     whole, start, epoch = earlier._extremal, problem.initial, earlier.problem.epoch
     if not (isinstance(start, CartesianState) and start.source and problem.epoch and epoch):
         return whole
-    t_s = seconds_to(epoch, problem.epoch) - earlier.departure_s
-    is_plain = not (earlier.averaged or earlier.status == "failed" or earlier.problem.assists)
+    t_s = seconds_to(epoch, problem.epoch)
+    is_plain = not (earlier.averaged or earlier.status == "failed" or is_mission(earlier.problem))
     if not (is_plain and 0 < t_s < earlier.time_of_flight_s):
         return whole
     point = whole.path.at_times(np.array([t_s / earlier.units.time_s]))[0]
@@ -89,8 +90,7 @@ def _rest_of(earlier: Solution, later: Problem, t_s: float, state: np.ndarray, m
         epoch=later.epoch,
         initial=CartesianState(position_km=(x, y, z), velocity_km_s=(vx, vy, vz)),
         spacecraft=replace(problem.spacecraft, mass_kg=mass_share * problem.spacecraft.mass_kg),
-        objective=replace(objective, duration_s=left_s, max_duration_s=None, revolutions=None),
-        launch=None,
+        objective=replace(objective, duration_s=left_s, revolutions=None),
     )
 
 
