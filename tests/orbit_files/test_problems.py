@@ -91,7 +91,9 @@ def test_elements_that_are_set_take_the_place_of_a_file(problem):
 
 def test_a_state_that_is_changed_no_longer_claims_its_file(problem):
     found = trajopt.load(problem)
-    assert replace(found, initial=replace(found.initial, position_km=(7000, 1000, 3000))).initial.source is None
+    assert (
+        replace(found, initial=replace(found.initial, position_km=tuple(1.01 * LOW.state()[:3]))).initial.source is None
+    )
 
 
 @pytest.mark.parametrize(
@@ -108,7 +110,7 @@ def test_a_state_that_is_changed_no_longer_claims_its_file(problem):
         (["target.file=data/high.oem", "epoch=2027-04-01"], r"^epoch: .*runs from .* add one under \[target\]"),
         (["initial.epoch=2027-04-01"], "initial.epoch: .*holds one state"),
         (["initial.file=data/high.oem"], "spacecraft.mass: is missing"),
-        (["body.radius=7250 km"], "initial.file: puts the periapsis 7200 km"),
+        (["body.radius=7210 km"], "initial.file: puts the periapsis 7200 km"),
         (["initial.tle=a.tle"], 'did you mean "file"'),
     ],
 )
@@ -121,6 +123,11 @@ def test_a_long_coast_in_low_orbit_without_j2_is_warned_of(problem):
     with pytest.warns(UserWarning, match="initial.file: its state is 2 days from the problem's epoch"):
         trajopt.load(problem, ["epoch=2027-03-23T06:30"])
     assert load_with_warnings(problem, ["epoch=2027-03-23T06:30", "forces.zonal=[1.08263e-3]"])[1] == ()
+
+
+def test_an_epoch_left_over_from_before_a_new_opm_is_warned_of(problem):
+    with pytest.warns(UserWarning, match="epoch: is before 2027-03-21T06:30:00.000000, the date of initial.file"):
+        trajopt.load(problem, ["epoch=2027-03-21"])
 
 
 def test_a_sweep_reads_each_date_and_each_object(problem):

@@ -67,12 +67,13 @@ def test_a_result_cannot_be_made_to_open_a_file(first, example, tmp_path):
         trajopt.load_solution(summary_file.parent)
 
 
-def test_replanning_from_the_results_own_oem(first, example, tmp_path):
+def test_replanning_from_the_results_own_oem(first, example, tmp_path, capsys):
     earlier, oem = trajopt.load_solution(first), tmp_path / "plan.oem"
     trajopt.write_oem(earlier, oem)
     changes = ["--set", f"initial.file={oem}", "--set", "epoch=2027-03-23T06:30"]
     out = ["--guess", str(first), "--out", str(tmp_path / "out"), "--no-figures"]
     assert main(["solve", str(example), *changes, *out]) == 0
+    assert "assumed: the transfer starts with the file's mass" in capsys.readouterr().out
     later = trajopt.load_solution(tmp_path / "out")
     assert later.problem.spacecraft.mass_kg == pytest.approx(850 - 2 * DAY_S / (1800 * 9.80665), rel=1e-10)
     assert later.time_of_flight_s + 2 * DAY_S == pytest.approx(earlier.time_of_flight_s, abs=0.01)

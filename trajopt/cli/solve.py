@@ -96,12 +96,17 @@ def _hand_over(solution: "Solution", out: Path | None, warned: tuple[str, ...], 
 
 
 def _summary_lines(solution: "Solution") -> list[str]:
+    from trajopt.problem.orbit_sources import sources_of
     from trajopt.results.headlines import OTHERS_HEADING, headlines, other_extremals, status_in_words
+    from trajopt.results.orbit_sources import assumptions
 
     lines = [plain(solution.problem.name)] if solution.problem.name else []
     rows = headlines(solution)
     width = max(len(label) for label, _ in rows)
     lines += [status_in_words(solution), "", *(f"  {label:{width}}  {value}" for label, value in rows)]
+    for source in sources_of(solution.problem):
+        lines += ["", plain(f"[{source.table}] is {source.in_words()}")]
+        lines += [plain(f"  assumed: {text}") for text in assumptions(source, solution.problem)]
     if others := other_extremals(solution):
         lines += ["", "Other extremals met"]
         lines += ["  " + "".join(f"{cell:17}" for cell in row).rstrip() for row in (OTHERS_HEADING, *others)]

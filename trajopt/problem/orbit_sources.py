@@ -42,6 +42,9 @@ def source_doubts(problem: Statement) -> Iterator[str]:
             gap = f"{coast / timedelta(days=1):.3g} days from the problem's epoch"
             fix = "add zonal = [1.08263e-3] under [forces], or give a nearer state"
             yield f"{source.table}.file: its state is {gap}, and coasts with no J2, so it will drift far off; {fix}"
+        if source.table == "initial" and "OPM" in source.format and problem.epoch and problem.epoch < source.epoch:
+            fix = "to start at the file's date, leave this key out"
+            yield f"epoch: is before {source.epoch_utc}, the date of initial.file, so the craft coasts back; {fix}"
     stated_kg, read_kg = problem.spacecraft.mass_kg, mass_in_file_kg(problem.initial)
     if read_kg is not None and not math.isclose(stated_kg, read_kg, rel_tol=_SAME_MASS):
         yield (

@@ -14,17 +14,18 @@ def sources_for_json(problem: Problem) -> list[dict[str, Any]]:
     return [asdict(source) | {"epoch": source.epoch_utc} for source in sources_of(problem)]
 
 
-def source_facts(source: OrbitSource, problem: Problem) -> list[tuple[str, str]]:
-    """Labels and values."""
-    facts = [
-        (f"[{source.table}]", source.in_words()),
-        ("position", ", ".join(f"{x:.6f}" for x in source.position_km) + " km"),
-        ("velocity", ", ".join(f"{v:.9f}" for v in source.velocity_km_s) + " km/s"),
-    ]
-    if source.mass_kg is not None:
-        is_used = source.table == "initial" and source.mass_kg == problem.spacecraft.mass_kg
-        facts.append(("mass", f"{source.mass_kg:.7g} kg" + ", which is not used" * (not is_used)))
-    assumed = [*source.assumptions]
+def state_in_words(source: OrbitSource) -> str:
+    position = ", ".join(f"{x:.6f}" for x in source.position_km)
+    velocity = ", ".join(f"{v:.9f}" for v in source.velocity_km_s)
+    mass = "" if source.mass_kg is None else f" The file gives a mass of {source.mass_kg:.7g} kg."
+    return f"In the problem's axes that is ({position}) km and ({velocity}) km/s.{mass}"
+
+
+def assumptions(source: OrbitSource, problem: Problem) -> list[str]:
+    """Those of the reading, and those of the use that the problem makes of it."""
+    found = [*source.assumptions]
     if source.table != "initial" or source.epoch != problem.epoch:
-        assumed.append("the orbit coasts from this state under the problem's forces, not along the file's own path")
-    return facts + [("assumed", assumption) for assumption in assumed]
+        found.append("the orbit coasts from this state under the problem's forces, not along the file's own path")
+    if source.table == "initial" and source.mass_kg == problem.spacecraft.mass_kg:
+        found.append("the transfer starts with the file's mass")
+    return found

@@ -10,6 +10,7 @@ from typing import Any
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_from_table, problem_to_table
 from trajopt.problem.model import CustomPhysics, Problem
+from trajopt.problem.orbit_file import OrbitFiles
 from trajopt.problem.spelling import shown
 
 
@@ -23,7 +24,7 @@ def restated(stored: Mapping[str, Any], custom: CustomPhysics | None) -> dict[st
     """A stored problem's statement as this version would write it. A key that is newer than it takes its default."""
     table = {key: value for key, value in stored.items() if key != "custom"}
     with suppress(InputError):  # then it is another problem, and its own keys show how
-        table = statement(problem_from_table(table, custom))
+        table = statement(problem_from_table(table, custom, OrbitFiles(may_open=False)))
     table.pop("custom", None)  # the physics was lent only so that the rest would read
     return table | ({"custom": stored["custom"]} if "custom" in stored else {})
 

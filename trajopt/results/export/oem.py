@@ -18,6 +18,7 @@ from trajopt.results.arcs import Arc
 from trajopt.results.calendar import DECIMALS, TimeSystem, dates
 from trajopt.results.columns import POSITION, VELOCITY
 from trajopt.results.export.clock import epoch_of
+from trajopt.results.export.masses import mass_comments
 from trajopt.results.export.output import require_transfer, write_file
 from trajopt.results.solution import RecordedPhysics, Solution
 
@@ -70,7 +71,7 @@ def oem_text(solution: Solution, epoch: datetime | None, time_system: str) -> st
             *(f"REF_FRAME = {'GCRF' if body == 'earth' else 'ICRF'}", f"TIME_SYSTEM = {system}"),
             *(f"START_TIME = {stamps[0]}", f"STOP_TIME = {stamps[-1]}"),
             *("INTERPOLATION = HERMITE", f"INTERPOLATION_DEGREE = {degree}"),
-            *("META_STOP", ""),
+            *("META_STOP", "", *mass_comments(solution, t_s, stamps)),
             *(_STATE_LINE % (stamp, *state) for stamp, state in zip(stamps, turned.tolist(), strict=True)),
         ]
     return "\n".join(lines) + "\n"

@@ -25,7 +25,7 @@ from trajopt.results.headlines import (
 )
 from trajopt.results.inputs import as_written
 from trajopt.results.limits import notable
-from trajopt.results.orbit_sources import source_facts
+from trajopt.results.orbit_sources import assumptions, state_in_words
 from trajopt.results.report import markup
 from trajopt.results.solution import Solution
 from trajopt.results.verification.run import verify
@@ -67,8 +67,14 @@ def inputs(solution: Solution) -> str:
 
 
 def orbit_files(solution: Solution) -> str:
-    problem = solution.problem
-    return "".join(markup.facts(source_facts(source, problem), "inputs") for source in sources_of(problem))
+    parts = []
+    for source in sources_of(solution.problem):
+        parts += [
+            markup.paragraph(f"[{source.table}] is {source.in_words()}."),
+            markup.paragraph(state_in_words(source)),
+        ]
+        parts += [markup.paragraph(f"Assumed: {text}.", "aside") for text in assumptions(source, solution.problem)]
+    return "".join(parts)
 
 
 def residuals(solution: Solution) -> str:
