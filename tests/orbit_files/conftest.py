@@ -1,7 +1,6 @@
 import json
 from itertools import count
 
-import ccsds_ndm
 import pytest
 
 from tests.orbit_files import writers as w
@@ -29,6 +28,8 @@ def read(saved_as):
 @pytest.fixture(scope="session")
 def samples():
     """A small file of one object in each format. The XML of the OPM and the OEM is written by ccsds-ndm-py."""
+    import ccsds_ndm
+
     record, orbit = w.omm_record(w.satellite()), w.Ellipse()
     opm, oem = w.opm(orbit.state()), w.oem(w.oem_segment(orbit, [0, 60, 120]))
     vectors = w.horizons(w.ASTEROID, [0, 1])

@@ -13,6 +13,7 @@ from trajopt.orbit_files.faults import OrbitFileError
 from trajopt.orbit_files.reading import read_state
 
 NAMES = {5: "PATHFINDER 1", 270001: "PATHFINDER 2 (OLD)", 90003: "DEBRIS", 90004: "DEBRIS"}
+NAMES |= {number: f"CUBE {number}" for number in range(100, 115)} | {42: "LAST ONE"}
 CRAFT = [(w.satellite(number), name) for number, name in NAMES.items()]
 ORBIT = w.Ellipse()
 
@@ -32,12 +33,13 @@ def test_an_object_is_picked_by_name_number_or_designator(read, catalogue):
     for wanted in ("pathfinder  1", "5", "00005", "2027-005A", "PATHFINDER 1 [5]"):
         assert read(catalogue, wanted).object == "PATHFINDER 1 [5]"
     assert read(catalogue, "270001").object == "PATHFINDER 2 (OLD) [270001]"
+    assert {read(catalogue, wanted).object for wanted in ("lastone", "042", "LAST ONE [42]")} == {"LAST ONE [42]"}
 
 
 @pytest.mark.parametrize(
     ("wanted", "message"),
     [
-        (None, r"several objects.*PATHFINDER 1 \[5\], PATHFINDER 2 \(OLD\) \[270001\], DEBRIS \[90003\], DEBRIS"),
+        (None, r"several objects.*PATHFINDER 1 \[5\], PATHFINDER 2 \(OLD\) \[270001\], DEBRIS.* and more$"),
         ("debris", r'several objects called "debris"; pick by number: DEBRIS \[90003\], DEBRIS \[90004\]$'),
         ("finder 2", r"did you mean PATHFINDER 2 \(OLD\) \[270001\]\?"),
         ("7", "has no object"),

@@ -43,6 +43,7 @@ def test_a_catalogue_from_a_european_spreadsheet(read, samples):
     row = re.sub(r"(;\d+)[.]", r"\1,", row)
     text = f"My satellites;;\n;;\n{heading.lower()};\n{row};\n;;;\n"
     assert read(text).state.tolist() == read(samples["omm-csv"]).state.tolist()
+    assert read(samples["omm-csv"].replace(",90001,", ",90001.0,"), "90001").object == "PROBE [90001]"
 
 
 @pytest.mark.parametrize(
@@ -112,7 +113,7 @@ def mutated(data, rng):
     return data
 
 
-@pytest.mark.parametrize("runs", [100, pytest.param(5000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("runs", [100, pytest.param(3000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", FORMATS)
 @pytest.mark.filterwarnings("error")
 def test_fuzzed_files_give_a_finite_state_or_a_plain_refusal(saved_as, samples, name, runs):

@@ -42,7 +42,12 @@ class Picker:
         raise OrbitFileError(f"has no object {quoted(self._wanted or '')}; {others}", culprit="object")
 
     def _matches(self, name: str, number: str, other_names: tuple[str, ...]) -> bool:
-        key, own = self._key or "", _key(name)
+        key = self._key or ""
+        if len(self._first) > _MOST_LISTED and key.partition("[")[0] not in _key(
+            "|".join(("", name, number, *other_names))
+        ):
+            return False  # nearly every object of a catalogue, at the cost of one comparison
+        own = _key(name)
         if key in (own, _key(number)) or key in map(_key, other_names):
             return True
         if key.endswith("]") and key == _key(_label(name, number)):

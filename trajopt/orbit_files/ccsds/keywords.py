@@ -76,7 +76,7 @@ class Keywords:
         name, designator, catalogued = (self.last(key)[1] for key in NAMES)
         designator = "" if designator.upper() in _NO_NAME else designator
         if catalogued:
-            return picker.takes(name, catalogued, designator)
+            return picker.takes(name, catalogued.removesuffix(".0"), designator)  # as pandas may save it
         # Craft that are not yet launched often share one made-up designator, so it tells none apart.
         return picker.takes(
             f"{name} [{designator}]" if name and designator else name or designator, "", name, designator

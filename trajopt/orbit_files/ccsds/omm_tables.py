@@ -33,15 +33,17 @@ def read_omm_csv(text: Text, picker: Picker) -> Iterator[Snapshot]:
         if not heading and (found := HEADING.search(line)):
             separator, heading_line = found[1] or found[2], line
             heading = [cell.strip().upper() for cell in _cells(line, separator, place)]
-        elif heading and line != heading_line and line.strip(separator + '" ') and not line.startswith("#"):
+        elif heading and line != heading_line and line.strip(separator + '" ') and not line.startswith(("#", "```")):
             cells = _cells(line, separator, place)
-            if len(cells) < len(heading) or any(cells[len(heading) :]):
+            if len(cells) < len(heading) or "".join(cells[len(heading) :]).strip():
                 counts = f"the heading has {len(heading)} columns, and this row has {len(cells)}"
                 raise OrbitFileError(f"{counts}; it is damaged or cut off", place)
             yield from _if_wanted(dict(zip(heading, cells, strict=False)), place, picker)
 
 
 def _cells(line: str, separator: str, place: int) -> list[str]:
+    if '"' not in line:
+        return line.split(separator)
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
@@ -53,6 +55,6 @@ def _if_wanted(values: dict[str, str], line: int, picker: Picker) -> Iterator[Sn
     for key in NAMES:
         keywords.add(line, key, values.pop(key, "").strip())
     if keywords.is_wanted(picker):
-        for key, value in values.items():
-            keywords.add(line, key, value.replace(",", ".") if _DECIMAL_COMMA.fullmatch(value) else value.strip())
+        for key, value in ((key, value.strip()) for key, value in values.items()):
+            keywords.add(line, key, value.replace(",", ".") if _DECIMAL_COMMA.fullmatch(value) else value)
         yield omm_snapshot(keywords)
