@@ -80,6 +80,14 @@ def test_replanning_from_the_results_own_oem(first, example, tmp_path, capsys):
     assert (later.status, later.history[-1].stopped) == ("optimal", "from_guess")
 
 
+def test_an_oem_follows_a_mass_flow_that_varies(first, tmp_path):
+    earlier = trajopt.load_solution(first)
+    curved = dict(earlier.table) | {"mass_kg": 850 - (earlier.table["t_s"] / DAY_S) ** 2}
+    trajopt.write_oem(replace(earlier, table=curved), tmp_path / "plan.oem")
+    start = trajopt.load_orbit(tmp_path / "plan.oem", epoch="2027-03-23T06:30")
+    assert start.source.mass_kg == pytest.approx(846, abs=1e-4)
+
+
 def test_replanning_from_a_new_opm_that_is_off_course(first, example, tmp_path):
     planned = trajopt.load_solution(first).at(DAY_S)
     state = [*planned.position_km, *planned.velocity_km_s * 0.999]
