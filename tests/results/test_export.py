@@ -75,7 +75,9 @@ def test_an_arc_of_microseconds_gets_the_degree_that_its_dates_allow(mars, segme
     at = mars.at(t_s)
     names = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
     table = dict(zip(names, (*at.position_km.T, *at.velocity_km_s.T), strict=True))
-    brief = replace(mars, arcs=mars.arcs[:1], table=table | {"t_s": t_s, "mass_kg": at.mass_kg, "arc": np.zeros(3, int)})
+    brief = replace(
+        mars, arcs=mars.arcs[:1], table=table | {"t_s": t_s, "mass_kg": at.mass_kg, "arc": np.zeros(3, int)}
+    )
     (segment,) = segments(without_dynamics(brief))
     assert (len(segment.data.state_vector_epochs), segment.metadata.interpolation_degree) == (rows, degree)
     speeds = np.linalg.norm(segment.data.state_vector_numpy[:, 3:6], axis=1)
