@@ -12,7 +12,7 @@ from dataclasses import asdict
 import joblib
 
 from benchmarks.campaign.draws import FIRST_WIDE_DRAW
-from benchmarks.campaign.trial import Trial, run_limited_trial, run_trial
+from benchmarks.campaign.trial import Trial, run_limited_trial, run_mission_trial, run_trial
 
 
 def _share(name: str, holds: Sequence[bool]) -> Iterator[str]:
@@ -54,6 +54,7 @@ def main() -> None:
         "--limits", action="store_true", help="add a limit that binds, and drop the draws that have none"
     )
     parser.add_argument("--operations", action="store_true", help="draw slots, planes, drag, delays and the like")
+    parser.add_argument("--missions", action="store_true", help="draw launches, windows, thrusters and assists")
     parser.add_argument("--time-limit", type=float, default=300.0, help="seconds for each solve, on one thread")
     parser.add_argument("--jobs", type=int, default=-1, help="how many draws are solved at once")
     options = parser.parse_args()
@@ -62,6 +63,8 @@ def main() -> None:
         number, seeds = options.first + index, (1, 2) * (index < options.sample)
         if options.limits:
             return run_limited_trial(number, options.time_limit, other_seeds=seeds)
+        if options.missions:
+            return run_mission_trial(number, options.time_limit, other_seeds=seeds)
         laws = index < options.laws and not options.operations
         return run_trial(number, options.time_limit, other_seeds=seeds, laws=laws, operations=options.operations)
 

@@ -78,7 +78,7 @@ def _flown(rng: np.random.Generator, engine: _Engine, state: np.ndarray, seconds
             )
             thrust, flow = engine.at(distance)
             push = throttle * thrust / y[6] * aim / np.linalg.norm(aim)
-            return np.r_[y[3:6], push - _MU * y[:3] / distance**3, -throttle * flow]
+            return np.hstack([y[3:6], push - _MU * y[:3] / distance**3, -throttle * flow])
 
         state = solve_ivp(rates, (0, seconds / 3), state, "DOP853", rtol=1e-7).y[:, -1]
     return state
@@ -111,7 +111,7 @@ def _shape_of(state: np.ndarray) -> dict[str, Any]:
 
 
 def draw_mission(number: int) -> DrawnMission:
-    """From the Earth to a small body or an orbit, with any mix of launcher, window, arrival speed, thruster and assist."""
+    """From the Earth to a small body or an orbit, with any of launcher, window, arrival speed, thruster and assist."""
     rng = np.random.default_rng([19, number])
     epoch = datetime(2028, 1, 1, tzinfo=UTC) + timedelta(days=int(rng.integers(3000)))
     engine, along = _Engine(rng), 1.0 if rng.random() < 0.8 else -1.0

@@ -12,8 +12,10 @@ import trajopt
 from benchmarks.campaign.binding import binding_limits, pilot
 from benchmarks.campaign.draws import draw
 from benchmarks.campaign.laws import LAWS
+from benchmarks.campaign.missions import draw_mission
 from benchmarks.campaign.operations import draw_operation
 from trajopt.problem.file import problem_from_table
+from trajopt.problem.missions import is_mission
 
 AGREEMENT = 5e-4
 
@@ -22,7 +24,7 @@ AGREEMENT = 5e-4
 class Outcome:
     """`status` is the solver's word; `replayed` says whether the independent replay bears it out.
 
-    `cost` is the time of flight in s, or the delta-v in km/s.
+    `cost` is the time of flight in s, or the delta-v in km/s, or a mission's propellant in kg.
     """
 
     status: str
@@ -66,7 +68,8 @@ def solve(problem: trajopt.Problem, seed: int = 0) -> Outcome:
         least_s = getattr(error, "minimum_time_s", None)
         return Outcome("failed", True, 0.0, time.process_time() - started, repr(error), least_s)
     seconds, verification = time.process_time() - started, trajopt.verify(solution)
-    cost = solution.time_of_flight_s if problem.objective.minimize == "time" else solution.delta_v_km_s
+    spent = solution.propellant_kg if is_mission(problem) else solution.delta_v_km_s
+    cost = solution.time_of_flight_s if problem.objective.minimize == "time" else spent
     remark = ", ".join([*solution.unmet, *(f"replay: {check.name}" for check in verification.failures)])
     return Outcome(solution.status, verification.passed, cost, seconds, remark)
 
@@ -109,6 +112,17 @@ def run_limited_trial(number: int, time_limit_s: float, *, other_seeds: tuple[in
             outcome = solve(problem := _least_fuel(problem, stretch * outcome.minimum_time_s))
         others = tuple(solve(problem, seed) for seed in other_seeds)
     return Trial(number, f"{problem.name}, least {problem.objective.minimize}", outcome, others)
+
+
+def run_mission_trial(number: int, time_limit_s: float, *, other_seeds: tuple[int, ...] = ()) -> Trial:
+    """Its one law is that the answer costs no more than the flight that the mission was drawn from."""
+    with warnings.catch_warnings(action="ignore"):
+        drawn = draw_mission(number)
+        problem = replace(drawn.problem, solver=trajopt.SolverSettings(threads=1, time_limit_s=time_limit_s))
+        outcome, *others = (solve(problem, seed) for seed in (0, *other_seeds))
+    known = drawn.time_of_flight_s if problem.objective.minimize == "time" else drawn.propellant_kg
+    excesses = {"solving for the drawn flight's ends": outcome.cost / known - 1} if outcome.is_valid else {}
+    return Trial(number, problem.name, outcome, tuple(others), excesses)
 
 
 def run_trial(

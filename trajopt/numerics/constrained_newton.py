@@ -83,7 +83,7 @@ class Expansion:
         return np.asarray(self.unknowns + self.scales * step)
 
     def _inverse_hessian(self, damping: float) -> np.ndarray | None:
-        """From a change of the gradient to the step that makes it, with the damping added. None unless it is positive."""
+        """From a change of the gradient to the step that makes it. None unless the damping makes it positive."""
         tangents, count = self.split[1], self.variables
         try:
             inverse = tangents @ np.linalg.inv(self.jacobian[:count] @ tangents + damping * tangents[:count])

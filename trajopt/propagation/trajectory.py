@@ -188,7 +188,7 @@ def _in_segments(propagator: Propagator, start: np.ndarray, contacts: Contacts, 
 
 
 def _through_assists(propagator: Propagator, start: np.ndarray, after_assists: Sequence[np.ndarray]) -> Flight:
-    """Each leg takes its time and mass from the last. The initial costates alone do not decide it: it has no tangents."""
+    """Each leg takes its time and mass from the last. It has costates of its own, and so no tangents."""
     flights = [propagator.fly(start, log_level=jobs.LOG_STEPS)]
     for point in after_assists:
         if (last := flights[-1]).outcome != jobs.Outcome.ARRIVED:

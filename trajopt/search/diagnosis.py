@@ -17,7 +17,7 @@ from trajopt.problem.radius_limits import radius_limits
 from trajopt.search.candidate import by_objective, least_objective
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
-from trajopt.search.findings import Findings
+from trajopt.search.findings import Findings, over_budget
 from trajopt.search.history import Stop
 from trajopt.search.initial.swarm import SearchBox
 from trajopt.search.state import Search
@@ -35,7 +35,7 @@ def diagnose(search: Search, stop: Stop) -> Findings:
         solved = incumbents.smoothed or explorer.past_limits
         best = _best_attempt(explorer, min(solved, key=by_objective, default=explorer.multistart.nearest))
     if best and best.status != "failed":
-        return _over_budget(context, best) or Findings(best=best, others=incumbents.others(), notes=tuple(notes))
+        return over_budget(best) or Findings(best=best, others=incumbents.others(), notes=tuple(notes))
     setback = context.history.furthest_setback()
     gave_up = [f'the stage "{setback.name}" gave up: {setback.reason}'] if setback else []
     return Findings(best=best, failure="; ".join([_cause(search, best, stop), *gave_up, *notes]))
@@ -123,17 +123,3 @@ def _singular_share(context: Context, smoothed: Iterate) -> float:
     path = smoothed.trajectory()
     undecided = np.abs(path.propagator.observe(path.nodes)[:-1, layout.SWITCHING]) < options.singular_widths * width
     return float(np.diff(path.nodes[:, layout.TIME])[undecided].sum() / path.duration)
-
-
-def _over_budget(context: Context, best: Extremal) -> Findings | None:
-    craft = context.bvp.model.problem.spacecraft
-    needed = craft.mass_kg * (1 - float(best.path.nodes[-1, layout.MASS]))
-    if craft.dry_mass_kg is None or needed <= (aboard := craft.mass_kg - craft.dry_mass_kg):
-        return None
-    remedy = "lower spacecraft.dry_mass" + (
-        " or allow more time" if context.bvp.fuel else ', or minimize "fuel" over a longer time'
-    )
-    failure = f"the transfer needs {needed:.6g} kg of propellant, and the dry mass leaves {aboard:.6g} kg; {remedy}"
-    return Findings(
-        best=best.missing("propellant", (needed - aboard) / craft.mass_kg), failure=failure, propellant_needed_kg=needed
-    )

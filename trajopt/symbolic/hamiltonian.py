@@ -67,7 +67,7 @@ def _soft_size(switching: sympy.Expr) -> sympy.Expr:
 
 
 def _with_soft_primer(reach: sympy.Expr, consumption: sympy.Expr, variant: Variant) -> tuple[sympy.Expr, sympy.Expr]:
-    """The switching function, and the gain of a unit of thrust over that of zero costates, in a form that does not cancel.
+    """The switching function, and the gain of a unit of thrust less that with zero costates, free of cancellation.
 
     A coast must cost nothing, or the smoothing would pay for a longer flight.
     """

@@ -1,1 +1,1 @@
-"""Missions about the Sun: legs between a launch, any gravity assists and an arrival, each at a date that may be free."""
+"""Missions about the Sun: legs between a launch, any gravity assists and an arrival, at dates that may be free."""

@@ -134,12 +134,8 @@ class Mission:
         )
 
         slots: dict[int, Kind] = {layout.FIRST_CHART_SLOT + slot: kind for slot, kind in shape.chart.items()}
-        if speed_km_s:
-            slots |= dict.fromkeys(
-                range(layout.FIRST_EXCESS_SLOT, layout.FIRST_TURN_SLOT), "bounded_excess" if is_bounded else "excess"
-            )
+        for slot in range(layout.FIRST_EXCESS_SLOT, layout.FIRST_TURN_SLOT) if speed_km_s else ():
+            slots[slot] = "bounded_excess" if is_bounded else "excess"
         if role == "assist":
-            slots |= {layout.SHARE_SLOT: "share"} | dict.fromkeys(
-                range(layout.FIRST_TURN_SLOT, layout.JUNCTION_SLOTS), "turn"
-            )
+            slots |= {layout.SHARE_SLOT: "share", layout.FIRST_TURN_SLOT: "turn", layout.FIRST_TURN_SLOT + 1: "turn"}
         self.variables += [Variable(kind, slot, index) for slot, kind in slots.items()]

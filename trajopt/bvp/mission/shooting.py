@@ -62,7 +62,7 @@ def _evaluated(mission: Mission, inputs: np.ndarray) -> np.ndarray:
 
 
 def first_points(junctions: np.ndarray, turns: np.ndarray) -> np.ndarray:
-    """Of each leg, at full mass and with no costates. It ends so many whole turns past the next junction's longitude."""
+    """Of each leg, at full mass and with no costates. It ends so many turns past the next junction's longitude."""
     after = junctions[:-1, :, AFTER]
     points = np.zeros((*after.shape[:2], layout.POINT_ROWS))
     points[..., : L + 1], points[..., TIME] = after[..., : L + 1], after[..., -1]
@@ -76,7 +76,7 @@ def misses(starts: np.ndarray, ends: np.ndarray, wanted: np.ndarray) -> np.ndarr
     found = ends[..., : L + 1] - wanted[..., : L + 1]
     found[..., P] = np.log(ends[..., P] / wanted[..., P])
     found[..., L] = np.log((ends[..., TIME] - starts[..., TIME]) / (wanted[..., -1] - starts[..., TIME]))
-    return found
+    return np.asarray(found)
 
 
 def priced_misses(ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -130,7 +130,8 @@ class MissionShooting:
         """The exact equations with each leg's switches held. Their `value` leaves out the cost of that."""
         model, held = self.mission.model, copy.copy(self)
         held.propagators = [
-            Propagator(model, model.exact, self.tolerance, steps_per_radian=_STEPS_A_RADIAN, proximal=term) for term in terms
+            Propagator(model, model.exact, self.tolerance, steps_per_radian=_STEPS_A_RADIAN, proximal=term)
+            for term in terms
         ]
         return held
 
@@ -175,7 +176,7 @@ class MissionShooting:
             return ends[..., LAM_T]
         points = starts.reshape(-1, layout.POINT_ROWS).copy()
         points[:, layout.GIVEN] = points[:, L]
-        return self.propagator.fly_many(points)[0][:, LAM_T].reshape(starts.shape[:2])
+        return np.reshape(self.propagator.fly_many(points)[0][:, LAM_T], starts.shape[:2])
 
     def slopes(self, legs: Legs) -> np.ndarray:
         """Of the cost by each variable, for each flight."""

@@ -1,1 +1,1 @@
-"""The search for a mission: a swarm over its dates and junctions, then a homotopy from least energy to the exact cost."""
+"""The search for a mission: a swarm over its junctions, then a homotopy from least energy to the exact cost."""

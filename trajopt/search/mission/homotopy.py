@@ -66,7 +66,7 @@ def descend(
     tolerance, residual = options.coarse if smoothing > options.fine_below else options.fine
     shooting = MissionShooting(mission, turns, smoothing, tolerance)
     point = minimise(shooting.expand, unknowns, residual, options.noise * tolerance, options.newton)
-    return point and Minimum(shooting, point, previous)
+    return None if point is None else Minimum(shooting, point, previous)
 
 
 def sharpened(start: Minimum, smoothing: float, options: MissionOptions) -> Minimum:

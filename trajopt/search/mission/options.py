@@ -61,6 +61,9 @@ class MissionOptions:
     fine_below: float = 1e-3  # a smoothing so small makes the flight magnify each error
     proximal_weights: tuple[float, float] = (0.1, 1e-7)  # the first and the last
     release: AdaptiveStep = field(default_factory=lambda: AdaptiveStep(first=1.0, least=0.02, most=1.5, most_tries=60))
+    new_arcs: int = 3
+    birth_weight: float = 0.8  # a share of that at which the release stalls, to show the arc that is born there
+    birth_apart: float = 0.02  # rad from the other switches
     held_restorations: int = 10
     held_residual: float = 1e-8
     margin: float = 0.01  # of the problem's tolerance, to which the exact equations are solved

@@ -14,13 +14,12 @@ from trajopt.bvp.mission.problem import Mission
 from trajopt.bvp.mission.shooting import MissionShooting
 from trajopt.problem.model import Planet, Problem
 from trajopt.search.budget import Budget, OutOfTimeError
-from trajopt.search.findings import Findings
+from trajopt.search.findings import Findings, over_budget
 from trajopt.search.history import History, Progress, Stop
 from trajopt.search.mission.homotopy import Minimum, descend, made_exact, schedule_of, sharpened
 from trajopt.search.mission.options import MissionOptions
 from trajopt.search.mission.swarm import swarm_starts
 from trajopt.symbolic import layout
-from trajopt.symbolic.layout import MASS
 
 _DAY_S = 86400.0
 
@@ -189,7 +188,7 @@ def _why_none(search: MissionSearch) -> str:
         return "no transfer was found, even with a far stronger engine; allow more time, or try other dates"
     factor = 1 + min(minimum.smoothing for minimum in search.stalled)
     if factor < 1 + 2 * search.options.fine_below:
-        return "a smoothed transfer was found, but it could not be made exact; try another seed, or a slightly other duration"
+        return "a smoothed transfer was found, but it could not be made exact; change the duration a little"
     return (
         f"no transfer was found with this engine; the nearest needs about {factor:.2g} times its thrust. "
         "Allow more time, more power or more speed at launch, or try other dates"
@@ -215,12 +214,8 @@ def _findings(search: MissionSearch, stop: Stop) -> Findings:
     last = search.options.levels[-1]
     if any(item.smoothing <= last[0] and item.point.value * last[1] < min(finished) for item in search.stalled):
         notes.append("a cheaper smoothed transfer was found, but it could not be made exact")
-    craft = problem.spacecraft
-    needed_kg = (1 - best.path.nodes[-1, MASS]) * craft.mass_kg
-    if craft.dry_mass_kg and needed_kg > craft.mass_kg - craft.dry_mass_kg:
-        failure = f"the transfer needs {needed_kg:.6g} kg of propellant, and the dry mass leaves {craft.mass_kg - craft.dry_mass_kg:.6g} kg"
-        short = needed_kg / (craft.mass_kg - craft.dry_mass_kg) - 1
-        return Findings(best=best.missing("propellant", short), failure=failure, propellant_needed_kg=needed_kg)
+    if short := over_budget(best):
+        return short
     others = [best]
     for extremal, _ in search.transfers:
         others += [extremal] if extremal.cost > others[-1].cost * (1 + search.options.same_cost) else []

@@ -37,7 +37,9 @@ def _smoothed_switches(path: Trajectory) -> np.ndarray:
     clocks, values = path.nodes[:, CLOCK], path.propagator.observe(path.nodes)[:, SWITCHING]
     before = np.flatnonzero(np.diff(values > 0))
     roots = clocks[before] - values[before] * np.diff(clocks)[before] / np.diff(values)[before]
-    return np.array([*[clocks[0] - _BEYOND] * int(values[0] > 0), *roots, *[clocks[-1] + _BEYOND] * int(values[-1] > 0)])
+    return np.array(
+        [*[clocks[0] - _BEYOND] * int(values[0] > 0), *roots, *[clocks[-1] + _BEYOND] * int(values[-1] > 0)]
+    )
 
 
 def _followed(references: np.ndarray, path: Trajectory) -> np.ndarray:
@@ -50,22 +52,47 @@ def _followed(references: np.ndarray, path: Trajectory) -> np.ndarray:
     return moved if np.all(np.diff(moved) > 0) else references
 
 
+def _with_new_arcs(references: np.ndarray, path: Trajectory, apart: float) -> np.ndarray:
+    """With the first pair of the flight's switches that lies between two references and away from both."""
+    clocks = np.array([path.nodes[leg.last, CLOCK] for leg in path.legs if leg.ended_by == Mark.SWITCH])
+    new = [clock for clock in clocks if np.abs(references - clock).min(initial=np.inf) > apart][:2]
+    is_pair = len(new) == 2 and len(set(np.searchsorted(references, new))) == 1
+    return np.sort([*references, *new]) if is_pair else references
+
+
 def released(smoothed: MissionShooting, unknowns: np.ndarray, options: MissionOptions) -> np.ndarray:
-    """Unknowns nearer to a solution of the exact equations than those of a smoothed one."""
-    exact, newton = MissionShooting(smoothed.mission, smoothed.turns, 0.0), options.newton
+    """Unknowns nearer to a solution of the exact equations than those of a smoothed one.
+
+    The release stalls where a burn or a coast is born, so that is given switches of its own, and it starts again.
+    """
+    exact, (most, least) = MissionShooting(smoothed.mission, smoothed.turns, 0.0), options.proximal_weights
+
+    def held_at(references: list[np.ndarray], weight: float) -> MissionShooting:
+        return exact.holding([ProximalTerm(tuple(leg), weight) if len(leg) else None for leg in references])
 
     def solved(start: np.ndarray, references: list[np.ndarray], weight: float) -> _Held | None:
-        held = exact.holding([ProximalTerm(tuple(leg), weight) if len(leg) else None for leg in references])
-        if (point := restore(held.expand, start, options.held_residual, options.held_restorations, newton)) is None:
+        held = held_at(references, weight)
+        point = restore(held.expand, start, options.held_residual, options.held_restorations, options.newton)
+        if point is None:
             return None
-        return _Held(point.unknowns, weight, references, [*map(_followed, references, held.trajectories(point.unknowns))])
+        switches = [*map(_followed, references, held.trajectories(point.unknowns))]
+        return _Held(point.unknowns, weight, references, switches)
 
     def step(last: _Held, size: float) -> Step[_Held]:
         """The weight falls by `size` in its logarithm, and the references go that share of the way to the switches."""
         moved = [old + min(size, 1.0) * (new - old) for old, new in zip(last.references, last.switches, strict=True)]
         return Step(solved(last.unknowns, moved, last.weight * math.exp(-size)), size)
 
-    most, least = options.proximal_weights
-    if (first := solved(unknowns, [*map(_smoothed_switches, smoothed.trajectories(unknowns))], most)) is None:
-        return unknowns
-    return Branch(first, step, options.release).follow(until=lambda held: held.weight < least).unknowns
+    references = [*map(_smoothed_switches, smoothed.trajectories(unknowns))]
+    for _ in range(1 + options.new_arcs):
+        if (first := solved(unknowns, references, most)) is None:
+            break
+        last = Branch(first, step, options.release).follow(until=lambda held: held.weight < least)
+        unknowns, paths = (
+            last.unknowns,
+            held_at(last.switches, last.weight * options.birth_weight).trajectories(last.unknowns),
+        )
+        references = [_with_new_arcs(*pair, options.birth_apart) for pair in zip(last.switches, paths, strict=True)]
+        if last.weight < least or sum(map(len, references)) == sum(map(len, last.switches)):
+            break
+    return unknowns
