@@ -25,6 +25,7 @@ def peer_question(name: str) -> dict[str, Any]:
     model, craft, mu = bare_model(problem), problem.spacecraft, problem.body.mu_km3_s2 * 1e9
     ends = [1e3 * np.reshape(model.cartesian(end.elements), (2, 3)) for end in (model.departure, model.arrival)]
     assert problem.objective.duration_s is not None
+    assert craft.exhaust_velocity_km_s is not None
     stated = {
         "posvel0": ends[0].tolist(),
         "posvelf": ends[1].tolist(),
