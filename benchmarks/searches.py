@@ -27,7 +27,9 @@ def best_known(name: str) -> float:
     return float(tomllib.loads((ROOT / "results" / "references.toml").read_text(encoding="utf-8"))[name]["value"])
 
 
-def our_tries(problem: trajopt.Problem, is_good: Callable[[trajopt.Solution], bool], *, quick: bool) -> Tries:
+def our_tries(
+    problem: trajopt.Problem, is_good: Callable[[trajopt.Solution], bool], *, quick: bool, seeds: int = _SEEDS
+) -> Tries:
     """A whole `trajopt.solve` for each seed, after one that loads the kernels."""
 
     def attempt(seed: int) -> tuple[float, bool]:
@@ -37,7 +39,13 @@ def our_tries(problem: trajopt.Problem, is_good: Callable[[trajopt.Solution], bo
         return time.perf_counter() - start, good
 
     attempt(0)
-    return [attempt(seed) for seed in range(1 if quick else _SEEDS)]
+    return [attempt(seed) for seed in range(1 if quick else seeds)]
+
+
+def timed(work: str, ours: Tries, *, at_most_s: float) -> Row:
+    seconds = expected_seconds(ours)
+    ran = f"{duration(seconds)} ({_score(ours)} seeds)"
+    return Row(work=work, ours=ran, threads="1", value=seconds, unit="s", at_most=at_most_s)
 
 
 def compared(work: str, ours: Tries, theirs: Tries, setting: str) -> Row:
