@@ -38,6 +38,8 @@ KNOWN = {
     "flat-hohmann": Known("optimal", 0.0558722, is_quick=True),
     "parabola": Known("optimal", 74.1305, seeds=3, is_quick=True),
     "weak-escape": Known("optimal", 854.165, seeds=3, is_quick=True),
+    "round-periapsis": Known("optimal", 21853.3, is_quick=True),
+    "round-apoapsis": Known("optimal", 22759.0),
     "stated-hyperbola": Known("optimal", 1.84426e6),
     "small-change": Known("optimal", 297307, is_quick=True),
     "small-change-in-leo": Known("optimal", 51796.3),

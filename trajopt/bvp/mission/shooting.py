@@ -111,6 +111,7 @@ class MissionShooting:
         self.mission, self.turns, self.smoothing, self.tolerance = mission, turns, smoothing, tolerance
         self.propagator = smoothed_propagator(mission, smoothing, tolerance)
         self.propagators = [self.propagator] * mission.legs
+        self.proximal: Sequence[ProximalTerm | None] = [None] * mission.legs
         self.variables = len(mission.variables)
         self._masses = self.variables + COSTATES * mission.legs
         per_radian = {"date": 2 / max(mission.window, 2.0), "duration": 1 / max(mission.duration, 1.0)}
@@ -129,6 +130,7 @@ class MissionShooting:
     def holding(self, terms: Sequence[ProximalTerm | None]) -> MissionShooting:
         """The exact equations with each leg's switches held. Their `value` leaves out the cost of that."""
         model, held = self.mission.model, copy.copy(self)
+        held.proximal = terms
         held.propagators = [
             Propagator(model, model.exact, self.tolerance, steps_per_radian=_STEPS_A_RADIAN, proximal=term)
             for term in terms

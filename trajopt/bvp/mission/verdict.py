@@ -14,6 +14,7 @@ from trajopt.bvp.limits import least_clearances
 from trajopt.bvp.mission.problem import Mission, Variable
 from trajopt.bvp.mission.shooting import COSTATES, Legs, MissionShooting
 from trajopt.bvp.regularization import Regularization
+from trajopt.bvp.switching import switching_violation
 from trajopt.propagation.ends import HALF_TURN_ABOUT_X
 from trajopt.propagation.job import Outcome
 from trajopt.propagation.propagator import NO_CONTACTS, point_at
@@ -108,13 +109,16 @@ def _itinerary(mission: Mission, legs: Legs, turns: np.ndarray, unknowns: np.nda
 
 def judge(shooting: MissionShooting, unknowns: np.ndarray) -> Extremal:
     """Its cost for least fuel is the delta-v that would spend its propellant at the thruster's greatest power."""
-    mission, legs, regularization = shooting.mission, shooting.fly(unknowns[None]), Regularization()
+    mission, legs = shooting.mission, shooting.fly(unknowns[None])
+    regularization = Regularization(proximal=shooting.proximal[0])
     model, start = mission.model, legs.starts[0, 0]
     itinerary = _itinerary(mission, legs, shooting.turns, unknowns)
     first_point = point_at(start[: L + 1], start[LAM_P : LAM_MASS + 1], start[GIVEN])
     path = whole_flight(model, regularization, first_point, NO_CONTACTS, None, itinerary)
     residuals = _residuals(shooting, legs)
     residuals["limits"] = max(0.0, -float(least_clearances(path).min())) if path.outcome == Outcome.ARRIVED else 1.0
+    if regularization.proximal:
+        residuals["switching_law"] = switching_violation(path).size
     unmet = tuple(name for name, value in residuals.items() if not value <= model.problem.solver.tolerance)
     status: Status = "failed" if set(unmet) & set(FEASIBILITY) else "feasible" if unmet else "optimal"
     end, flow = path.nodes[-1], model["inverse_exhaust"]

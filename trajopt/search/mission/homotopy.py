@@ -12,7 +12,7 @@ from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.mission.problem import Mission
 from trajopt.bvp.mission.shooting import MissionShooting, first_points, junctions_at
 from trajopt.bvp.mission.verdict import judge
-from trajopt.numerics.constrained_newton import Expansion, minimise
+from trajopt.numerics.constrained_newton import Expansion, minimise, restore
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.search.mission.options import MissionOptions
 from trajopt.search.mission.switches import released
@@ -90,8 +90,11 @@ def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
         start = sharpened(start, smoothing, options)
         point = minimise(shooting.expand, start.predicted(0.0), tolerance, noise, options.newton)
         if point is None and mission.fuel and smoothing <= options.fine_below:
-            nearer = released(start.shooting, start.point.unknowns, options)
+            nearer, held = released(start.shooting, start.point.unknowns, options)
             point = minimise(shooting.expand, nearer, tolerance, noise, options.newton)
+            if point is None and mission.legs == 1:  # a result can hold the switches of one leg
+                feasible = restore(held.expand, nearer, tolerance, options.newton.first_restorations, options.newton)
+                found += [judge(held, feasible.unknowns)] if feasible else []
         if point is not None:
             found.append(extremal := judge(shooting, point.unknowns))
             if extremal.status == "optimal" or extremal.unmet == ("limits",):

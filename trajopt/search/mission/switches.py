@@ -60,8 +60,10 @@ def _with_new_arcs(references: np.ndarray, path: Trajectory, apart: float) -> np
     return np.sort([*references, *new]) if is_pair else references
 
 
-def released(smoothed: MissionShooting, unknowns: np.ndarray, options: MissionOptions) -> np.ndarray:
-    """Unknowns nearer to a solution of the exact equations than those of a smoothed one.
+def released(
+    smoothed: MissionShooting, unknowns: np.ndarray, options: MissionOptions
+) -> tuple[np.ndarray, MissionShooting]:
+    """Unknowns nearer to an exact solution than those of a smoothed one; and their switches, held.
 
     The release stalls where a burn or a coast is born, so that is given switches of its own, and it starts again.
     """
@@ -95,4 +97,4 @@ def released(smoothed: MissionShooting, unknowns: np.ndarray, options: MissionOp
         references = [_with_new_arcs(*pair, options.birth_apart) for pair in zip(last.switches, paths, strict=True)]
         if last.weight < least or sum(map(len, references)) == sum(map(len, last.switches)):
             break
-    return unknowns
+    return unknowns, held_at(references, most)
