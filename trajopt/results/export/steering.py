@@ -9,10 +9,9 @@ import numpy as np
 
 from trajopt.errors import InputError
 from trajopt.problem import limits
-from trajopt.results.calendar import dates
 from trajopt.results.columns import DIRECTION
 from trajopt.results.csv_files import table_text
-from trajopt.results.export.clock import epoch_of
+from trajopt.results.export.clock import epoch_of, flight_dates
 from trajopt.results.export.output import require_transfer, write_file
 from trajopt.results.solution import Solution
 
@@ -25,8 +24,17 @@ def write_steering(
 ) -> None:
     """Write the thrust direction as CSV: in inertial and in orbit axes, as angles, and its rate of turn.
 
-    The rows are those of `solution.table`, or with `step_s` every multiple of it and both ends of each arc. A column
-    of UTC dates comes first if the problem has an epoch or `epoch` gives one.
+    Parameters
+    ----------
+    solution
+        A real transfer.
+    path
+        The file, which is replaced in one step.
+    epoch
+        The UTC date of departure, for a problem that has no epoch. With either, a column of dates comes first.
+    step_s
+        Gives a row at every multiple of this time, in s, and at both ends of each arc. By default the rows are those
+        of `solution.table`.
     """
     write_file(path, steering_text(solution, epoch, step_s))
 
@@ -37,7 +45,7 @@ def steering_text(solution: Solution, epoch: datetime | None, step_s: float | No
     table = {name: solution.table[name] for name in _CARRIED} if step_s is None else _evenly(solution, step_s)
     direction = np.column_stack([table[name] for name in DIRECTION])
     alpha, beta = np.radians(table["alpha_deg"]), np.radians(table["beta_deg"])
-    dated = {} if epoch is None else {"utc": np.array(dates(epoch, table["t_s"], "UTC"))}
+    dated = {} if epoch is None else {"utc": np.array(flight_dates(solution, epoch, table["t_s"], "UTC"))}
     derived = {
         "u_radial": np.cos(beta) * np.sin(alpha),
         "u_transverse": np.cos(beta) * np.cos(alpha),
