@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from trajopt.api import NoTransferError as NoTransferError
     from trajopt.api import solve as solve
+    from trajopt.eclipses.finding import find_eclipses as find_eclipses
+    from trajopt.eclipses.study import EclipseStudy as EclipseStudy
     from trajopt.errors import InputError as InputError
     from trajopt.errors import TrajoptError as TrajoptError
     from trajopt.problem.file import load as load
@@ -33,7 +35,9 @@ if TYPE_CHECKING:
     from trajopt.problem.model import Spacecraft as Spacecraft
     from trajopt.results.arcs import Arc as Arc
     from trajopt.results.export.oem import write_oem as write_oem
+    from trajopt.results.export.spk import write_spk as write_spk
     from trajopt.results.export.steering import write_steering as write_steering
+    from trajopt.results.export.stk import write_stk as write_stk
     from trajopt.results.folder import load_solution as load_solution
     from trajopt.results.report.page import write_report as write_report
     from trajopt.results.sample import Sample as Sample
@@ -48,6 +52,8 @@ if TYPE_CHECKING:
 # Each public name needs a line above, for type checkers, and a place here.
 _EXPORTS = {
     "api": ("NoTransferError", "solve"),
+    "eclipses.finding": ("find_eclipses",),
+    "eclipses.study": ("EclipseStudy",),
     "errors": ("InputError", "TrajoptError"),
     "problem.file": ("load",),
     "problem.model": (
@@ -56,7 +62,9 @@ _EXPORTS = {
     ),
     "results.arcs": ("Arc",),
     "results.export.oem": ("write_oem",),
+    "results.export.spk": ("write_spk",),
     "results.export.steering": ("write_steering",),
+    "results.export.stk": ("write_stk",),
     "results.folder": ("load_solution",),
     "results.report.page": ("write_report",),
     "results.sample": ("Sample",),

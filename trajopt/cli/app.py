@@ -14,6 +14,7 @@ _COMMANDS = [
     "report",
     "export",
     "sweep",
+    "eclipses",
     "relative",
     "convert",
     "examples",

@@ -37,7 +37,10 @@ _LABELS = {
 
 def time_unit(solution: Solution) -> tuple[str, float]:
     """The unit in which to show times, and its size in seconds."""
-    span_s = solution.time_of_flight_s
+    return unit_for_span(solution.time_of_flight_s)
+
+
+def unit_for_span(span_s: float) -> tuple[str, float]:
     return ("days", DAY_S) if span_s > 2 * DAY_S else ("hours", 3600.0) if span_s > 3600 else ("s", 1.0)
 
 
@@ -61,13 +64,17 @@ def path_width(solution: Solution) -> float:
 
 def title(solution: Solution, subject: str) -> str:
     """The problem's name over the subject, with a label if the result is not a real transfer."""
-    name = " ".join(solution.problem.name.split())
+    labels = ["averaged estimate"] * solution.averaged + ["FAILED attempt"] * (solution.status == "failed")
+    return "\n".join([*name_lines(solution.problem.name), " — ".join([subject, *labels])])
+
+
+def name_lines(name: str) -> list[str]:
+    """A problem's name as one line of a title, or as none."""
+    name = " ".join(name.split())
     name = name if len(name) <= _LONGEST_TITLE else name[: _LONGEST_TITLE - 1] + "…"
     # A name that the font cannot draw would come out as boxes; it is still in the summary.
     glyphs = get_font(findfont(FontProperties())).get_charmap()
-    lines = [name] if name and all(ord(character) in glyphs for character in name) else []
-    labels = ["averaged estimate"] * solution.averaged + ["FAILED attempt"] * (solution.status == "failed")
-    return "\n".join([*lines, " — ".join([subject, *labels])])
+    return [name] if name and all(ord(character) in glyphs for character in name) else []
 
 
 def new_axes() -> Axes:
