@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 from dataclasses import fields
 from functools import cached_property
+from importlib import import_module
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +15,13 @@ from numpy.typing import ArrayLike
 from trajopt.bvp.extremal import Extremal, rebuild
 from trajopt.errors import InputError, TrajoptError
 from trajopt.results.flown import Flown
+from trajopt.results.frames import data_frame
 from trajopt.results.sample import Sample
 from trajopt.results.saving import write_folder
 from trajopt.results.stored import Alternative, RecordedPhysics, Status, StoredSolution
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["Alternative", "RecordedPhysics", "Solution", "Status"]
 
@@ -82,6 +87,20 @@ class Solution(StoredSolution):
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the result folder. An earlier result there is kept in `previous/1`, `previous/2` and so on."""
         write_folder(self, folder)
+
+    def to_pandas(self) -> pd.DataFrame:
+        """The rows of `table` as a pandas frame. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A copy, with the columns of the trajectory file. Each has its unit in its name.
+        """
+        return data_frame(self.table)
+
+    def _repr_html_(self) -> str:
+        """For a notebook. The figures are built on this class, so they are looked up by name, and only now."""
+        return str(import_module("trajopt.results.notebook").solution_html(self))
 
     def _require_exact(self, wanted: str) -> None:
         if self.averaged:
