@@ -24,8 +24,16 @@ __all__ = ["NoTransferError", "solve"]
 class NoTransferError(TrajoptError):
     """No transfer was found. The message says why.
 
-    `best` is the nearest attempt, with the status "failed", or None if no flight was completed. `minimum_time_s` is
-    given when the duration is too short, and `propellant_needed_kg` when the dry mass leaves too little.
+    Parameters
+    ----------
+    reason
+        The message.
+    best
+        The nearest attempt, with the status "failed"; None if no flight was completed.
+    minimum_time_s
+        The least time of flight in s, if the duration is too short.
+    propellant_needed_kg
+        The propellant that the transfer needs in kg, if the dry mass leaves too little.
     """
 
     def __init__(
@@ -52,14 +60,34 @@ def solve(
 ) -> Solution:
     """Find the transfer of least time or fuel. No guess is needed, and the same seed gives the same answer.
 
-    `seed` overrides the problem's own. `method` is "shooting" (a swarm, then exact shooting), "swarm" (the swarm
-    alone) or "averaged" (a quick estimate in mean elements). `guess` is an earlier solution, or its folder, to start
-    from. `progress` is called with a line of text at each stage, with the best cost so far.
+    Parameters
+    ----------
+    problem
+        What to solve, from `trajopt.load` or built in Python.
+    seed
+        The search's random seed, in place of the problem's own.
+    method
+        "shooting" (a swarm, then exact shooting), "swarm" (the swarm alone) or "averaged" (a quick estimate in mean
+        elements).
+    guess
+        An earlier solution, or its folder, to start from.
+    progress
+        Is called with a line of text at each stage, with the best cost so far.
+    verify
+        Whether every result is flown again by `trajopt.verify`, and gets the status that this bears out. One that is
+        not a routine extremal always is.
 
-    A result that is not a routine extremal is always flown again by `trajopt.verify`, and gets the status that this
-    bears out. With `verify`, every result is.
+    Returns
+    -------
+    Solution
+        The best transfer found. Its `status` says which conditions hold.
 
-    Raises NoTransferError, which holds the best attempt, if there is no transfer, and InputError for bad input.
+    Raises
+    ------
+    NoTransferError
+        If there is no transfer. It holds the best attempt.
+    InputError
+        For bad input.
     """
     if not isinstance(problem, Problem):
         raise InputError("must be a Problem; read a file with trajopt.load(path)", "problem")

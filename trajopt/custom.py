@@ -70,7 +70,15 @@ symbols = _Symbols()
 
 @dataclass(frozen=True)
 class Acceleration:
-    """Three components in km/s^2: (radial, transverse, normal) in the frame "orbit", (x, y, z) in "inertial"."""
+    """A force of the user's own, for each unit of mass.
+
+    Parameters
+    ----------
+    frame
+        "orbit" for (radial, transverse, normal) components, or "inertial" for (x, y, z).
+    components
+        Three SymPy expressions, in km/s^2.
+    """
 
     frame: Literal["orbit", "inertial"]
     components: Iterable[_Expression]
@@ -90,11 +98,23 @@ class _Functions(NamedTuple):
 class Physics:
     """What to add to a problem, as its `custom`. It cannot be changed, and equal contents compare equal.
 
-    `thrust_factor` multiplies the thrust and the mass flow. Thrust is off wherever one of `no_thrust_zones` is
-    negative, or holds if it is an inequality. Each of `target_equations` is zero on arrival, or holds if it is an `Eq`.
-    Each of `path_constraints`, which are of the position and the time only, stays at or above zero throughout, or
-    holds if it is an inequality.
-    `parameters` gives the value of each symbol of your own; a new value compiles nothing again.
+    Expressions are SymPy's, in the symbols of `trajopt.custom.symbols` and your own.
+
+    Parameters
+    ----------
+    accelerations
+        Forces to add, in km/s^2.
+    thrust_factor
+        Multiplies the thrust and the mass flow.
+    no_thrust_zones
+        Thrust is off wherever one of these is negative, or holds if it is an inequality.
+    path_constraints
+        Each stays at or above zero throughout, or holds if it is an inequality. They are of the position and the time
+        only.
+    target_equations
+        Each is zero on arrival, or holds if it is an `Eq`.
+    parameters
+        The value of each symbol of your own. A new value compiles nothing again.
     """
 
     def __init__(
@@ -122,14 +142,27 @@ class Physics:
 
     @property
     def parameters(self) -> Mapping[str, float]:
+        """The value of each of the user's own symbols, by name."""
         return MappingProxyType(self._values)
 
     @property
     def has_target(self) -> bool:
+        """Whether it adds equations to the target."""
         return bool(self._terms.target)
 
     def with_parameters(self, **values: float) -> Physics:
-        """The same expressions with some parameters changed."""
+        """The same expressions with some parameters changed.
+
+        Parameters
+        ----------
+        **values
+            The new value of each, by its name.
+
+        Returns
+        -------
+        Physics
+            A copy, which needs no compiling.
+        """
         for name in values.keys() - self._values.keys():
             raise InputError(f"has no {name!r}; {suggestion(name, self._values)}", "custom.parameters")
         changed = Physics(parameters=self._values | values)
@@ -137,7 +170,13 @@ class Physics:
         return changed
 
     def describe(self) -> dict[str, str]:
-        """Each expression and parameter as text for people to read."""
+        """Each expression and parameter as text for people to read.
+
+        Returns
+        -------
+        dict[str, str]
+            The text of each, by a name such as "thrust_factor".
+        """
         terms = self._terms
         texts = {f"accelerations[{n}]": f"{frame}: {parts}" for n, (frame, parts) in enumerate(terms.accelerations)}
         texts |= {"thrust_factor": str(terms.thrust)} if terms.thrust != 1 else {}

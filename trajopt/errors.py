@@ -10,8 +10,13 @@ class TrajoptError(Exception):
 class InputError(TrajoptError, ValueError):
     """Input that cannot be used. The message says what is wrong and how to mend it.
 
-    `key` names the culprit as a problem file or the command line spells it ("spacecraft.thrust", "--out").
-    It is None when no single key is at fault. `str(error)` is "key: reason".
+    Parameters
+    ----------
+    reason
+        What is wrong, and the fix. `str(error)` is "key: reason".
+    key
+        The culprit, as a problem file or the command line spells it ("spacecraft.thrust", "--out"). It is None when no
+        single key is at fault.
     """
 
     def __init__(self, reason: str, key: str | None = None) -> None:

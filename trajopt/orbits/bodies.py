@@ -26,7 +26,17 @@ SPIN_RAD_S: Mapping[str, float] = MappingProxyType({"earth": 7.292115e-5, "mars"
 
 @dataclass(frozen=True)
 class BodyConstants:
-    """Gravitational parameter, equatorial radius, and the ICRF direction of the north pole at J2000."""
+    """The constants of a natural body.
+
+    Attributes
+    ----------
+    mu_km3_s2
+        Its gravitational parameter, in km^3/s^2.
+    radius_km
+        Its equatorial radius, in km.
+    pole_right_ascension_deg, pole_declination_deg
+        The ICRF direction of its north pole at J2000, in deg.
+    """
 
     mu_km3_s2: float
     radius_km: float

@@ -45,41 +45,136 @@ _Number = TypeVar("_Number", float, Array)
 
 
 def cartesian_to_equinoctial(state: ArrayLike, mu: float, *, retrograde: bool = False) -> Array:
-    """Modified equinoctial elements of a position and velocity."""
+    """Modified equinoctial elements of a position and velocity.
+
+    Parameters
+    ----------
+    state
+        x, y, z in km and their rates in km/s, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+    retrograde
+        Whether the equinoctial elements are of the retrograde set.
+
+    Returns
+    -------
+    numpy.ndarray
+        p in km, f, g, h, k, and L in rad, with the same shape.
+    """
     return _cartesian_to_equinoctial(state, mu, _sense(retrograde))
 
 
 def equinoctial_to_cartesian(elements: ArrayLike, mu: float, *, retrograde: bool = False) -> Array:
-    """Position and velocity from modified equinoctial elements."""
+    """Position and velocity from modified equinoctial elements.
+
+    Parameters
+    ----------
+    elements
+        p in km, f, g, h, k, and L in rad, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+    retrograde
+        Whether the equinoctial elements are of the retrograde set.
+
+    Returns
+    -------
+    numpy.ndarray
+        x, y, z in km and their rates in km/s, with the same shape.
+    """
     return _equinoctial_to_cartesian(elements, mu, _sense(retrograde))
 
 
 def classical_to_equinoctial(elements: ArrayLike, *, retrograde: bool = False) -> Array:
-    """Modified equinoctial elements from classical ones; a is negative for a hyperbola."""
+    """Modified equinoctial elements from classical ones; a is negative for a hyperbola.
+
+    Parameters
+    ----------
+    elements
+        a in km, e, and i, raan, argp and the true anomaly in rad, with shape (..., 6).
+    retrograde
+        Whether the equinoctial elements are of the retrograde set.
+
+    Returns
+    -------
+    numpy.ndarray
+        p in km, f, g, h, k, and L in rad, with the same shape.
+    """
     return _classical_to_equinoctial(elements, _sense(retrograde))
 
 
 def equinoctial_to_classical(elements: ArrayLike, *, retrograde: bool = False) -> Array:
-    """Classical elements; raan is 0 on an equatorial orbit and argp is 0 on a circle. A parabola is refused."""
+    """Classical elements; raan is 0 on an equatorial orbit and argp is 0 on a circle. A parabola is refused.
+
+    Parameters
+    ----------
+    elements
+        p in km, f, g, h, k, and L in rad, with shape (..., 6).
+    retrograde
+        Whether the equinoctial elements are of the retrograde set.
+
+    Returns
+    -------
+    numpy.ndarray
+        a in km, e, and i, raan, argp and the true anomaly in rad, with the same shape.
+    """
     return _equinoctial_to_classical(elements, _sense(retrograde))
 
 
 def cartesian_to_classical(state: ArrayLike, mu: float) -> Array:
-    """Classical elements at any inclination, with the conventions of `equinoctial_to_classical`."""
+    """Classical elements at any inclination, with the conventions of `equinoctial_to_classical`.
+
+    Parameters
+    ----------
+    state
+        x, y, z in km and their rates in km/s, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+
+    Returns
+    -------
+    numpy.ndarray
+        a in km, e, and i, raan, argp and the true anomaly in rad, with the same shape.
+    """
     x, y, _, vx, vy, _ = split_six(state)
     sense = np.where(x * vy - y * vx < 0, -1.0, 1.0)
     return _equinoctial_to_classical(_cartesian_to_equinoctial(state, mu, sense), sense)
 
 
 def classical_to_cartesian(elements: ArrayLike, mu: float) -> Array:
-    """Position and velocity from classical elements, at any inclination."""
+    """Position and velocity from classical elements, at any inclination.
+
+    Parameters
+    ----------
+    elements
+        a in km, e, and i, raan, argp and the true anomaly in rad, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+
+    Returns
+    -------
+    numpy.ndarray
+        x, y, z in km and their rates in km/s, with the same shape.
+    """
     _, _, inclination, *_ = split_six(elements)
     sense = np.where(np.cos(inclination) < 0, -1.0, 1.0)
     return _equinoctial_to_cartesian(_classical_to_equinoctial(elements, sense), mu, sense)
 
 
 def equinoctial_to_equinoctial_n(elements: ArrayLike, mu: float) -> Array:
-    """Put the mean motion, positive for a hyperbola too, in the place of p. A parabola is refused."""
+    """Put the mean motion, positive for a hyperbola too, in the place of p. A parabola is refused.
+
+    Parameters
+    ----------
+    elements
+        p in km, f, g, h, k, and L in rad, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+
+    Returns
+    -------
+    numpy.ndarray
+        n in rad/s, f, g, h, k, and L in rad, with the same shape.
+    """
     p, f, g, h, k, longitude = split_six(elements)
     _require_positive(p, "p")
     a = p / _one_minus_e_squared(np.hypot(f, g), "mean motion")
@@ -87,7 +182,20 @@ def equinoctial_to_equinoctial_n(elements: ArrayLike, mu: float) -> Array:
 
 
 def equinoctial_n_to_equinoctial(elements: ArrayLike, mu: float) -> Array:
-    """Put p in the place of the mean motion; e tells an ellipse from a hyperbola."""
+    """Put p in the place of the mean motion; e tells an ellipse from a hyperbola.
+
+    Parameters
+    ----------
+    elements
+        n in rad/s, f, g, h, k, and L in rad, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+
+    Returns
+    -------
+    numpy.ndarray
+        p in km, f, g, h, k, and L in rad, with the same shape.
+    """
     n, f, g, h, k, longitude = split_six(elements)
     _require_positive(n, "the mean motion")
     p = np.cbrt(mu / n**2) * np.abs(_one_minus_e_squared(np.hypot(f, g), "mean motion"))
@@ -95,22 +203,82 @@ def equinoctial_n_to_equinoctial(elements: ArrayLike, mu: float) -> Array:
 
 
 def cartesian_to_equinoctial_n(state: ArrayLike, mu: float, *, retrograde: bool = False) -> Array:
-    """The mean-motion variant of a position and velocity."""
+    """The mean-motion variant of a position and velocity.
+
+    Parameters
+    ----------
+    state
+        x, y, z in km and their rates in km/s, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+    retrograde
+        Whether the equinoctial elements are of the retrograde set.
+
+    Returns
+    -------
+    numpy.ndarray
+        n in rad/s, f, g, h, k, and L in rad, with the same shape.
+    """
     return equinoctial_to_equinoctial_n(cartesian_to_equinoctial(state, mu, retrograde=retrograde), mu)
 
 
 def equinoctial_n_to_cartesian(elements: ArrayLike, mu: float, *, retrograde: bool = False) -> Array:
-    """Position and velocity from the mean-motion variant."""
+    """Position and velocity from the mean-motion variant.
+
+    Parameters
+    ----------
+    elements
+        n in rad/s, f, g, h, k, and L in rad, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+    retrograde
+        Whether the equinoctial elements are of the retrograde set.
+
+    Returns
+    -------
+    numpy.ndarray
+        x, y, z in km and their rates in km/s, with the same shape.
+    """
     return equinoctial_to_cartesian(equinoctial_n_to_equinoctial(elements, mu), mu, retrograde=retrograde)
 
 
 def classical_to_equinoctial_n(elements: ArrayLike, mu: float, *, retrograde: bool = False) -> Array:
-    """The mean-motion variant of classical elements."""
+    """The mean-motion variant of classical elements.
+
+    Parameters
+    ----------
+    elements
+        a in km, e, and i, raan, argp and the true anomaly in rad, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+    retrograde
+        Whether the equinoctial elements are of the retrograde set.
+
+    Returns
+    -------
+    numpy.ndarray
+        n in rad/s, f, g, h, k, and L in rad, with the same shape.
+    """
     return equinoctial_to_equinoctial_n(classical_to_equinoctial(elements, retrograde=retrograde), mu)
 
 
 def equinoctial_n_to_classical(elements: ArrayLike, mu: float, *, retrograde: bool = False) -> Array:
-    """Classical elements from the mean-motion variant."""
+    """Classical elements from the mean-motion variant.
+
+    Parameters
+    ----------
+    elements
+        n in rad/s, f, g, h, k, and L in rad, with shape (..., 6).
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+    retrograde
+        Whether the equinoctial elements are of the retrograde set.
+
+    Returns
+    -------
+    numpy.ndarray
+        a in km, e, and i, raan, argp and the true anomaly in rad, with the same shape.
+    """
     return equinoctial_to_classical(equinoctial_n_to_equinoctial(elements, mu), retrograde=retrograde)
 
 

@@ -31,8 +31,18 @@ _OBLIQUITY_RAD = math.radians(84381.448 / 3600)
 def axes_to_icrf(body_name: str) -> Array:
     """The matrix that takes a vector from a central body's inertial axes to the ICRF.
 
-    The axes are GCRF about Earth and ecliptic J2000 about the Sun. About any other body, z is its IAU north
-    pole at J2000 and x the ascending node of its equator on the ICRF equator.
+    The axes are GCRF about Earth and ecliptic J2000 about the Sun. About any other body, z is its IAU north pole at
+    J2000 and x the ascending node of its equator on the ICRF equator.
+
+    Parameters
+    ----------
+    body_name
+        In lower case.
+
+    Returns
+    -------
+    numpy.ndarray
+        A rotation, with shape (3, 3).
     """
     if body_name not in BODIES:
         raise ValueError(f"unknown body {body_name!r}: choose one of {', '.join(BODIES)}")
@@ -49,7 +59,24 @@ def axes_to_icrf(body_name: str) -> Array:
 
 
 def sun_position_km(body_name: str, epoch: datetime, t_s: ArrayLike, *, extrapolate: bool = False) -> Array:
-    """The Sun seen from a central body, in that body's inertial axes, with shape (..., 3)."""
+    """The Sun seen from a central body, in that body's inertial axes.
+
+    Parameters
+    ----------
+    body_name
+        In lower case.
+    epoch
+        A date in UTC.
+    t_s
+        A time or an array of times after it, in s.
+    extrapolate
+        Whether to go on outside the series' years, to no stated accuracy, and not raise ValueError.
+
+    Returns
+    -------
+    numpy.ndarray
+        In km, with shape (..., 3).
+    """
     axes = axes_to_icrf(body_name)
     if body_name == "sun":
         return np.zeros((*np.shape(t_s), 3))
@@ -60,16 +87,45 @@ def sun_position_km(body_name: str, epoch: datetime, t_s: ArrayLike, *, extrapol
 
 
 def moon_position_km(epoch: datetime, t_s: ArrayLike, *, extrapolate: bool = False) -> Array:
-    """The Moon seen from Earth, in the GCRF, with shape (..., 3)."""
+    """The Moon seen from Earth, in the GCRF.
+
+    Parameters
+    ----------
+    epoch
+        A date in UTC.
+    t_s
+        A time or an array of times after it, in s.
+    extrapolate
+        Whether to go on outside the series' years, to no stated accuracy, and not raise ValueError.
+
+    Returns
+    -------
+    numpy.ndarray
+        In km, with shape (..., 3).
+    """
     if not extrapolate:
         require_years("moon", epoch, t_s)
     return np.asarray(AU_KM * _erfa().moon98(*_julian_date(epoch, t_s))["p"])
 
 
 def planet_state(name: str, epoch: datetime, t_s: ArrayLike, *, extrapolate: bool = False) -> Array:
-    """A planet's heliocentric position (km) and velocity (km/s) in ecliptic J2000 axes, with shape (..., 6).
+    """A planet's heliocentric position and velocity, in ecliptic J2000 axes.
 
-    "earth" is Earth itself, not the barycentre of Earth and Moon.
+    Parameters
+    ----------
+    name
+        In lower case. "earth" is Earth itself, not the barycentre of Earth and Moon.
+    epoch
+        A date in UTC.
+    t_s
+        A time or an array of times after it, in s.
+    extrapolate
+        Whether to go on outside the series' years, to no stated accuracy, and not raise ValueError.
+
+    Returns
+    -------
+    numpy.ndarray
+        In km and km/s, with shape (..., 6).
     """
     if name not in PLANETS:
         raise ValueError(f"unknown planet {name!r}: choose one of {', '.join(PLANETS)}")

@@ -42,9 +42,21 @@ _PLAIN_ECCENTRICITY = 0.9
 
 
 def propagate_equinoctial(elements: ArrayLike, dt_s: ArrayLike, mu: float) -> Array:
-    """Coast p, f, g, h, k, L for `dt_s`, which may be negative and broadcasts against the leading axes.
+    """Coast on a conic. Either equinoctial set will do.
 
-    L runs on continuously from its given value. Either equinoctial set will do.
+    Parameters
+    ----------
+    elements
+        p in km, f, g, h, k and L in rad, with shape (..., 6).
+    dt_s
+        The time in s, which may be negative and broadcasts against the leading axes.
+    mu
+        The central body's gravitational parameter, in km^3/s^2.
+
+    Returns
+    -------
+    numpy.ndarray
+        The elements then. L runs on continuously from its given value.
     """
     p, f, g, h, k, longitude = split_six(elements)
     if np.any(p <= 0):
@@ -56,25 +68,77 @@ def propagate_equinoctial(elements: ArrayLike, dt_s: ArrayLike, mu: float) -> Ar
 
 
 def true_to_eccentric(true_anomaly: ArrayLike, e: ArrayLike) -> Array:
-    """E, D or F from the true anomaly."""
+    """E, D or F from the true anomaly.
+
+    Parameters
+    ----------
+    true_anomaly
+        The true anomaly in rad.
+    e
+        The eccentricity, which broadcasts against it.
+
+    Returns
+    -------
+    numpy.ndarray
+        E in rad on an ellipse, D on a parabola, or F on a hyperbola.
+    """
     anomaly, e = _checked(true_anomaly, e)
     return _from_true(anomaly, e) * _eccentric_scale(e)
 
 
 def eccentric_to_true(eccentric_anomaly: ArrayLike, e: ArrayLike) -> Array:
-    """The true anomaly from E, D or F."""
+    """The true anomaly from E, D or F.
+
+    Parameters
+    ----------
+    eccentric_anomaly
+        E in rad on an ellipse, D on a parabola, or F on a hyperbola.
+    e
+        The eccentricity, which broadcasts against it.
+
+    Returns
+    -------
+    numpy.ndarray
+        The true anomaly in rad.
+    """
     anomaly, e = _checked(eccentric_anomaly, e)
     return _to_true(anomaly / _eccentric_scale(e), e)
 
 
 def eccentric_to_mean(eccentric_anomaly: ArrayLike, e: ArrayLike) -> Array:
-    """The mean anomaly from E, D or F."""
+    """The mean anomaly from E, D or F.
+
+    Parameters
+    ----------
+    eccentric_anomaly
+        E in rad on an ellipse, D on a parabola, or F on a hyperbola.
+    e
+        The eccentricity, which broadcasts against it.
+
+    Returns
+    -------
+    numpy.ndarray
+        The mean anomaly in rad.
+    """
     anomaly, e = _checked(eccentric_anomaly, e)
     return _time(anomaly / _eccentric_scale(e), e) * _mean_scale(e)
 
 
 def mean_to_eccentric(mean_anomaly: ArrayLike, e: ArrayLike) -> Array:
-    """Solve Kepler's equation for E, D or F."""
+    """Solve Kepler's equation for E, D or F.
+
+    Parameters
+    ----------
+    mean_anomaly
+        The mean anomaly in rad.
+    e
+        The eccentricity, which broadcasts against it.
+
+    Returns
+    -------
+    numpy.ndarray
+        E in rad on an ellipse, D on a parabola, or F on a hyperbola.
+    """
     anomaly, e = _checked(mean_anomaly, e)
     if np.all(e < _PLAIN_ECCENTRICITY):
         return _solve_plain_ellipse(anomaly, e)
@@ -82,12 +146,38 @@ def mean_to_eccentric(mean_anomaly: ArrayLike, e: ArrayLike) -> Array:
 
 
 def true_to_mean(true_anomaly: ArrayLike, e: ArrayLike) -> Array:
-    """The mean anomaly from the true one."""
+    """The mean anomaly from the true one.
+
+    Parameters
+    ----------
+    true_anomaly
+        The true anomaly in rad.
+    e
+        The eccentricity, which broadcasts against it.
+
+    Returns
+    -------
+    numpy.ndarray
+        The mean anomaly in rad.
+    """
     return eccentric_to_mean(true_to_eccentric(true_anomaly, e), e)
 
 
 def mean_to_true(mean_anomaly: ArrayLike, e: ArrayLike) -> Array:
-    """The true anomaly from the mean one."""
+    """The true anomaly from the mean one.
+
+    Parameters
+    ----------
+    mean_anomaly
+        The mean anomaly in rad.
+    e
+        The eccentricity, which broadcasts against it.
+
+    Returns
+    -------
+    numpy.ndarray
+        The true anomaly in rad.
+    """
     return eccentric_to_true(mean_to_eccentric(mean_anomaly, e), e)
 
 

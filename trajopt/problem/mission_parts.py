@@ -23,7 +23,14 @@ _UNSTATED = float("nan")  # in the place of None, so that a built thruster has o
 class Launch:
     """What the launcher gives at most, in any direction, relative to the initial orbit: a c3 or an excess speed.
 
-    With `latest`, a date in UTC, departure is free from the problem's epoch to then.
+    Parameters
+    ----------
+    c3_km2_s2
+        The square of the excess speed, in km^2/s^2.
+    v_infinity_km_s
+        Or the excess speed, in km/s.
+    latest
+        A date in UTC. With it, departure is free from the problem's epoch to then.
     """
 
     c3_km2_s2: float | None = None
@@ -45,7 +52,13 @@ class Launch:
 
 @dataclass(frozen=True, kw_only=True)
 class Arrival:
-    """The most speed relative to the target on arrival. `math.inf` leaves it free, as in a flyby."""
+    """The most speed relative to the target on arrival.
+
+    Parameters
+    ----------
+    v_infinity_km_s
+        In km/s. `math.inf` leaves it free, as in a flyby.
+    """
 
     v_infinity_km_s: float
 
@@ -57,7 +70,15 @@ class Arrival:
 
 @dataclass(frozen=True, kw_only=True)
 class Power:
-    """Solar arrays. At r au from the Sun, the thruster may draw `at_1_au_kw` / r^2 less `housekeeping_kw`."""
+    """Solar arrays. At r au from the Sun, the thruster may draw `at_1_au_kw` / r^2 less `housekeeping_kw`.
+
+    Parameters
+    ----------
+    at_1_au_kw
+        What the arrays give at 1 au, in kW.
+    housekeeping_kw
+        What the rest of the craft takes, in kW.
+    """
 
     at_1_au_kw: float
     housekeeping_kw: float = 0.0
@@ -70,16 +91,37 @@ class Power:
         )
 
     def available_kw(self, distance_km: float) -> float:
-        """What is left for the thruster at this distance from the Sun."""
+        """What is left for the thruster at a distance from the Sun.
+
+        Parameters
+        ----------
+        distance_km
+            From the Sun's centre, in km.
+
+        Returns
+        -------
+        float
+            The power in kW, negative if the housekeeping takes more than there is.
+        """
         return self.at_1_au_kw * (AU_KM / distance_km) ** 2 - self.housekeeping_kw
 
 
 @dataclass(frozen=True, kw_only=True)
 class Thruster:
-    """Thrust in mN and mass flow in mg/s, as the coefficients of rising powers of the input in kW.
+    """An engine that is off, or draws all the power that it may.
 
-    It is off, or draws all that it may up to `max_power_kw`. Under `min_power_kw` it is off.
-    The `name` of a published fit, such as "NSTAR", fills whichever of the four is left out.
+    Parameters
+    ----------
+    thrust_mn
+        The thrust in mN, as the coefficients of rising powers of the input in kW.
+    mass_flow_mg_s
+        The mass flow in mg/s, likewise.
+    min_power_kw
+        Under this input, in kW, it is off.
+    max_power_kw
+        The most that it draws, in kW.
+    name
+        A published fit, such as "NSTAR", which fills whichever of the four is left out.
     """
 
     thrust_mn: tuple[float, ...] = ()
@@ -131,9 +173,16 @@ class Thruster:
 
 @dataclass(frozen=True, kw_only=True)
 class Assist:
-    """An unpowered, instantaneous gravity assist at a free date, no lower than `min_altitude_km` over the planet.
+    """An unpowered, instantaneous gravity assist at a free date.
 
-    `orbit`, a whole orbit about the Sun with its own epoch, takes the place of the planet's ephemeris.
+    Parameters
+    ----------
+    planet
+        Its name, in lower case.
+    min_altitude_km
+        The least height over the planet, in km.
+    orbit
+        A whole orbit about the Sun with its own epoch, to take the place of the planet's ephemeris.
     """
 
     planet: str

@@ -64,12 +64,55 @@ __all__ = [
 
 @dataclass(frozen=True, kw_only=True)
 class Problem(Statement):
-    """A transfer to find. `epoch` is UTC at t = 0, and is by default that of the initial orbit.
+    """A transfer to find. Construction checks that its parts fit together, and raises `InputError` if not.
 
-    A `Planet` target always moves. So does a `GeoSlot` or a target with an epoch, which makes `moving_target` true.
-    If the shadow or a force needs the Sun and `sun` is None, it becomes the `EphemerisSun` of the epoch.
-    The engine stays off for `restart_delay_s` after each exit from the shadow.
-    About the Sun, a `launch`, an `arrival`, a `thruster` with its `power`, or `assists` in order make it a mission.
+    About the Sun, a `launch`, an `arrival`, a `thruster` with its `power`, or `assists` make it a mission.
+
+    Parameters
+    ----------
+    body
+        The central body.
+    spacecraft
+        Its mass and engine.
+    initial
+        The orbit to leave: a `ClassicalOrbit`, `EquinoctialOrbit`, `CartesianState` or `Planet`.
+    target
+        The orbit to reach, in one of those forms or as a `GeoSlot`.
+    objective
+        What to minimise; by default, the time.
+    moving_target
+        Whether the target is a state at t = 0 that coasts on. A `Planet` always moves. So does a `GeoSlot` or a target
+        with an epoch, which makes this true.
+    forces
+        Zonal gravity and third bodies.
+    shadow
+        Where the engine is off: "cylinder", "umbra", "penumbra", or None for nowhere.
+    sun
+        If None while the shadow or a force needs the Sun, it becomes the `EphemerisSun` of the epoch.
+    limits
+        A floor and a ceiling.
+    epoch
+        UTC at t = 0; by default that of the initial orbit.
+    name
+        Text for the reports.
+    solver
+        The search's settings.
+    custom
+        A `trajopt.custom.Physics`.
+    drag
+        The air, if there is any.
+    restart_delay_s
+        How long the engine stays off after each exit from the shadow, in s.
+    launch
+        What a launcher gives, and until when.
+    arrival
+        The speed allowed relative to the target.
+    power
+        The solar arrays that feed the thruster.
+    thruster
+        An engine whose thrust and mass flow depend on its power.
+    assists
+        The gravity assists, in order.
     """
 
     def __post_init__(self) -> None:

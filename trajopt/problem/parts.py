@@ -28,7 +28,17 @@ SHADOWS: tuple[Literal["cylinder", "umbra", "penumbra"], ...] = ("cylinder", "um
 
 @dataclass(frozen=True, kw_only=True)
 class Body:
-    """The central body. `name` is lower case, or None for a body known only by its numbers."""
+    """The central body.
+
+    Parameters
+    ----------
+    mu_km3_s2
+        Its gravitational parameter, in km^3/s^2.
+    radius_km
+        Its radius in km, which casts the shadow and from which altitudes count.
+    name
+        In lower case, or None for a body known only by its numbers.
+    """
 
     mu_km3_s2: float
     radius_km: float
@@ -44,18 +54,42 @@ class Body:
 
     @classmethod
     def named(cls, name: str) -> Body:
-        """The Sun, the Moon or a planet, with its standard constants."""
+        """The Sun, the Moon or a planet, with its standard constants.
+
+        Parameters
+        ----------
+        name
+            Such as "earth", in any letter case.
+
+        Returns
+        -------
+        Body
+            That body.
+        """
         constants = BODIES[parse_choice(name, BODIES, "body.name")]
         return cls(mu_km3_s2=constants.mu_km3_s2, radius_km=constants.radius_km, name=name)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Spacecraft:
-    """An engine of constant exhaust speed; `math.inf` means no mass flow.
+    """The craft's mass, and an engine of constant exhaust speed unless the problem has a `Thruster`.
 
-    With `solar_power`, `thrust_n` holds at 1 au and falls as the inverse square of the Sun's distance.
-    `duty_cycle` scales both thrust and mass flow. No burn is shorter than `min_burn_s`.
-    Where the problem has a `Thruster`, `thrust_n` and `exhaust_velocity_km_s` are left out.
+    Parameters
+    ----------
+    mass_kg
+        The mass at departure, in kg.
+    thrust_n
+        The thrust, in N. Left out with a `Thruster`.
+    exhaust_velocity_km_s
+        In km/s; `math.inf` means no mass flow. Left out with a `Thruster`.
+    dry_mass_kg
+        The least mass on arrival, in kg.
+    solar_power
+        Whether `thrust_n` holds at 1 au, and falls as the inverse square of the Sun's distance.
+    duty_cycle
+        A share that scales both thrust and mass flow.
+    min_burn_s
+        No burn is shorter than this, in s.
     """
 
     mass_kg: float
@@ -90,7 +124,7 @@ class Spacecraft:
 
     @property
     def mean_thrust_n(self) -> float:
-        """The thrust that a burn gives, with the duty cycle taken off. Raises ValueError if there is no `thrust_n`."""
+        """The thrust that a burn gives in N, with the duty cycle taken off. Raises ValueError with no `thrust_n`."""
         if self.thrust_n is None:
             raise ValueError("this spacecraft has no thrust of its own; its problem's thruster gives it")
         return self.thrust_n * self.duty_cycle
@@ -98,9 +132,20 @@ class Spacecraft:
 
 @dataclass(frozen=True, kw_only=True)
 class Objective:
-    """What to minimise. `revolutions` is the whole part of the change in true longitude over 2 pi.
+    """What to minimise.
 
-    `duration_s` fixes the time of flight, and `max_duration_s` leaves it free up to a bound.
+    Parameters
+    ----------
+    minimize
+        "time" or "fuel".
+    duration_s
+        Fixes the time of flight, in s.
+    revolutions
+        Fixes the whole part of the change in true longitude over 2 pi.
+    planar
+        Whether the thrust stays in the orbit's plane.
+    max_duration_s
+        For `duration_s`: leaves the time of flight free up to this, in s.
     """
 
     minimize: Literal["time", "fuel"] = "time"
@@ -134,7 +179,17 @@ class Objective:
 
 @dataclass(frozen=True, kw_only=True)
 class Forces:
-    """Perturbations: `zonal` is (J2, J3, J4) or fewer, about the z axis or Earth's true pole at the epoch."""
+    """Perturbations of the central body's pull.
+
+    Parameters
+    ----------
+    zonal
+        (J2, J3, J4) or fewer, not normalised.
+    third_bodies
+        Any of "sun", "moon" (about Earth) and "earth" (about the Moon).
+    pole
+        The axis of the zonal terms and of the air: "z", or "of date" for Earth's true pole at the epoch.
+    """
 
     zonal: tuple[float, ...] = ()
     third_bodies: tuple[Literal["sun", "moon", "earth"], ...] = ()
@@ -157,7 +212,20 @@ class Forces:
 class Drag:
     """The drag of air that turns with the body. Altitude is over the sphere of the body's radius.
 
-    Exponential air has `density_kg_m3` at `altitude_km`, and thins by a factor of e in each `scale_height_km`.
+    Parameters
+    ----------
+    area_m2
+        The craft's area across the wind, in m^2.
+    coefficient
+        Its drag coefficient.
+    model
+        "exponential", which needs the next three; or "harris-priester", for Earth.
+    density_kg_m3
+        The air's density at `altitude_km`, in kg/m^3.
+    altitude_km
+        Where it has that density, in km.
+    scale_height_km
+        The height in which it thins by a factor of e, in km.
     """
 
     area_m2: float
@@ -196,6 +264,17 @@ class Limits:
     """A floor and a ceiling that hold at all times, each as an altitude or as a radius.
 
     With no floor stated, it is 1% of the body's radius above the surface, or the surface where an end needs less.
+
+    Parameters
+    ----------
+    min_altitude_km
+        The floor, in km over the body's radius.
+    min_radius_km
+        Or the floor in km from the centre.
+    max_altitude_km
+        The ceiling, in km over the body's radius.
+    max_radius_km
+        Or the ceiling in km from the centre.
     """
 
     min_altitude_km: float | None = None
@@ -216,7 +295,17 @@ class Limits:
 
 @dataclass(frozen=True, kw_only=True)
 class CircularSun:
-    """A Sun at 1 au in the direction (cos l, sin l cos o, sin l sin o), with l growing uniformly."""
+    """A Sun at 1 au in the direction (cos l, sin l cos o, sin l sin o), with l growing uniformly.
+
+    Parameters
+    ----------
+    longitude_rad
+        l at t = 0, in rad.
+    obliquity_rad
+        o, in rad.
+    period_s
+        The time in which l grows by a turn, in s.
+    """
 
     longitude_rad: float
     obliquity_rad: float
@@ -238,7 +327,23 @@ class EphemerisSun:
 
 @dataclass(frozen=True, kw_only=True)
 class SolverSettings:
-    """Optional settings. None lets the solver choose."""
+    """Optional settings. None lets the solver choose.
+
+    Parameters
+    ----------
+    seed
+        The search's random seed. The same seed gives the same answer.
+    tolerance
+        The most that a residual may be. It has no dimension.
+    time_limit_s
+        The time after which the search ends with the best that it has, in s.
+    swarm_size
+        The count of particles.
+    generations
+        The count of the swarm's generations.
+    threads
+        The count of threads that fly.
+    """
 
     seed: int = 0
     tolerance: float = 1e-8

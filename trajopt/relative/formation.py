@@ -26,9 +26,18 @@ class Formation:
     Relative positions are deputy minus chief, in the chief's rotating axes: x from the focus of its ellipse to the
     chief, z along its plane's normal, y completing them.
 
-    `resonance` is (N_chief, N_deputy), the revolutions that each makes in one period. Floats cannot show whether a
-    ratio is rational, so without it the motion is taken as quasi-periodic. It is reduced to lowest terms, and the
-    deputy's mean motion, which must agree with it to 1e-6, is made to agree exactly.
+    Parameters
+    ----------
+    chief, deputy
+        Their orbits.
+    mu_km3_s2
+        The primary's gravitational parameter, in km^3/s^2.
+    resonance
+        (N_chief, N_deputy), the revolutions that each makes in one period. Floats cannot show whether a ratio is
+        rational, so without it the motion is taken as quasi-periodic. It is reduced to lowest terms, and the deputy's
+        mean motion, which must agree with it to 1e-6, is made to agree exactly.
+    name
+        Text for the output.
     """
 
     chief: DisplacedOrbit
@@ -54,21 +63,54 @@ class Formation:
 
     @property
     def period_s(self) -> float | None:
-        """The period of the relative motion, or None if it is quasi-periodic."""
+        """The period of the relative motion in s, or None if it is quasi-periodic."""
         return None if self.resonance is None else self.resonance[0] * self.chief.period_s
 
     def position_km(self, t_s: ArrayLike) -> Array:
-        """The relative position at any times, with shape (..., 3)."""
+        """The relative position at any times.
+
+        Parameters
+        ----------
+        t_s
+            A time or an array of times, in s.
+
+        Returns
+        -------
+        numpy.ndarray
+            In km, with shape (..., 3).
+        """
         return self.position_at_longitudes_km(*self.longitudes_rad(t_s))
 
     def longitudes_rad(self, t_s: ArrayLike) -> tuple[Array, Array]:
-        """The chief's true longitude and the deputy's eccentric longitude at any times, not wrapped."""
+        """The chief's true longitude and the deputy's eccentric longitude at any times.
+
+        Parameters
+        ----------
+        t_s
+            A time or an array of times, in s.
+
+        Returns
+        -------
+        tuple[numpy.ndarray, numpy.ndarray]
+            The two, in rad and not wrapped.
+        """
         return self.chief._true_longitude(self.chief._eccentric_longitude(t_s)), self.deputy._eccentric_longitude(t_s)
 
     def position_at_longitudes_km(
         self, chief_true_longitude_rad: ArrayLike, deputy_eccentric_longitude_rad: ArrayLike
     ) -> Array:
-        """The relative position for any pair of longitudes, which broadcast together, with shape (..., 3)."""
+        """The relative position for any pair of longitudes.
+
+        Parameters
+        ----------
+        chief_true_longitude_rad, deputy_eccentric_longitude_rad
+            In rad. They broadcast together.
+
+        Returns
+        -------
+        numpy.ndarray
+            In km, with shape (..., 3).
+        """
         turn = np.exp(-1j * np.asarray(chief_true_longitude_rad, dtype=np.float64))
         in_plane, height = self._track.at(np.asarray(deputy_eccentric_longitude_rad, dtype=np.float64))
         rotated = in_plane * turn

@@ -21,8 +21,20 @@ from trajopt.relative.extremes import merged
 class DisplacedOrbit:
     """Motion by Kepler's laws on an ellipse whose focus lies `displacement_km` from the primary, along its normal.
 
-    The ellipse is given by modified equinoctial elements (of the retrograde set if `retrograde`), with the true
-    longitude at t = 0. The mean motion is free, since thrust sets it.
+    Parameters
+    ----------
+    p_km
+        The ellipse's semilatus rectum, in km.
+    f, g, h, k
+        Its other modified equinoctial elements.
+    true_longitude_rad
+        At t = 0, in rad.
+    displacement_km
+        From the primary to the focus, in km.
+    mean_motion_rad_s
+        In rad/s. It is free, since thrust sets it.
+    retrograde
+        Whether the elements are of the retrograde set.
     """
 
     p_km: float
@@ -52,16 +64,27 @@ class DisplacedOrbit:
 
     @property
     def a_km(self) -> float:
-        """The semi-major axis."""
+        """The semi-major axis, in km."""
         return self.p_km / ((1 - self.e) * (1 + self.e))
 
     @property
     def period_s(self) -> float:
-        """The time of one revolution."""
+        """The time of one revolution, in s."""
         return math.tau / self.mean_motion_rad_s
 
     def state(self, t_s: ArrayLike) -> Array:
-        """Inertial position (km) and velocity (km/s) about the primary, with shape (..., 6)."""
+        """The inertial position and velocity about the primary.
+
+        Parameters
+        ----------
+        t_s
+            A time or an array of times, in s.
+
+        Returns
+        -------
+        numpy.ndarray
+            In km and km/s, with shape (..., 6).
+        """
         longitude = self._eccentric_longitude(t_s)
         cos_k, sin_k = np.cos(longitude)[..., None], np.sin(longitude)[..., None]
         along_cos, along_sin, centre = self._ellipse @ self._axes.T
@@ -72,8 +95,20 @@ class DisplacedOrbit:
     def holding_acceleration_km_s2(self, t_s: ArrayLike, mu: float) -> Array:
         """The thrust acceleration that holds the orbit: radial (from the focus), along-track and normal.
 
-        With R the distance from the focus, H the displacement and r^2 = R^2 + H^2, these are
-        mu R/r^3 - n^2 a^3/R^2, 0 and mu H/r^3: the ellipse's own acceleration less the primary's gravity.
+        With R the distance from the focus, H the displacement and r^2 = R^2 + H^2, these are mu R/r^3 - n^2 a^3/R^2, 0
+        and mu H/r^3: the ellipse's own acceleration less the primary's gravity.
+
+        Parameters
+        ----------
+        t_s
+            A time or an array of times, in s.
+        mu
+            The primary's gravitational parameter, in km^3/s^2.
+
+        Returns
+        -------
+        numpy.ndarray
+            In km/s^2, with shape (..., 3).
         """
         radius = self._radius_km(self._eccentric_longitude(t_s))
         pull = mu / np.hypot(radius, self.displacement_km) ** 3

@@ -29,10 +29,23 @@ _BOUNDS_COLUMNS = (
 def save(
     formation: Formation, folder: str | os.PathLike[str], *, duration_s: float | None = None, paper: bool = False
 ) -> Bounds:
-    """Write what `trajopt relative` writes, and return the exact bounds.
+    """Write what `trajopt relative` writes.
 
-    The history covers `duration_s`: by default one period, or ten revolutions of the slower craft. With `paper`,
-    the paper's approximate results go beside the exact ones.
+    Parameters
+    ----------
+    formation
+        The two craft.
+    folder
+        It is made if need be.
+    duration_s
+        The span of the history in s: by default one period, or ten revolutions of the slower craft.
+    paper
+        Whether the paper's approximate results go beside the exact ones.
+
+    Returns
+    -------
+    Bounds
+        The exact bounds.
     """
     analysis = analyse(formation, duration_s=duration_s, paper=paper)
     write_folder(analysis, folder)

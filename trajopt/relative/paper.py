@@ -32,17 +32,39 @@ class EccentricityWarning(UserWarning):
 def paper_bounds(formation: Formation) -> ComponentBounds:
     """The paper's bounds, with their critical angles or times, for quasi-periodic or 1:1 motion.
 
-    In quasi-periodic motion only the place of the x bounds is approximate, and only through the chief's
-    eccentricity. In 1:1 motion all are the extremes of `first_order_position_km`.
+    In quasi-periodic motion only the place of the x bounds is approximate, and only through the chief's eccentricity.
+    In 1:1 motion all are the extremes of `first_order_position_km`.
+
+    Parameters
+    ----------
+    formation
+        The two craft.
+
+    Returns
+    -------
+    ComponentBounds
+        The least and the most of each component, in km.
     """
     _warn_if_doubtful(formation)
     return quiet_paper_bounds(formation)
 
 
 def first_order_position_km(formation: Formation, t_s: ArrayLike) -> Array:
-    """The time-explicit relative position of 1:1 motion, with shape (..., 3).
+    """The time-explicit relative position of 1:1 motion.
 
     Its error is a few times a e^2, however close the craft are.
+
+    Parameters
+    ----------
+    formation
+        Two craft in 1:1 resonance.
+    t_s
+        A time or an array of times, in s.
+
+    Returns
+    -------
+    numpy.ndarray
+        In km, with shape (..., 3).
     """
     if formation.resonance != (1, 1):
         raise InputError("the first-order solution is for 1:1 motion only; use Formation.position_km", "resonance")

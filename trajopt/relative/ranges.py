@@ -8,7 +8,15 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Place:
-    """Where the two craft are at a bound. `t_s` lies in the first period; quasi-periodic motion has none."""
+    """Where the two craft are at a bound.
+
+    Attributes
+    ----------
+    chief_true_longitude_rad, deputy_eccentric_longitude_rad
+        In rad.
+    t_s
+        The time in s, within the first period. Quasi-periodic motion has none.
+    """
 
     chief_true_longitude_rad: float
     deputy_eccentric_longitude_rad: float
@@ -17,7 +25,15 @@ class Place:
 
 @dataclass(frozen=True)
 class Range:
-    """The least and the most that a quantity takes, and one place of each."""
+    """The least and the most that a quantity takes, and one place of each.
+
+    Attributes
+    ----------
+    least, most
+        In the quantity's own unit.
+    least_at, most_at
+        A place of each.
+    """
 
     least: float
     most: float
@@ -27,7 +43,13 @@ class Range:
 
 @dataclass(frozen=True)
 class ComponentBounds:
-    """Bounds of the radial, along-track and cross-track components. They are not reached together."""
+    """Bounds of the components of the relative position. They are not reached together.
+
+    Attributes
+    ----------
+    x_km, y_km, z_km
+        Those of the radial, along-track and cross-track components, in km.
+    """
 
     x_km: Range
     y_km: Range
@@ -36,7 +58,17 @@ class ComponentBounds:
 
 @dataclass(frozen=True)
 class Bounds(ComponentBounds):
-    """Bounds of the components, the distance, and the deputy's elevation over the chief's plane."""
+    """Bounds of the components, the distance, and the deputy's elevation over the chief's plane.
+
+    Attributes
+    ----------
+    x_km, y_km, z_km
+        Those of the radial, along-track and cross-track components, in km.
+    distance_km
+        Those of the distance, in km.
+    elevation_deg
+        Those of the elevation, in deg.
+    """
 
     distance_km: Range
     elevation_deg: Range

@@ -34,8 +34,13 @@ _KINDS: dict[Mark | None, Literal["entry", "exit"]] = {Mark.ENTRY: "entry", Mark
 class Dynamics:
     """The state and costate equations of a problem. `units` has the canonical `length_km`, `time_s` and `mass_kg`.
 
-    The real Sun, the Moon and a moving target are tabulated up to `horizon_s`, where a flight stops. By default that
-    is a few times the transfer's likely duration, or the end of an ephemeris if that comes sooner.
+    Parameters
+    ----------
+    problem
+        Whose equations these are.
+    horizon_s
+        The time in s up to which the real Sun, the Moon and a moving target are tabulated, and where a flight stops. By
+        default it is a few times the transfer's likely duration, or the end of an ephemeris if that comes sooner.
     """
 
     def __init__(self, problem: Problem, *, horizon_s: float | None = None) -> None:
@@ -62,24 +67,62 @@ class Dynamics:
 
     @cached_property
     def equations(self) -> Equations:
+        """The Hamiltonian and all that follows from it, in SymPy."""
         return equations_of(self._model)
 
     def departure(self, solution: Solution) -> Point:
-        """The first point of a solution of this problem."""
+        """The first point of a solution of this problem.
+
+        Parameters
+        ----------
+        solution
+            One that is not averaged.
+
+        Returns
+        -------
+        Point
+            Its elements and costates at departure, in canonical units.
+        """
         if not isinstance(solution, Solution) or solution.averaged or solution.units != self.units:
             raise InputError("must be a Solution of this problem in the exact model", "solution")
         p_km, *others = (solution.table[name][0] for name in ("p_km", *"fghk", "true_longitude_rad"))
         return Point(np.array([p_km / self.units.length_km, *others]), solution.initial_costates)
 
     def fly(self, point: Point, final_longitude: float) -> Flight:
-        """Fly through every switch and eclipse, with its jump. A point on a zone's exit counts as outside it."""
+        """Fly through every switch and eclipse, with its jump.
+
+        Parameters
+        ----------
+        point
+            Where to start. A point on a zone's exit counts as outside it.
+        final_longitude
+            The true longitude at which to stop, in rad and not wrapped.
+
+        Returns
+        -------
+        Flight
+            Its end, its events and its sensitivity, in canonical units.
+        """
         path = self._trajectory(point, final_longitude)
         events = tuple(self._event(path, leg) for leg in path.legs[:-1])
         sensitivity = np.column_stack([path.flight.end[: layout.DELTA_V, 1:], path.flight.end_rates[: layout.DELTA_V]])
         return Flight(_in_words(path.outcome), point_of(path.nodes[-1]), events, sensitivity, path)
 
     def residual(self, point: Point, final_longitude: float) -> Residual:
-        """The shooting function: zero on an extremal that has no touch and does not end on a zone's edge or a bound."""
+        """The shooting function: zero on an extremal that has no touch and does not end on a zone's edge or a bound.
+
+        Parameters
+        ----------
+        point
+            Where to start.
+        final_longitude
+            The true longitude at which to stop, in rad and not wrapped.
+
+        Returns
+        -------
+        Residual
+            The conditions on arrival, and their Jacobian.
+        """
         model, path = self._model, self._trajectory(point, final_longitude)
         if path.outcome != Outcome.ARRIVED:
             raise InputError(f"is not reached from this point: {_in_words(path.outcome)}", "final_longitude")
@@ -95,7 +138,20 @@ class Dynamics:
         return Residual(tuple(conditions), by_costates[rows, 0] - wanted, jacobian)
 
     def coast(self, point: Point, final_longitude: float) -> Point:
-        """The point, costates included, after a Keplerian coast in closed form, forwards or backwards."""
+        """Make a Keplerian coast in closed form, forwards or backwards.
+
+        Parameters
+        ----------
+        point
+            Where to start.
+        final_longitude
+            The true longitude at which to stop, in rad and not wrapped.
+
+        Returns
+        -------
+        Point
+            The point there, costates included.
+        """
         if not self._model.is_keplerian:
             raise InputError("a coast has a closed form only without perturbing forces; use fly", "forces")
         row = row_of(point, final_longitude)
@@ -107,7 +163,22 @@ class Dynamics:
         return point_of(self._coaster.advance(row[None])[0])
 
     def jump(self, point: Point, kind: Literal["entry", "exit"], zone: int = 0) -> Event:
-        """The costate jump at a point on a zone's edge. Zone 0 is the shadow if there is one; a user's zones follow."""
+        """The costate jump at a zone's edge.
+
+        Parameters
+        ----------
+        point
+            A point on the edge, before the jump.
+        kind
+            "entry" or "exit".
+        zone
+            0 is the shadow if there is one; a user's zones follow.
+
+        Returns
+        -------
+        Event
+            The multiplier, and the point after the jump.
+        """
         kind, row = parse_choice(kind, ("entry", "exit"), "kind"), row_of(point, 0.0)
         if not self._model.structure.zone_count:
             raise InputError("the problem has no shadow and no no-thrust zone, so nothing jumps", "zone")

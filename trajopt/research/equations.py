@@ -20,13 +20,25 @@ _ABBREVIATIONS = {kin.w: sympy.Symbol("w"), kin.s2: sympy.Symbol("s^2"), kin.z: 
 
 @dataclass(frozen=True)
 class JumpConditions:
-    """At the edge `psi` = 0 of a zone, the costates grow by `costate_jump` and H by `hamiltonian_jump`.
+    """The jumps at the edge of a zone, in the costates before the jump.
 
-    `rate` is that of psi on a coast. `xi` is `entry_xi` where thrust stops. Where it starts, `xi` is the smallest root
-    of `exit_condition` = 0. All are in the costates before the jump.
-
-    With a restart delay, the shadow's `exit_condition` holds the symbol `restart_gain`: throttle times thrust times S
-    just after the restart. H then grows at the exit by that as well, and loses it again at the restart.
+    Attributes
+    ----------
+    psi
+        The zone's function, which is negative inside and 0 at the edge.
+    xi
+        The multiplier's symbol.
+    costate_jump, hamiltonian_jump
+        By how much the costates and H grow.
+    rate
+        That of psi on a coast.
+    entry_xi
+        xi where thrust stops.
+    exit_condition
+        Where thrust starts, xi is the smallest root of this.
+    restart_gain
+        With a restart delay, a symbol in the shadow's `exit_condition`: throttle times thrust times S just after the
+        restart. H then grows at the exit by that as well, and loses it again at the restart.
     """
 
     psi: sympy.Expr
@@ -41,7 +53,23 @@ class JumpConditions:
 
 @dataclass(frozen=True)
 class Equations:
-    """`thrust_direction` is (radial, transverse, normal), and rates are by `time`. `values` has every constant."""
+    """A problem's equations in SymPy, in canonical units.
+
+    Attributes
+    ----------
+    state, costates, time, throttle
+        The symbols.
+    hamiltonian, switching_function
+        H, minimised over the thrust direction; and S.
+    thrust_direction
+        The optimal (radial, transverse, normal) unit vector.
+    state_rates, costate_rates
+        Hamilton's equations, by `time`.
+    jumps
+        Those of each zone: the shadow, then a user's.
+    values
+        The value of every constant.
+    """
 
     state: tuple[sympy.Symbol, ...]
     costates: tuple[sympy.Symbol, ...]
@@ -56,7 +84,13 @@ class Equations:
     values: Mapping[sympy.Symbol, float]
 
     def latex(self) -> str:
-        """Every equation, in an `align*` environment of amsmath."""
+        """Every equation, typeset.
+
+        Returns
+        -------
+        str
+            An `align*` environment of amsmath.
+        """
         lines = [(sympy.latex(short), sympy.latex(long)) for long, short in _ABBREVIATIONS.items()]
         named = [("H", self.hamiltonian), ("S", self.switching_function), (r"\hat{u}", self.thrust_direction)]
         rates = zip((*self.state, *self.costates), (*self.state_rates, *self.costate_rates), strict=True)

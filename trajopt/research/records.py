@@ -16,7 +16,19 @@ from trajopt.symbolic.layout import LAM_MASS, LAM_P, MASS, TIME, L
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """`elements` are (p, f, g, h, k, L); `costates` are theirs and then that of the mass."""
+    """A state with its costates, in canonical units.
+
+    Parameters
+    ----------
+    elements
+        (p, f, g, h, k, L), with L in rad.
+    costates
+        Those of the elements, and then that of the mass.
+    mass
+        As a share of the initial mass.
+    time
+        From departure.
+    """
 
     elements: np.ndarray
     costates: np.ndarray
@@ -54,9 +66,18 @@ def point_of(row: np.ndarray) -> Point:
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """The entry or exit of zone `zone`, a "switch" where S = 0, or the "restart" after a delay.
+    """A moment at which the throttle or the costates change.
 
-    The costates jump by -`xi` grad psi.
+    Attributes
+    ----------
+    kind
+        The "entry" or "exit" of a zone, a "switch" where S = 0, or the "restart" after a delay.
+    zone
+        The one entered or left, or None.
+    xi
+        The costates jump by -xi grad psi.
+    before, after
+        The point on each side.
     """
 
     kind: Literal["entry", "exit", "switch", "restart"]
@@ -68,10 +89,19 @@ class Event:
 
 @dataclass(frozen=True, eq=False)
 class Flight:
-    """`outcome` is "arrived", or says why the flight stopped short at `end`.
+    """One flight of the state and the costates, in canonical units.
 
-    `sensitivity` is exact through every event. Its rows are the final elements, mass, time and costates; its columns
-    are the seven initial costates, then the final longitude.
+    Attributes
+    ----------
+    outcome
+        "arrived", or why the flight stopped short.
+    end
+        Its last point.
+    events
+        Its events, in order.
+    sensitivity
+        Exact through every event. Its rows are the final elements, mass, time and costates; its columns are the seven
+        initial costates, then the final longitude.
     """
 
     outcome: str
@@ -81,14 +111,33 @@ class Flight:
     _trajectory: Trajectory = field(repr=False)
 
     def at(self, time: float) -> Point:
-        """The point at a time within the flight; at an event's own time, the one just after it."""
+        """The point at a time within the flight; at an event's own time, the one just after it.
+
+        Parameters
+        ----------
+        time
+            In canonical units.
+
+        Returns
+        -------
+        Point
+            The state and the costates then.
+        """
         time = limits.between(time, float(self._trajectory.nodes[0, TIME]), self.end.time, "time")
         return point_of(self._trajectory.at_times(np.array([time]))[0])
 
 
 @dataclass(frozen=True, eq=False)
 class Residual:
-    """The conditions on arrival. `jacobian` has a column for each initial costate, then one for the final longitude."""
+    """The conditions on arrival.
+
+    Attributes
+    ----------
+    names, values
+        Each condition, and its miss in canonical units.
+    jacobian
+        It has a column for each initial costate, then one for the final longitude.
+    """
 
     names: tuple[str, ...]
     values: np.ndarray

@@ -11,13 +11,40 @@ COSTATE_NAMES = ("lam_p", "lam_f", "lam_g", "lam_h", "lam_k", "lam_L", "lam_m")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sample:
-    """Each field has the shape of the times asked for; a vector has one more axis, the last.
+    """A transfer at given times. Each field has the shape of the times; a vector has one more axis, the last.
 
-    `direction` is the inertial unit vector of the thrust; on a coast, where it would point. `primer` is -B^T lam in
-    radial, transverse and normal axes, and `alpha_rad` and `beta_rad` are its angles: it lies along
-    (cos beta sin alpha, cos beta cos alpha, sin beta). `elements` are p in km, f, g, h, k and the true longitude in
-    radians; `costates` are theirs and then the mass's. Costates, primer, switching function and Hamiltonian are in
-    the solution's canonical units.
+    Costates, primer, switching function and Hamiltonian are in the solution's canonical units.
+
+    Attributes
+    ----------
+    t_s
+        The time from departure, in s.
+    position_km
+        In km, in the body's inertial axes.
+    velocity_km_s
+        In km/s, in the same axes.
+    mass_kg
+        In kg.
+    throttle
+        0 or 1.
+    thrust_n
+        The thrust in use, in N, as the mean over any duty cycle.
+    direction
+        The inertial unit vector of the thrust; on a coast, where it would point.
+    alpha_rad, beta_rad
+        The primer's angles, in rad. It lies along (cos beta sin alpha, cos beta cos alpha, sin beta).
+    delta_v_km_s
+        The delta-v so far, in km/s.
+    elements
+        p in km, f, g, h, k, and the true longitude in rad.
+    costates
+        Those of the elements, and then that of the mass.
+    primer
+        -B^T lam, in radial, transverse and normal axes.
+    switching_function
+        S. The engine runs where it is positive and nothing forbids it.
+    hamiltonian
+        H.
     """
 
     t_s: np.ndarray

@@ -17,10 +17,32 @@ FIGURES = (
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """One row of a sweep. `values` holds each varied key as a problem file would write it.
+    """One row of a sweep. Its figures are those of `Solution`, or None if the case failed.
 
-    The figures are those of `Solution`, or None if the case failed. `started_from` is the index of the neighbour whose
-    answer was the guess, or None for a full search. `message` says why it failed, or holds the solution's warnings.
+    Attributes
+    ----------
+    index
+        Its number, from 0.
+    values
+        Each varied key, as a problem file would write it.
+    status
+        "optimal", "feasible" or "failed".
+    time_of_flight_s
+        In s.
+    final_mass_kg, propellant_kg
+        In kg.
+    delta_v_km_s
+        In km/s.
+    revolutions, eclipses, thrust_arcs
+        The counts.
+    lowest_altitude_km, highest_altitude_km
+        In km.
+    started_from
+        The index of the neighbour whose answer was the guess, or None for a full search.
+    solve_s
+        The time that the case took, in s.
+    message
+        Why it failed, or the solution's warnings.
     """
 
     index: int

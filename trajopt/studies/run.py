@@ -37,15 +37,34 @@ def sweep(
     scheduler: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Study:
-    """Solve a problem, or a problem file, over one or two ranges such as "spacecraft.thrust=0.2 N:0.4 N:5".
+    """Solve a problem over the range of one key, or the grid of two.
 
-    With `out`, each case is kept as it finishes, the same call resumes, and a table and a figure are written.
-    `overrides` change keys in every case, as in `trajopt.load`. The cases run in `workers` processes, one a core by
-    default, or on the Dask cluster at the address `scheduler`; the answers are the same. `progress` is called with a
-    line of text as each case finishes.
+    Parameters
+    ----------
+    problem
+        A `Problem`, or the path of a problem file.
+    vary
+        One or two ranges, such as "spacecraft.thrust=0.2 N:0.4 N:5".
+    out
+        A folder. With it each case is kept as it finishes, the same call resumes, and a table and a figure are written.
+    overrides
+        Changes to keys in every case, as in `trajopt.load`.
+    workers
+        The count of processes; by default, one a core.
+    scheduler
+        The address of a Dask cluster to run on instead. The answers are the same.
+    progress
+        Is called with a line of text as each case finishes.
 
-    A case with no transfer is a row with the status "failed". Raises InputError for bad input, and if `out` holds
-    another sweep.
+    Returns
+    -------
+    Study
+        The cases. One with no transfer is a row with the status "failed".
+
+    Raises
+    ------
+    InputError
+        For bad input, and if `out` holds another sweep.
     """
     plan = plan_sweep(problem, vary, overrides)
     for warning in plan.warnings:  # now, and not after a night's run

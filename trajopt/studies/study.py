@@ -22,7 +22,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """The outcome of `trajopt.sweep`. In `cases` the last key changes fastest."""
+    """The outcome of `trajopt.sweep`.
+
+    Attributes
+    ----------
+    cases
+        One for each row. The last key changes fastest.
+    """
 
     cases: tuple[Case, ...]
     _plan: Plan
@@ -39,7 +45,18 @@ class Study:
         return (*self._plan.warnings, *self._run_warnings)
 
     def solution(self, index: int) -> Solution:
-        """A case's whole solution, flown again from its stored costates without a search."""
+        """A case's whole solution, flown again from its stored costates without a search.
+
+        Parameters
+        ----------
+        index
+            The case's number.
+
+        Returns
+        -------
+        Solution
+            That case's transfer.
+        """
         if index not in self._answers:
             raise InputError(f"must be a case's number, from 0 to {len(self.cases) - 1}", "index")
         answer, problem = self._answers[index], self._plan.problems[index]
@@ -49,7 +66,20 @@ class Study:
         return replace(bare, arcs=arcs_of(bare._flown), table=table_of(bare._flown))
 
     def plot(self, figure: str | None = None, ax: Axes | None = None) -> Axes:
-        """Draw one of the cases' figures, such as "delta_v_km_s", and return the axes. By default it is the cost."""
+        """Draw one of the cases' figures over the varied keys.
+
+        Parameters
+        ----------
+        figure
+            A field of `Case`, such as "delta_v_km_s"; by default, the cost.
+        ax
+            The axes to draw on; by default, those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+        """
         from trajopt.studies.figure import cost_of, draw
 
         return draw(self._plan, self.cases, parse_choice(figure or cost_of(self._plan), FIGURES, "figure"), ax)

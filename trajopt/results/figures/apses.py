@@ -24,10 +24,24 @@ _MOST_REVOLUTIONS_WITH_CRAFT = 20
 
 
 def plot_apse(solution: Solution, apse: Apse, ax: Axes | None = None) -> Axes:
-    """Draw the osculating "periapsis" with the floor, or the "apoapsis" with the ceiling, and return the axes.
+    """Draw an osculating apse against time, with its limit and the touches of that.
 
-    Touches are marked. Heights are altitudes, but distances about the Sun. A limit holds for the craft itself, so the
-    osculating apse may pass it between two touches; a short flight with limits has the craft's own height too.
+    A limit holds for the craft itself, so the osculating apse may pass it between two touches; a short flight with
+    limits has the craft's own height too.
+
+    Parameters
+    ----------
+    solution
+        Any result.
+    apse
+        "periapsis", with the floor; or "apoapsis", with the ceiling.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with altitudes in km; about the Sun, distances in au.
     """
     apse, ax = parse_choice(apse, APSES, "apse"), ax or style.new_axes()
     (time_name, time_size), (unit, size) = style.time_unit(solution), style.length_unit(solution)

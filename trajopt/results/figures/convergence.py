@@ -10,7 +10,20 @@ from trajopt.results.solution import Solution
 
 
 def plot_convergence(solution: Solution, ax: Axes | None = None) -> Axes:
-    """The best merit of each generation, on a logarithmic scale. Only the method "swarm" records it."""
+    """Draw the swarm's best merit in each generation.
+
+    Parameters
+    ----------
+    solution
+        A result of the method "swarm"; no other records it.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with a logarithmic scale.
+    """
     if not solution.swarm_merits:
         raise InputError('this result has no record of a swarm\'s merit; solve with the method "swarm"')
     ax = ax or style.new_axes()

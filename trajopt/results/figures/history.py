@@ -22,10 +22,26 @@ _WRAPPING = ("alpha_deg", "raan_deg", "argp_deg")
 
 
 def plot_history(solution: Solution, column: str, ax: Axes | None = None, *, span_s: Span | None = None) -> Axes:
-    """Draw a column of `solution.table` against time, with eclipses, waits and zones shaded, and return the axes.
+    """Draw a column of `solution.table` against time, with eclipses, waits and zones shaded.
 
-    `span_s` is the first and last time to show. Over 80 revolutions, a band shows the range within each revolution
-    and the shading shows eclipse seasons. Thrust angles are drawn only while the engine runs.
+    Over 80 revolutions, a band shows the range within each revolution and the shading shows eclipse seasons. Thrust
+    angles are drawn only while the engine runs.
+
+    Parameters
+    ----------
+    solution
+        Any result.
+    column
+        Its name, such as "e" or "mass_kg".
+    ax
+        The axes to draw on; by default, those of a new figure.
+    span_s
+        The first and last time to show, in s from departure; by default the whole flight.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, whose labels give the units.
     """
     if column not in solution.table:
         raise InputError(f"this result has no column {column!r}; {suggestion(column, solution.table)}", "column")
@@ -57,7 +73,22 @@ def plot_history(solution: Solution, column: str, ax: Axes | None = None, *, spa
 
 
 def plot_switching(solution: Solution, ax: Axes | None = None, *, span_s: Span | None = None) -> Axes:
-    """Draw the switching function over the thrust arcs and eclipses, and return the axes."""
+    """Draw the switching function over the thrust arcs and eclipses.
+
+    Parameters
+    ----------
+    solution
+        A result that is not averaged.
+    ax
+        The axes to draw on; by default, those of a new figure.
+    span_s
+        The first and last time to show, in s from departure; by default the whole flight.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the function in canonical units.
+    """
     solution._require_exact("switching function")
     ax = plot_history(solution, "switching_function", ax, span_s=span_s)
     ax.axhline(0.0, color="black", linewidth=0.7)
@@ -69,7 +100,20 @@ def plot_switching(solution: Solution, ax: Axes | None = None, *, span_s: Span |
 
 
 def plot_eclipse_durations(solution: Solution, ax: Axes | None = None) -> Axes:
-    """Draw each eclipse's duration at its middle time, and each grazing pass at zero, and return the axes."""
+    """Draw each eclipse's duration at its middle time, and each grazing pass at zero.
+
+    Parameters
+    ----------
+    solution
+        A result that is not averaged.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with durations in minutes.
+    """
     solution._require_exact("eclipse times")
     ax = ax or style.new_axes()
     time_name, time_size = style.time_unit(solution)

@@ -22,10 +22,23 @@ _ARROWS_A_REVOLUTION = 32
 
 
 def plot_path(solution: Solution, ax: Axes | None = None, *, plane: Plane = "xy") -> Axes:
-    """Draw the path, coloured by the kind of arc, with the first and last orbits, and return the axes.
+    """Draw the path, coloured by the kind of arc, with the first and last orbits.
 
-    On 3-D axes it is drawn in space; otherwise it is projected on `plane` of the inertial axes. Of a long spiral only
-    some 60 evenly spaced revolutions are drawn. A short flight gets arrows along the thrust.
+    Of a long spiral only some 60 evenly spaced revolutions are drawn. A short flight gets arrows along the thrust.
+
+    Parameters
+    ----------
+    solution
+        A result that is not averaged.
+    ax
+        The axes to draw on; by default, those of a new figure. On 3-D axes the path is drawn in space.
+    plane
+        That of the inertial axes on which flat axes project it: "xy", "xz" or "yz".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, in km; about the Sun, in au.
     """
     curves, (unit, size) = curves_of(solution), style.length_unit(solution)
     axes: Any = ax or style.new_axes()

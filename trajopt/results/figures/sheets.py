@@ -34,7 +34,20 @@ _DETAIL_REVOLUTIONS = 2.5
 
 
 def save_figures(solution: Solution, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the standard figures as PNG files in a folder, and return their paths."""
+    """Write the standard figures as PNG files.
+
+    Parameters
+    ----------
+    solution
+        Any result.
+    folder
+        It is made if need be.
+
+    Returns
+    -------
+    list[pathlib.Path]
+        The files written.
+    """
     check_writable_folder(folder, "folder")
     files = {Path(folder, name): image for name, image in images_of(solution, for_report=False)}
     write_files(files)

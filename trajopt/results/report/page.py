@@ -28,7 +28,15 @@ _FIGURE_SECTIONS = {
 
 
 def write_report(solution: Solution, path: str | os.PathLike[str]) -> None:
-    """Write one HTML page, which works offline: inputs, main figures, checks, a 3-D path to turn, plots and arcs."""
+    """Write one HTML page, which works offline: inputs, main figures, checks, a 3-D path to turn, plots and arcs.
+
+    Parameters
+    ----------
+    solution
+        Any result, even an estimate or a failed attempt.
+    path
+        The file, which is replaced in one step.
+    """
     check_writable_file(path, "path")
     write_file(path, report_html(solution, dict(images_of(solution))))
 

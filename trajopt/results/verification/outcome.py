@@ -8,7 +8,17 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Check:
-    """One figure, without dimension, and the most that it may be. Only a `required` check can fail the result."""
+    """One figure of a verification.
+
+    Attributes
+    ----------
+    name
+        What is checked.
+    value, limit
+        The figure, without dimension, and the most that it may be.
+    required
+        Whether it can fail the result.
+    """
 
     name: str
     value: float
@@ -17,6 +27,7 @@ class Check:
 
     @property
     def passed(self) -> bool:
+        """Whether the value is within the limit."""
         return self.value <= self.limit
 
     @property
@@ -27,13 +38,22 @@ class Check:
 
 @dataclass(frozen=True)
 class Verification:
-    """The checks of a result that claims `status`. `verification[name]` is one of them, and `str` gives a table."""
+    """The checks of a result. `verification[name]` is one of them, and `str` gives a table.
+
+    Attributes
+    ----------
+    status
+        The one that the result claims.
+    checks
+        Every check that was made.
+    """
 
     status: str
     checks: tuple[Check, ...]
 
     @property
     def failures(self) -> tuple[Check, ...]:
+        """The required checks that did not pass."""
         return tuple(check for check in self.checks if check.required and not check.passed)
 
     @property
