@@ -1,4 +1,4 @@
-"""Orekit reads an exported OEM and STK ephemeris, and interpolates every segment. This needs Java and the `orekit` extra."""
+"""Orekit reads an exported OEM and STK ephemeris, and interpolates them. This needs Java and the `orekit` extra."""
 
 from datetime import datetime
 

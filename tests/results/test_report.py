@@ -4,6 +4,7 @@ import html
 import json
 import os
 import re
+import runpy
 import shutil
 import subprocess
 from dataclasses import replace
@@ -70,6 +71,58 @@ def test_a_thousand_revolutions_make_a_small_offline_page_whose_path_turns(long_
     assert seen["thrustPixels"] > 2000
     assert all(seen[name] for name in ("turnsOnDrag", "turnsOnKey", "zooms", "resets"))
     assert not any(seen[name] for name in ("turnsAfterRelease", "overflows"))
+
+
+def kind(name, *changes, shows, slow=True, **options):
+    """A shipped problem, and what only its kind puts on the page: sections, labels of facts, or kinds of arc."""
+    marks = [pytest.mark.slow] * slow
+    return pytest.param(name, changes, options, shows, id=" ".join([name, *options.values()]), marks=marks)
+
+
+STRONG = "spacecraft.acceleration=0.15 m/s^2"
+KINDS = [
+    kind("earth-mars", shows={"nearest the Sun", "coast"}, slow=False),
+    kind("plane-change-floor", "objective.revolutions=4", shows={"Limits", "floor"}, slow=False),
+    kind("eclipse-spiral", STRONG, "shadow.restart_delay=5 min", shows={"Eclipses", "wait"}),
+    kind("eclipse-spiral", shows={"Elements"}, method="averaged"),
+    kind("bryson-ho", shows={"Convergence", "body.mu"}, method="swarm"),
+    kind("mars-chase", shows={"target.moving", "farthest out"}),
+    kind("cnes-10n-ceiling", shows={"Limits", "ceiling"}),
+    kind("geo-slot", "spacecraft.thrust=6 N", shows={"final longitude", "arrival"}),
+    kind("local-time", shows={"final local time"}),
+    kind("drifting-plane", shows={"target.raan_rate"}),
+    kind("mean-elements", shows={"final mean orbit"}),
+    kind("dated-target", shows={"target.epoch"}),
+    kind("leo-drag", shows={"drag.area"}),
+    kind("deorbit", shows={"target.periapsis_altitude"}),
+    kind("escape", shows={"target.c3"}),
+    kind("lunar-orbit", shows={"forces.third_bodies"}),
+    kind("min-burn", shows={"spacecraft.min_burn", "shortest burn"}),
+    kind("custom/quiet_band", shows={"zone", "zone passes", "custom.no_thrust_zones[0]"}),
+    kind("custom/solar_power", shows={"custom.thrust_factor"}),
+    kind("custom/near_the_equator", shows={"Limits", "custom.path_constraints[0]"}),
+]
+
+
+@pytest.mark.parametrize(("name", "changes", "options", "shows"), KINDS)
+def test_each_kind_of_problem_makes_a_whole_page(solved, problems, tmp_path, browse, name, changes, options, shows):
+    if name.startswith("custom/"):
+        solution = trajopt.solve(runpy.run_path(str(problems / f"{name}.py"))["problem"])
+    else:
+        solution = solved(name, *changes, **options)
+    trajopt.write_report(solution, tmp_path / "report.html")
+
+    seen = browse()
+    assert shows - {*seen["sections"], *seen["facts"], *seen["arcKinds"]} == set()
+    assert seen["status"].startswith(solution.status)
+    assert float(seen["facts"]["final mass"].removesuffix(" kg")) == pytest.approx(solution.final_mass_kg, rel=1e-6)
+    assert (seen["arcRows"], seen["brokenNumbers"], seen["overflows"]) == (len(solution.arcs), [], False)
+    assert min(seen["imageWidths"]) >= 1000
+    assert all(address.startswith(("#", "data:")) for address in seen["addresses"])
+    if not solution.averaged:
+        assert "is all that its status says" in seen["checks"]
+        assert seen["thrustPixels"] > 20
+        assert all(seen[action] for action in ("turnsOnDrag", "turnsOnKey", "zooms", "resets"))
 
 
 def test_the_command_writes_the_page_and_the_figures(saved, tmp_path):
