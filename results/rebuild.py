@@ -1,6 +1,6 @@
 """Rebuild everything in results/, or only the parts named.
 
-python results/rebuild.py [transfers] [studies] [relative]
+python results/rebuild.py [transfers] [studies] [relative] [front]
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ import argparse
 from importlib import import_module
 
 # Each part is a script beside this one, with a `main` that needs no arguments.
-PARTS = {"transfers": "transfers", "studies": "studies", "relative": "relative_motion"}
+PARTS = {"transfers": "transfers", "studies": "studies", "relative": "relative_motion", "front": "front_figure"}
 
 
 def main() -> None:

@@ -142,7 +142,9 @@ def _study(
             break
     end_s = float(track.nodes[-1, TIME])
     if end_s < duration_s - SHORTEST_PASS_S:
-        fate = "can be followed no farther" if landing is None else "meets the surface"
+        altitude_km = lengths(track.nodes[-1:, POSITION])[0] - problem.body.radius_km
+        lost = f"can be followed no farther, at an altitude of {altitude_km:.0f} km,"
+        fate = lost if landing is None else "meets the surface"
         cautions.append(f"initial: the orbit {fate} after {end_s / DAY_S:.6g} days, and the study ends there")
         duration_s = end_s
 
