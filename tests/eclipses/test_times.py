@@ -182,6 +182,13 @@ def test_an_orbit_that_decays_ends_the_study_on_the_surface(coasted):
     assert study.table["exit_s"].max() <= study.duration_s == study.beta["t_s"][-1]
 
 
+@pytest.mark.slow
+def test_a_coast_goes_on_past_the_moon(coasted):
+    """On day 545 it comes within 33 000 km, and the pull there turns its true longitude back."""
+    study = coasted(560 * DAY, 'forces.third_bodies=["sun", "moon"]', a="210000 km", e=0.9, i="23 deg")
+    assert (study.duration_s, study.warnings) == (560 * DAY, ())
+
+
 def test_an_orbit_with_its_own_date_coasts_to_the_epoch_first(coasted, edges):
     early = edges(coasted(2 * DAY), "umbra")[0]
     late = edges(coasted(DAY, "epoch=2027-01-02", epoch="2027-01-01"), "umbra")[0]

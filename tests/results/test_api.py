@@ -2,6 +2,7 @@
 
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -83,12 +84,13 @@ def test_a_guess_about_another_body_and_a_path_for_a_problem_are_refused(mars, s
         trajopt.solve("problem.toml")
 
 
-@pytest.mark.parametrize("page", ["switching.md", "results.md", "tutorial.md"])
+@pytest.mark.parametrize("page", ["switching.md", "results.md", "tutorial.md", "eclipses.md"])
 def test_the_manuals_examples_run(page, problems, tmp_path):
     """A page's Python blocks run as one script, and print what the text blocks right after them show."""
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     blocks = re.findall(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", text, re.DOTALL)
     (tmp_path / "earth-mars.toml").write_bytes((problems / "earth-mars.toml").read_bytes())
+    shutil.copytree(problems / "eclipses", tmp_path / "problems" / "eclipses")
     script = "\n".join(code for code, _ in blocks)
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")

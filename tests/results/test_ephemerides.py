@@ -140,6 +140,17 @@ def test_no_export_interpolates_across_a_joint_where_the_velocity_jumps(mars, tm
     assert rows[:, 1:] / 1e3 == pytest.approx(wanted(rows[:, 0], is_later), abs=1e-2)
 
 
+@pytest.mark.slow
+def test_spice_gives_each_side_of_a_gravity_assist_its_own_velocity(solved, tmp_path):
+    mission = solved("jupiter-by-mars")
+    trajopt.write_spk(mission, tmp_path / "a.bsp")
+    t_s = mission.assists[0].t_s + np.array([-1e5, -1.0, 1.0, 1e5])
+    departure_s = (datetime.fromisoformat(mission.departure_utc) - NEW_YEAR).total_seconds()
+    found = read_by_spice(tmp_path / "a.bsp", departure_s + t_s, 10)
+    assert np.linalg.norm(found[2, 3:] - found[1, 3:]) > 1
+    assert found == pytest.approx(icrf_states(mission, t_s), abs=1e-3)
+
+
 def test_every_export_starts_at_a_departure_that_is_later_than_the_epoch(mars, tmp_path):
     problem = replace(mars.problem, epoch=datetime(2029, 12, 1, tzinfo=UTC))
     late = replace(mars, problem=problem, departure_s=31 * 86400.0)

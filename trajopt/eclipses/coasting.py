@@ -46,6 +46,8 @@ def coast_tracks(coast: Coast, duration_s: float) -> Iterator[Track]:
 def _model(coast: Coast, duration_s: float) -> Model:
     """With no shadow: nothing about the flight changes there."""
     model = bare_model(replace(coast, shadow=None), (at_epoch(coast, "initial"), ClassicalOrbit()))
+    if coast.forces.third_bodies or coast.custom:  # a pass by the Moon can turn the true longitude back
+        model = model.with_parameters(swept_clock=1.0)
     horizon = duration_s / model.units.time_s
     return model.with_parameters(thrust=0.0, zone_width=1.0).with_tables(
         sky_tables(model, _SPARE_SPAN * horizon), horizon

@@ -35,13 +35,33 @@ Ending = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Arc:
-    """A "coast" is chosen; an "eclipse" is forced by the shadow, and a "zone" by a no-thrust zone of the user's alone.
+    """A stretch of a transfer with one throttle and no costate jump.
 
-    A "wait" is forced by the restart delay alone: it follows an eclipse, and a "restart" is where the delay runs out.
-    "low power" is forced by a thruster's least power. At a "power cap" it reaches or leaves its greatest.
-    `zone` is the one whose edge ended the arc, or None; zone 0 is the shadow, or that of low power, if there is one.
-    `xi` is the multiplier of the costate jump at the arc's end, lam+ = lam- - xi grad psi, and 0 where there is none.
-    `limit` names the one that a "limit touch" is of: "floor", "ceiling" or "path_constraints[n]".
+    Attributes
+    ----------
+    index
+        Its number, from 0.
+    kind
+        "thrust", or why the engine is off. A "coast" is chosen. An "eclipse" is forced by the shadow, a "zone" by a
+        no-thrust zone of the user's alone, a "wait" by the restart delay alone, and "low power" by a thruster's least
+        power.
+    ended_by
+        The event at its end, such as "shadow entry". A "restart" is where the delay runs out. At a "power cap" a
+        thruster reaches or leaves its greatest power.
+    zone
+        The one whose edge ended the arc, or None. Zone 0 is the shadow, or that of low power, if there is one.
+    start_s, end_s
+        Its first and last time, in s from departure.
+    start_longitude_rad, end_longitude_rad
+        The true longitude at each, in rad and not wrapped.
+    delta_v_km_s
+        What it adds, in km/s.
+    propellant_kg
+        What it burns, in kg.
+    xi
+        The multiplier of the costate jump at its end, lam+ = lam- - xi grad psi; 0 where there is none.
+    limit
+        The one that a "limit touch" is of: "floor", "ceiling" or "path_constraints[n]".
     """
 
     index: int
@@ -59,6 +79,7 @@ class Arc:
 
     @property
     def duration_s(self) -> float:
+        """How long it lasts, in s."""
         return self.end_s - self.start_s
 
 

@@ -21,10 +21,23 @@ __all__ = ["DATA_FILES", "REPORT", "load_solution"]
 def load_solution(folder: str | os.PathLike[str], custom: CustomPhysics | None = None) -> Solution:
     """Read a result folder. Nothing is searched for, and nothing in it is run.
 
-    A result found with custom physics holds that physics only as text. Its figures, arcs and table load as they are;
-    pass the same physics as `custom` to use what needs the dynamics, such as `Solution.at`.
+    Parameters
+    ----------
+    folder
+        One that `trajopt solve --out` or `Solution.save` wrote.
+    custom
+        The physics that the result was found with, if any; the folder holds that only as text. The figures, arcs and
+        table load without it, but what needs the dynamics, such as `Solution.at`, does not work.
 
-    Raises InputError if the folder is not a result, is damaged, or has a newer format.
+    Returns
+    -------
+    Solution
+        The result, as it was saved.
+
+    Raises
+    ------
+    InputError
+        If the folder is not a result, is damaged, or has a newer format.
     """
     place = Path(folder)
     if not os.path.isfile(place / SUMMARY):  # noqa: PTH113 - unlike Path.is_file, it never raises

@@ -30,13 +30,75 @@ _REFLIGHT_TOLERANCE = 1e-6
 
 
 class Solution(StoredSolution):
-    """A transfer, from `trajopt.solve` or `trajopt.load_solution`. `docs/results.md` is its reference.
+    """A transfer, from `trajopt.solve` or `trajopt.load_solution`. A notebook shows it as a table and a figure.
 
-    `status` is "optimal" if every first-order necessary condition holds, "feasible" if the transfer is real but the
-    conditions in `unmet` do not, "averaged" for an estimate in mean elements, and "failed" for a best attempt.
-    `limits` says what the transfer makes of the "floor", the "ceiling" and each path constraint.
-    A mission leaves `departure_s` after the epoch, and `assists` holds what each gravity assist comes to.
-    `table` holds the columns of the trajectory file by name. Costates are the gradient of `costates_of`, in `units`.
+    A figure that does not apply is None. `docs/results.md` says when each is given.
+
+    Attributes
+    ----------
+    problem
+        What was solved.
+    status
+        "optimal" if every first-order necessary condition holds, "feasible" if the transfer is real but the conditions
+        in `unmet` do not, "averaged" for an estimate in mean elements, and "failed" for a best attempt.
+    averaged
+        Whether it is of the orbit-averaged model.
+    time_of_flight_s
+        In s.
+    final_mass_kg, propellant_kg
+        What is left and what was burnt, in kg.
+    delta_v_km_s
+        In km/s.
+    revolutions
+        The change in true longitude over 2 pi.
+    eclipses, thrust_arcs, zone_passes
+        The counts of unbroken spells in the shadow, of burns, and of stays in the user's no-thrust zones.
+    greatest_thrust_n
+        The greatest thrust in use, in N.
+    lowest_altitude_km, highest_altitude_km
+        In km over the body's radius.
+    longest_eclipse_s, shortest_burn_s
+        In s.
+    departure_s
+        The time from the problem's epoch to departure, in s.
+    departure_utc, arrival_utc
+        The dates, as text.
+    final_east_longitude_deg
+        On arrival near GEO, in deg.
+    final_local_time_h
+        The mean local time of the final ascending node, in h.
+    final_mean_elements
+        For a target in mean elements; each has its unit in its name.
+    launch_speed_km_s, arrival_speed_km_s
+        A mission's excess speed at each end, in km/s.
+    launch_excess_km_s, arrival_excess_km_s
+        The same as vectors, in km/s.
+    launch_multiplier, arrival_multiplier
+        What the bound on each speed costs, in kg or s for each km/s.
+    assists
+        What each gravity assist comes to.
+    limits
+        What the transfer makes of the "floor", the "ceiling" and each path constraint.
+    residuals, unmet
+        Each condition's residual, without dimension; and the names of those over the tolerance.
+    failure, notes
+        Why it failed, and the search's remarks.
+    others
+        The other extremals met.
+    history, swarm_merits
+        What each stage of the search did; and the pure swarm's best merit in each generation.
+    seed, method, version
+        How it was found.
+    units
+        The canonical `length_km`, `time_s` and `mass_kg`.
+    turned_axes
+        Whether the equinoctial elements and the costates are in axes turned half a turn about x.
+    costates_of, initial_costates
+        The cost of which the costates are the gradient, and their values at departure in canonical units.
+    arcs
+        Each stretch with one throttle and no costate jump.
+    table
+        The columns of the trajectory file, as arrays by name.
     """
 
     def __repr__(self) -> str:
@@ -55,7 +117,7 @@ class Solution(StoredSolution):
 
     @property
     def switch_times_s(self) -> np.ndarray:
-        """Every time at which the engine starts or stops, whether by choice or at a shadow's edge."""
+        """Every time at which the engine starts or stops, by choice or at a shadow's edge, in s from departure."""
         self._require_exact("switch times")
         pairs = pairwise(self.arcs)
         return np.array(
@@ -75,7 +137,15 @@ class Solution(StoredSolution):
     def at(self, t_s: ArrayLike) -> Sample:
         """The transfer at a time, or an array of times, flown to the integrator's accuracy and not interpolated.
 
-        Times count from departure. At a switch, a costate jump or an assist it gives the values just after.
+        Parameters
+        ----------
+        t_s
+            In s from departure. At a switch, a costate jump or an assist, the values are those just after.
+
+        Returns
+        -------
+        Sample
+            The state, the steering and the costates.
         """
         self._require_exact("position or steering")
         try:
@@ -90,7 +160,13 @@ class Solution(StoredSolution):
         return Sample(**{name: value.reshape(times.shape + value.shape[1:])[()] for name, value in flat.items()})
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the result folder. An earlier result there is kept in `previous/1`, `previous/2` and so on."""
+        """Write the result folder.
+
+        Parameters
+        ----------
+        folder
+            It is made if need be. An earlier result there is kept in `previous/1`, `previous/2` and so on.
+        """
         write_folder(self, folder)
 
     def to_pandas(self) -> pd.DataFrame:

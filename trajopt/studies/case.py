@@ -39,6 +39,10 @@ class Case:
         The counts.
     lowest_altitude_km, highest_altitude_km
         In km.
+    departure_s
+        For a mission, the time from the epoch to departure, in s.
+    launch_speed_km_s, arrival_speed_km_s
+        A mission's excess speed at each end, in km/s.
     started_from
         The index of the neighbour whose answer was the guess, or None for a full search.
     solve_s

@@ -24,10 +24,23 @@ from trajopt.results.verification.transversality import transversality_checks
 
 
 def verify(result: Solution | str | os.PathLike[str]) -> Verification:
-    """Fly a solution, or a result folder, again with separate Cartesian code, and check what its status claims.
+    """Fly a result again with separate Cartesian code, and check what its status claims.
 
-    A check that fails raises nothing: look at `passed`. Raises InputError for a result that holds no transfer to
-    check (an averaged estimate or a failed attempt), or whose custom physics was not loaded with it.
+    Parameters
+    ----------
+    result
+        A solution, or its folder.
+
+    Returns
+    -------
+    Verification
+        The checks. One that fails raises nothing: look at `passed`.
+
+    Raises
+    ------
+    InputError
+        For a result that holds no transfer to check (an averaged estimate or a failed attempt), or whose custom physics
+        was not loaded with it.
     """
     if not isinstance(result, Solution | str | os.PathLike):
         raise InputError("must be a Solution or the path of a result folder", "result")
