@@ -54,10 +54,11 @@ def plot_eclipses(study: Eclipses, ax: Axes | None = None) -> Axes:
         for kind in ("penumbra", "cylinder", "umbra"):
             chosen, colour = (table["body"] == body) & (table["kind"] == kind), colours[kind == "umbra"]
             size = (5 if chosen.sum() < _MOST_LARGE_MARKERS else 2.5) * (0.6 if kind == "umbra" else 1.0)
-            for truncated, look in ((0, {"label": f"{body}: {kind}"}), (1, {"markerfacecolor": "none"})):
+            for truncated, label, fill in ((0, f"{body}: {kind}", colour), (1, None, "none")):
                 if (rows := chosen & (table["truncated"] == truncated)).any():
                     middles = (table["entry_s"][rows] + table["exit_s"][rows]) / 2 / size_s
-                    ax.plot(middles, table["duration_s"][rows] / 60, marker, color=colour, ms=size, **look)
+                    minutes = table["duration_s"][rows] / 60
+                    ax.plot(middles, minutes, marker, color=colour, mfc=fill, ms=size, label=label)
     ax.set(ylim=(0, 1.08 * table["duration_s"].max(initial=0) / 60 or 1.0), ylabel="duration (min)")
     return ax
 

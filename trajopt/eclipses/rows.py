@@ -50,7 +50,7 @@ def joined(pieces: Iterable[np.ndarray]) -> np.ndarray:
     whole["exit_s"] = np.maximum.reduceat(rows["exit_s"], firsts)
     whole["least_sunlight"] = np.minimum.reduceat(rows["least_sunlight"], firsts)
     whole = whole[whole["exit_s"] - whole["entry_s"] >= SHORTEST_PASS_S]
-    return whole[np.argsort(whole["entry_s"], kind="stable")]
+    return np.asarray(whole[np.argsort(whole["entry_s"], kind="stable")])
 
 
 def _least_sunlight(track: Track, shadow: Shadow, entries: np.ndarray, exits: np.ndarray) -> np.ndarray:
