@@ -29,6 +29,7 @@ plugins:
               warn_unknown_params: false
             filters: ["!^_"]
             heading_level: 3
+            inherited_members: true
             members_order: source
             show_bases: false
             show_root_heading: true

@@ -74,7 +74,7 @@ class Solution(StoredSolution):
     launch_excess_km_s, arrival_excess_km_s
         The same as vectors, in km/s.
     launch_multiplier, arrival_multiplier
-        What the bound on each speed costs, in kg or s for each km/s.
+        The change of the cost, in kg or s, for each km/s more that is allowed.
     assists
         What each gravity assist comes to.
     limits
