@@ -18,8 +18,8 @@ from scipy.integrate import solve_ivp
 from trajopt.orbits.bodies import AU_KM, BODIES
 from trajopt.orbits.ephemeris import planet_state
 from trajopt.problem.model import Problem
-from trajopt.problem.reading import problem_from
-from trajopt.problem.thrusters import THRUSTERS
+from trajopt.problem.reading import problem_from_table
+from trajopt.problem.thrusters import FITS
 
 _DAY_S, _G0_KM_S2, _MU = 86400.0, 9.80665e-3, BODIES["sun"].mu_km3_s2
 _MASS_KG = 1000.0
@@ -36,9 +36,9 @@ class DrawnMission:
 
 class _Engine:
     def __init__(self, rng: np.random.Generator) -> None:
-        self.name = str(rng.choice(sorted(THRUSTERS))) if rng.random() < 0.45 else None
+        self.name = str(rng.choice(sorted(FITS))) if rng.random() < 0.45 else None
         self.thrust_n, self.isp_s = rng.uniform(0.1, 0.45), rng.uniform(1800, 4200)
-        self.array_kw = rng.uniform(0.8, 2.2) * THRUSTERS[self.name].max_power_kw + 0.4 if self.name else 0.0
+        self.array_kw = rng.uniform(0.8, 2.2) * FITS[self.name].max_power_kw + 0.4 if self.name else 0.0
 
     def tables(self) -> dict[str, Any]:
         if self.name is None:
@@ -50,7 +50,7 @@ class _Engine:
         """Thrust in kg km/s^2, and flow in kg/s."""
         if self.name is None:
             return self.thrust_n / 1e3, self.thrust_n / 1e3 / (self.isp_s * _G0_KM_S2)
-        fit = THRUSTERS[self.name]
+        fit = FITS[self.name]
         power = min(self.array_kw * (AU_KM / distance_km) ** 2 - 0.4, fit.max_power_kw)
         thrust, flow = (np.polyval(curve[::-1], power) * 1e-6 for curve in (fit.thrust_mn, fit.mass_flow_mg_s))
         return (float(thrust), float(flow)) if power > fit.min_power_kw else (0.0, 0.0)
@@ -67,9 +67,15 @@ def _flown(rng: np.random.Generator, engine: _Engine, state: np.ndarray, seconds
     for _ in range(3):
         throttle, (pitch, yaw) = rng.uniform(0.15, 0.7), rng.normal(0, [0.5, 0.35])
 
-        def rates(_: float, y: np.ndarray, throttle: float = throttle, pitch: float = pitch, yaw: float = yaw) -> np.ndarray:
+        def rates(
+            _: float, y: np.ndarray, throttle: float = throttle, pitch: float = pitch, yaw: float = yaw
+        ) -> np.ndarray:
             distance, normal = float(np.linalg.norm(y[:3])), np.cross(y[:3], y[3:6])
-            aim = along * y[3:6] / np.linalg.norm(y[3:6]) + pitch * y[:3] / distance + yaw * normal / np.linalg.norm(normal)
+            aim = (
+                along * y[3:6] / np.linalg.norm(y[3:6])
+                + pitch * y[:3] / distance
+                + yaw * normal / np.linalg.norm(normal)
+            )
             thrust, flow = engine.at(distance)
             push = throttle * thrust / y[6] * aim / np.linalg.norm(aim)
             return np.r_[y[3:6], push - _MU * y[:3] / distance**3, -throttle * flow]
@@ -82,7 +88,9 @@ def _after_assist(rng: np.random.Generator, state: np.ndarray, planet: str) -> t
     """The state of a body on a rounder orbit that is there just then, and the craft's after turning about it."""
     position = state[:3]
     along = np.cross([0, 0, 1], position)
-    velocity = along / np.linalg.norm(along) * math.sqrt(_MU / np.linalg.norm(position)) + rng.normal(0, [0.8, 0.8, 0.4])
+    velocity = along / np.linalg.norm(along) * math.sqrt(_MU / np.linalg.norm(position)) + rng.normal(
+        0, [0.8, 0.8, 0.4]
+    )
     excess, body = state[3:6] - velocity, BODIES[planet]
     most = 2 * math.asin(1 / (1 + (body.radius_km + 500) * excess @ excess / body.mu_km3_s2))
     side = np.cross(excess, _direction(rng, state, 0.0)[[2, 1, 0]])
@@ -130,7 +138,11 @@ def draw_mission(number: int) -> DrawnMission:
     speed_km_s = {"speed": rng.uniform(0.3, 3.0), "flyby": rng.uniform(2.0, 8.0)}.get(arrival, 0.0)
     target = state[:6] + np.r_[0, 0, 0, 0.9 * speed_km_s * _direction(rng, state, 0.0)]
     is_closed = state[3:6] @ state[3:6] < 1.9 * _MU / np.linalg.norm(state[:3])
-    file["target"] = _shape_of(state) if arrival == "orbit" and is_closed else _dated(target, epoch + timedelta(seconds=departure_s + elapsed_s))
+    file["target"] = (
+        _shape_of(state)
+        if arrival == "orbit" and is_closed
+        else _dated(target, epoch + timedelta(seconds=departure_s + elapsed_s))
+    )
     file |= {"arrival": {"v_infinity": "free" if arrival == "flyby" else f"{speed_km_s} km/s"}} if speed_km_s else {}
 
     goal = str(rng.choice(["duration", "max_duration", "time"], p=[0.4, 0.3, 0.3]))
@@ -139,4 +151,4 @@ def draw_mission(number: int) -> DrawnMission:
     stated_s = elapsed_s * (1.0 if goal == "duration" else rng.uniform(1.0, 1.3))
     file["objective"] = {"minimize": "time"} if goal == "time" else {"minimize": "fuel", goal: f"{stated_s} s"}
     parts = [goal, arrival, *launch, *filter(None, [engine.name]), *["assist"] * has_assist]
-    return DrawnMission(problem_from(file | {"name": ", ".join(parts)}), elapsed_s, _MASS_KG - state[6])
+    return DrawnMission(problem_from_table(file | {"name": ", ".join(parts)}), elapsed_s, _MASS_KG - state[6])

@@ -12,6 +12,7 @@ import numpy as np
 from trajopt.errors import InputError
 from trajopt.results.calendar import TimeSystem
 from trajopt.results.export.clock import flight_dates, required_epoch
+from trajopt.results.export.masses import mass_comments
 from trajopt.results.export.output import ascii_line, provenance, require_transfer, required_body, write_file
 from trajopt.results.export.segments import DEGREE, segments_of
 from trajopt.results.solution import Solution
@@ -64,7 +65,7 @@ def oem_text(solution: Solution, epoch: datetime | None, time_system: str) -> st
             *(f"REF_FRAME = {'GCRF' if body == 'earth' else 'ICRF'}", f"TIME_SYSTEM = {system}"),
             *(f"START_TIME = {stamps[0]}", f"STOP_TIME = {stamps[-1]}"),
             *("INTERPOLATION = HERMITE", f"INTERPOLATION_DEGREE = {degree}"),
-            *("META_STOP", ""),
+            *("META_STOP", "", *mass_comments(solution, segment.t_s, stamps)),
             *(_STATE_LINE % (stamp, *state) for stamp, state in zip(stamps, segment.states.tolist(), strict=True)),
         ]
     return "\n".join(lines) + "\n"

@@ -10,6 +10,7 @@ import numpy as np
 from trajopt.bvp.conditions import in_words
 from trajopt.errors import InputError
 from trajopt.problem.file import problem_to_table
+from trajopt.problem.orbit_sources import sources_of
 from trajopt.problem.table import canonical_key
 from trajopt.results.calendar import DAY_S, dates
 from trajopt.results.events import events_of
@@ -24,6 +25,7 @@ from trajopt.results.headlines import (
 )
 from trajopt.results.inputs import as_written
 from trajopt.results.limits import notable
+from trajopt.results.orbit_sources import assumptions, state_in_words
 from trajopt.results.report import markup
 from trajopt.results.solution import Solution
 from trajopt.results.verification.run import verify
@@ -62,6 +64,17 @@ def inputs(solution: Solution) -> str:
     shown |= {"solver.seed": str(solution.seed), "solver.method": solution.method}
     shown |= {f"custom.{key}": text for key, text in (problem.custom.describe() if problem.custom else {}).items()}
     return markup.facts(_by_table({key: shown[key] for key in shown if key not in ("format", "name")}), "inputs")
+
+
+def orbit_files(solution: Solution) -> str:
+    parts = []
+    for source in sources_of(solution.problem):
+        parts += [
+            markup.paragraph(f"[{source.table}] is {source.in_words()}."),
+            markup.paragraph(state_in_words(source)),
+        ]
+        parts += [markup.paragraph(f"Assumed: {text}.", "aside") for text in assumptions(source, solution.problem)]
+    return "".join(parts)
 
 
 def residuals(solution: Solution) -> str:
