@@ -95,6 +95,22 @@ def test_only_a_real_transfer_under_a_sun_has_eclipses(solved):
             trajopt.find_eclipses(solution)
 
 
+def test_a_long_study_of_a_low_orbit_warns_that_j2_is_missing(coasted):
+    with pytest.warns(UserWarning, match="J2 would turn this orbit by some 24 deg"):
+        coasted(3 * 86400, "forces=")
+    assert coasted(3 * 86400, "forces.zonal=[0]").warnings == ()
+
+
+def test_the_orbit_may_come_from_a_file_beside_the_problem(problems, tmp_path):
+    folder = problems / "orbit-files"
+    shutil.copy(folder / "separation.opm", tmp_path)
+    (tmp_path / "orbit.toml").write_text('[body]\nname = "earth"\n[initial]\nfile = "separation.opm"\n')
+    bare = trajopt.find_eclipses(tmp_path / "orbit.toml", 86400)
+    whole = trajopt.load(folder / "from-separation.toml", ["forces=", "shadow="])
+    assert (len(bare.table["kind"]) > 0, bare.warnings) == (True, ())
+    assert bare.table["entry_utc"].tolist() == trajopt.find_eclipses(whole, 86400).table["entry_utc"].tolist()
+
+
 def test_before_the_moons_series_its_shadow_is_left_out_with_a_warning(coasted):
     with pytest.warns(UserWarning, match="the Moon's shadow is left out"):
         assert coasted(6000, "epoch=1940-01-01").bodies == ("earth",)

@@ -171,7 +171,14 @@ def test_an_orbit_that_decays_ends_the_study_on_the_surface(coasted):
     air = ("drag.density=2e-9 kg/m^3", "drag.altitude=150 km", "drag.scale_height=300 km", "drag.coefficient=2")
     with pytest.warns(UserWarning, match="meets the surface after"):
         study = coasted(
-            30 * DAY, *air, "drag.area=1 m^2", "spacecraft.mass=100 kg", "forces=", a="6528.137 km", e=0, i="90 deg"
+            30 * DAY,
+            *air,
+            "drag.area=1 m^2",
+            "spacecraft.mass=100 kg",
+            "forces.zonal=[0]",
+            a="6528.137 km",
+            e=0,
+            i="90 deg",
         )
 
     def days_a_km(r_km):  # of a slow spiral, by da/dt = -rho (Cd A / m) sqrt(mu a)

@@ -163,6 +163,12 @@ def test_every_export_starts_at_a_departure_that_is_later_than_the_epoch(mars, t
     assert read_by_spice(tmp_path / "write_spk", t_s, 10) == pytest.approx(icrf_states(mars, t_s), abs=3e-4)
 
 
+def test_an_stk_ephemeris_can_start_a_new_problem(spiral, tmp_path):
+    trajopt.write_stk(spiral, tmp_path / "flight.e", epoch=NEW_YEAR)
+    state = trajopt.load_orbit(tmp_path / "flight.e", epoch=datetime(2030, 1, 3))
+    assert state.position_km == pytest.approx(spiral.at(2 * 86400).position_km, abs=1e-5)
+
+
 def test_a_name_stays_one_comment(mars, tmp_path):
     named = replace(mars, problem=replace(mars.problem, name="Café\nCentralBody Moon\r\nEND Ephemeris 火"))
     trajopt.write_stk(named, tmp_path / "a.e", epoch=NEW_YEAR)

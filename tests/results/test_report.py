@@ -102,6 +102,7 @@ KINDS = [
     kind("asteroid-flyby", shows={"arrival.v_infinity"}),
     kind("belt-solar-electric", shows={"power.at_1_au"}),
     kind("jupiter-by-mars", shows={"Events"}),
+    kind("orbit-files/from-separation", "spacecraft.thrust=8 N", shows={"Orbit files"}),
     kind("custom/quiet_band", shows={"zone", "zone passes", "custom.no_thrust_zones[0]"}),
     kind("custom/solar_power", shows={"custom.thrust_factor"}),
     kind("custom/near_the_equator", shows={"Limits", "custom.path_constraints[0]"}),

@@ -11,7 +11,7 @@ import numpy as np
 from trajopt.eclipses.track import Track
 from trajopt.problem.coast import Coast
 from trajopt.problem.model import ClassicalOrbit
-from trajopt.propagation.coasting import _first_elements, at_epoch, sky_tables
+from trajopt.propagation.coasting import at_epoch, first_elements, sky_tables
 from trajopt.propagation.job import Outcome
 from trajopt.propagation.model import Model, bare_model
 from trajopt.propagation.propagator import point_at
@@ -31,7 +31,7 @@ def coast_tracks(coast: Coast, duration_s: float) -> Iterator[Track]:
     """One stretch after another. They end early if the integrator loses the orbit."""
     model = _model(coast, duration_s)
     propagator = PropagatorWithoutTangents(model, _STEPPED, _TOLERANCE, floor=_FLOOR)
-    elements, start = _first_elements(model), 0.0
+    elements, start = first_elements(model), 0.0
     while True:
         point = point_at(elements, np.zeros(7), elements[L] + _STRETCH_RAD)
         point[TIME] = start

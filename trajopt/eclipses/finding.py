@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,6 +31,7 @@ from trajopt.results.solution import Solution
 _CONES = ("penumbra", "umbra")
 _LONGEST_S = 1000 * 365.25 * DAY_S
 _LEAST_BETA_SAMPLES, _BETA_SAMPLES_A_DAY, _MOST_BETA_SAMPLES = 500, 4, 50_000
+_EARTH_J2, _NOTABLE_TURN_DEG = 0.00108263, 10.0  # only to warn by
 _NEAR_SURFACE = 1.1  # in radii: between nodes that are all higher, a flight cannot reach the surface
 
 
@@ -80,7 +81,9 @@ def study_of(source: object, duration_s: float | None, overrides: Iterable[str])
         return _of_transfer(source)
     coast = coast_of(source) if isinstance(source, Problem) else load_coast(source, overrides)
     duration_s = _checked_duration(coast, duration_s)
-    return _study(coast, coast_tracks(coast, duration_s), 0.0, duration_s, doubts(coast))
+    return _study(
+        coast, coast_tracks(coast, duration_s), 0.0, duration_s, [*doubts(coast), *_lack_of_j2(coast, duration_s)]
+    )
 
 
 def _checked_duration(coast: Coast, duration_s: float | None) -> float:
@@ -95,6 +98,19 @@ def _checked_duration(coast: Coast, duration_s: float | None) -> float:
         limit = f"{limits.MAX_REVOLUTIONS} revolutions or 1000 years"
         raise InputError(f"is past the limit of {limit}; shorten it to {longest_s // DAY_S:.0f} days", "duration_s")
     return duration_s
+
+
+def _lack_of_j2(coast: Coast, duration_s: float) -> Iterator[str]:
+    """Under the real Sun, a real orbit about Earth is meant."""
+    body, known = coast.body, known_elements(coast.initial, coast.body)
+    if coast.forces.zonal or body.name != "earth" or isinstance(coast.sun, CircularSun) or known.get("a", 0.0) <= 0:
+        return
+    turn_deg = 1.5 * _EARTH_J2 * (body.radius_km / known["p"]) ** 2 * 360 * duration_s / period_s(body, known["a"])
+    if turn_deg > _NOTABLE_TURN_DEG:
+        yield (
+            f"forces.zonal: is missing, and J2 would turn this orbit by some {turn_deg:.0f} deg in this time; "
+            f"add zonal = [{_EARTH_J2}] under [forces], or zonal = [0] if no J2 is meant"
+        )
 
 
 def _of_transfer(solution: Solution) -> EclipseStudy:

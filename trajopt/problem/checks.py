@@ -113,6 +113,12 @@ def check_whole(problem: Statement) -> None:
         _check_revolution_limit(problem, start, goal)
 
 
+def check_coast(problem: Statement) -> None:
+    """Those checks of the whole that do not concern the engine or the target."""
+    for check in (_check_planets, _check_third_bodies, check_operations, _check_sunlight, _check_ephemeris_years):
+        check(problem)
+
+
 def _check_engine(problem: Statement) -> None:
     """It has time to run, and beats the drag. The imports are late, since most problems need neither."""
     if problem.restart_delay_s or problem.spacecraft.min_burn_s:

@@ -13,8 +13,9 @@ from trajopt.problem.dates import parse_epoch
 from trajopt.problem.file import apply_overrides, read_toml
 from trajopt.problem.layout import LAYOUT, TABLES, TOP_KEYS
 from trajopt.problem.model import SHADOWS, Problem, Spacecraft
-from trajopt.problem.operation_checks import check_operations
 from trajopt.problem.orbit_checks import free_elements
+from trajopt.problem.orbit_file import OrbitFiles, beside_problem
+from trajopt.problem.orbit_sources import mass_in_file_kg
 from trajopt.problem.orbit_table import read_end
 from trajopt.problem.parts import settle
 from trajopt.problem.spelling import parse_choice
@@ -39,11 +40,7 @@ class Coast(Problem):
             raise InputError(
                 "is free, and an orbit that coasts needs its whole state; give it a value", f"initial.{free[0]}"
             )
-        checks._check_planets(self)
-        checks._check_third_bodies(self)
-        check_operations(self)
-        checks._check_sunlight(self)
-        checks._check_ephemeris_years(self)
+        checks.check_coast(self)
 
 
 def coast_of(problem: Problem) -> Coast:
@@ -55,29 +52,35 @@ def coast_of(problem: Problem) -> Coast:
 def load_coast(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Coast:
     """From a problem file. What only a transfer needs may be there, and is not read."""
     table, changes = read_toml(path), [overrides] if isinstance(overrides, str) else list(overrides)
-    return _from_table(apply_overrides(table, changes) if changes else table)
+    files, changes = beside_problem(path, changes)
+    return _from_table(apply_overrides(table, changes) if changes else table, files)
 
 
-def _from_table(table: Mapping[str, Any]) -> Coast:
-    reading._check_kind_of_file(table)
+def _from_table(table: Mapping[str, Any], files: OrbitFiles) -> Coast:
+    reading.check_kind_of_file(table)
     top = Table(table, TOP_KEYS, layout=LAYOUT)
     parts = {name: top.table(name, keys) for name, keys in TABLES.items()}
     for name in ("body", "initial"):
         top.table(name, TABLES[name], required=True)
     body, shadow = reading.read_body(parts["body"]), parts["shadow"]
     model = shadow.choice("model", (*SHADOWS, "none")) if "model" in shadow else "none"
-    if "drag" in top and "mass" not in parts["spacecraft"]:
+    epoch = parse_epoch(top["epoch"], "epoch") if "epoch" in top else None
+    initial = read_end(parts["initial"], body, complete=True, files=files.dated(epoch))
+    mass_kg = mass_in_file_kg(initial)
+    if "drag" in top and "mass" in parts["spacecraft"]:
+        mass_kg = parts["spacecraft"].quantity("mass", Dimension.MASS)
+    elif "drag" in top and mass_kg is None:
         raise InputError("is missing, and the drag needs it; add it under [spacecraft]", "spacecraft.mass")
     return Coast(
         name=top.text("name") if "name" in top else "",
-        epoch=parse_epoch(top["epoch"], "epoch") if "epoch" in top else None,
+        epoch=epoch,
         body=body,
-        spacecraft=_idle_craft(parts["spacecraft"].quantity("mass", Dimension.MASS) if "drag" in top else 1.0),
-        initial=read_end(parts["initial"], body, complete=True),
-        forces=reading._read_forces(parts["forces"]),
-        drag=reading._read_drag(parts["drag"]) if "drag" in top else None,
+        spacecraft=_idle_craft(1.0 if mass_kg is None else mass_kg),
+        initial=initial,
+        forces=reading.read_forces(parts["forces"]),
+        drag=reading.read_drag(parts["drag"]) if "drag" in top else None,
         shadow="penumbra" if model == "none" else parse_choice(model, SHADOWS, "shadow.model"),
-        sun=reading._read_sun(parts["sun"]) if "sun" in top else None,
+        sun=reading.read_sun(parts["sun"]) if "sun" in top else None,
     )
 
 

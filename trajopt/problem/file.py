@@ -20,10 +20,26 @@ __all__ = ["apply_overrides", "load", "load_with_warnings", "problem_from_table"
 
 
 def load(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Problem:
-    """Read a problem file, with any changes such as "spacecraft.thrust=0.3 N" applied.
+    """Read a problem file.
 
-    Raises InputError, which names the key and the fix, if the file does not state a sound problem. Warns if a
-    change of epoch leaves part of the problem behind, or a value looks like a slip of a sign or a unit.
+    It warns if a change of epoch leaves part of the problem behind, or a value looks like a slip of a sign or a unit.
+
+    Parameters
+    ----------
+    path
+        A TOML file, in which each quantity states its own unit.
+    overrides
+        Changes to its keys, such as "spacecraft.thrust=0.3 N".
+
+    Returns
+    -------
+    Problem
+        The problem, checked.
+
+    Raises
+    ------
+    InputError
+        If the file does not state a sound problem. It names the key and the fix.
     """
     problem, cautions = load_with_warnings(path, overrides)
     for caution in cautions:

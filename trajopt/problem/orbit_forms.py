@@ -17,10 +17,40 @@ KINDS_OF_ELEMENTS: tuple[Literal["osculating", "mean"], ...] = ("osculating", "m
 
 @dataclass(frozen=True, kw_only=True)
 class ClassicalOrbit:
-    """Classical elements; None leaves one free. `a_km` is negative for a hyperbola.
+    """Classical elements; None leaves one free.
 
     Any two of a, e, c3 and the apses' altitudes give the size and the shape, and a target may give one alone.
-    A target's node may drift from `raan_rad` at t = 0, or be given by its mean local time on arrival.
+
+    Parameters
+    ----------
+    a_km
+        The semi-major axis in km, negative for a hyperbola.
+    e
+        The eccentricity.
+    i_rad
+        The inclination, in rad.
+    raan_rad
+        The right ascension of the ascending node, in rad.
+    argp_rad
+        The argument of periapsis, in rad.
+    true_anomaly_rad
+        The true anomaly, in rad.
+    periapsis_altitude_km
+        The periapsis's height over the body's radius, in km.
+    apoapsis_altitude_km
+        The apoapsis's height over the body's radius, in km.
+    c3_km2_s2
+        Twice the specific energy, in km^2/s^2.
+    raan_rate_rad_s
+        The rate at which a target's node drifts from `raan_rad` at t = 0, in rad/s.
+    local_time_h
+        For a target's `raan_rad`: the mean local time of its ascending node on arrival, in h.
+    mean_anomaly_rad
+        For `true_anomaly_rad`: the mean anomaly, in rad.
+    elements
+        "osculating", or "mean" for first-order J2 mean elements.
+    epoch
+        The UTC date at which the orbit holds, if not the problem's. It coasts from then, so no element may be free.
     """
 
     a_km: float | None = None
@@ -43,7 +73,22 @@ class ClassicalOrbit:
 class EquinoctialOrbit:
     """Modified equinoctial elements (prograde set); None leaves one free.
 
-    `mean_motion_rad_s` may stand for `p_km`.
+    Parameters
+    ----------
+    p_km
+        The semilatus rectum, in km.
+    f, g
+        e cos(raan + argp) and e sin(raan + argp).
+    h, k
+        tan(i/2) cos(raan) and tan(i/2) sin(raan).
+    true_longitude_rad
+        raan + argp + the true anomaly, in rad.
+    mean_motion_rad_s
+        For `p_km`: the mean motion, in rad/s.
+    elements
+        "osculating", or "mean" for first-order J2 mean elements.
+    epoch
+        The UTC date at which the orbit holds, if not the problem's. It coasts from then, so no element may be free.
     """
 
     p_km: float | None = None
@@ -59,7 +104,19 @@ class EquinoctialOrbit:
 
 @dataclass(frozen=True, kw_only=True)
 class CartesianState:
-    """A position and velocity in the central body's inertial axes. `source` is set if they came from a file."""
+    """A position and velocity in the central body's inertial axes.
+
+    Parameters
+    ----------
+    position_km
+        x, y and z, in km.
+    velocity_km_s
+        Their rates, in km/s.
+    epoch
+        The UTC date at which the state holds, if not the problem's. It coasts from then.
+    source
+        What was read and assumed, if the state came from an orbit file.
+    """
 
     position_km: Vector
     velocity_km_s: Vector
@@ -109,14 +166,26 @@ class OrbitSource:
 
 @dataclass(frozen=True)
 class Planet:
-    """A planet by its lower-case name, wherever it is at the time of departure or arrival."""
+    """A planet, wherever it is at the time of departure or arrival.
+
+    Parameters
+    ----------
+    name
+        In lower case, such as "mars".
+    """
 
     name: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class GeoSlot:
-    """A target that hangs over an east longitude on Earth's true equator of date."""
+    """A target that hangs over an east longitude on Earth's true equator of date.
+
+    Parameters
+    ----------
+    longitude_rad
+        The east longitude, in rad.
+    """
 
     longitude_rad: float
 

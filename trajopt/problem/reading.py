@@ -40,7 +40,7 @@ from trajopt.problem.spelling import parse_choice, shown
 from trajopt.problem.table import Table, canonical_key
 from trajopt.problem.units import Dimension
 
-__all__ = ["problem_from_table", "read_body"]
+__all__ = ["check_kind_of_file", "problem_from_table", "read_body", "read_drag", "read_forces", "read_sun"]
 
 _ALWAYS_MOVING = {
     "planet": "a planet",
@@ -54,7 +54,7 @@ def problem_from_table(
     table: Mapping[str, Any], custom: CustomPhysics | None = None, files: OrbitFiles = HERE
 ) -> Problem:
     """The problem that a dictionary in the file's layout states. Raises InputError, naming the key, if it is unfit."""
-    _check_kind_of_file(table)
+    check_kind_of_file(table)
     top = Table(table, TOP_KEYS, layout=LAYOUT)
     # Unknown keys come first: a misspelt key explains a missing one better than the other way round.
     parts = {name: top.table(name, keys) for name, keys in TABLES.items()}
@@ -75,13 +75,13 @@ def problem_from_table(
         target=read_end(target, body, complete=moving or "epoch" in target, files=files),
         moving_target=moving,
         objective=_read_objective(parts["objective"]),
-        forces=_read_forces(parts["forces"]),
+        forces=read_forces(parts["forces"]),
         shadow=None if shadow == "none" else parse_choice(shadow, SHADOWS, "shadow.model"),
-        sun=_read_sun(parts["sun"]) if "sun" in top else None,
+        sun=read_sun(parts["sun"]) if "sun" in top else None,
         limits=_read_limits(parts["limits"]),
         solver=_read_solver(parts["solver"]),
         custom=custom,
-        drag=_read_drag(parts["drag"]) if "drag" in top else None,
+        drag=read_drag(parts["drag"]) if "drag" in top else None,
         restart_delay_s=_optional(parts["shadow"], "restart_delay", Dimension.TIME) or 0.0,
         launch=read_launch(parts["launch"]) if "launch" in top else None,
         arrival=read_arrival(parts["arrival"]) if "arrival" in top else None,
@@ -108,7 +108,7 @@ def read_body(table: Table) -> Body:
     return Body(**numbers)
 
 
-def _check_kind_of_file(table: Mapping[str, Any]) -> None:
+def check_kind_of_file(table: Mapping[str, Any]) -> None:
     """Say what the file is before its keys are faulted one by one."""
     if not isinstance(table, Mapping) or not table:
         raise InputError("the problem is empty; `trajopt examples` lists problems to start from")
@@ -183,7 +183,7 @@ def _read_objective(table: Table) -> Objective:
     )
 
 
-def _read_forces(table: Table) -> Forces:
+def read_forces(table: Table) -> Forces:
     zonal, bodies = (table.items(name) if name in table else [] for name in ("zonal", "third_bodies"))
     return Forces(
         zonal=tuple(parse_number(value, "forces.zonal") for value in zonal),
@@ -192,7 +192,7 @@ def _read_forces(table: Table) -> Forces:
     )
 
 
-def _read_drag(table: Table) -> Drag:
+def read_drag(table: Table) -> Drag:
     return Drag(
         area_m2=table.quantity("area", Dimension.AREA),
         coefficient=table.number("coefficient"),
@@ -203,7 +203,7 @@ def _read_drag(table: Table) -> Drag:
     )
 
 
-def _read_sun(table: Table) -> CircularSun | EphemerisSun:
+def read_sun(table: Table) -> CircularSun | EphemerisSun:
     if "model" in table and table.choice("model", ("ephemeris", "circular")) == "circular":
         return CircularSun(
             longitude_rad=table.quantity("longitude", Dimension.ANGLE),

@@ -63,7 +63,7 @@ def coast_from(model: Model, elements: np.ndarray, duration: float, *, has_drag:
     return Trajectory(Propagator(replace(coasting, horizon=duration), Variant(throttle="full", soft_zones=True)), point)
 
 
-def _first_elements(model: Model) -> np.ndarray:
+def first_elements(model: Model) -> np.ndarray:
     """The osculating ones."""
     kernel = kernels.boundary(model.structure, model.exact, model.departure.shape, "initial").address("lanes")
     slots = np.zeros((1, layout.DEPARTURE_SLOTS))
@@ -114,5 +114,5 @@ def at_epoch(problem: Problem, end: str, stated: Orbit | None = None) -> Orbit:
     if not (start_s or moves_on):
         return orbit
     model = bare_model(problem, (orbit, orbit))
-    state = model.cartesian(_first_elements(model.with_tables(sky_tables(model, 0.0), 0.0)))
+    state = model.cartesian(first_elements(model.with_tables(sky_tables(model, 0.0), 0.0)))
     return _state(_coasted(problem, state, start_s, end) if start_s else state)

@@ -41,7 +41,23 @@ _NEAR_POLE_RAD = math.radians(179)
 
 
 def load(path: str | os.PathLike[str]) -> Formation:
-    """Read a relative-motion file. Raises InputError, which names the key and the fix, if it is unfit."""
+    """Read a relative-motion file.
+
+    Parameters
+    ----------
+    path
+        A TOML file with [body], [chief] and [deputy].
+
+    Returns
+    -------
+    Formation
+        The two craft.
+
+    Raises
+    ------
+    InputError
+        If the file is unfit. It names the key and the fix.
+    """
     return formation_from_table(read_toml(path), beside_problem(path, [])[0])
 
 

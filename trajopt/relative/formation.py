@@ -38,6 +38,8 @@ class Formation:
         mean motion, which must agree with it to 1e-6, is made to agree exactly.
     name
         Text for the output.
+    warnings
+        What to know of any orbit file that was read.
     """
 
     chief: DisplacedOrbit
