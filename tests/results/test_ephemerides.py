@@ -9,9 +9,6 @@ import erfa
 import numpy as np
 import pytest
 import spiceypy
-from anise import Almanac
-from anise.astro import Ephemeris, Frame
-from anise.time import Epoch, Unit
 
 import trajopt
 from trajopt.cli import main
@@ -44,8 +41,13 @@ def read_by_spice(path, t_s, centre, craft=-999):
         spiceypy.spkuef(handle)
 
 
-def after_new_year(t_s):
-    return [Epoch("2030-01-01T00:00:00 UTC") + Unit.Second * float(time) for time in t_s]
+@pytest.fixture
+def anise():
+    return pytest.importorskip("anise", reason="ANISE has no wheel for this platform")
+
+
+def after_new_year(anise, t_s):
+    return [anise.time.Epoch("2030-01-01T00:00:00 UTC") + anise.time.Unit.Second * float(time) for time in t_s]
 
 
 @pytest.mark.parametrize(
@@ -67,11 +69,14 @@ def test_spice_reads_the_flight_from_the_kernel(solved, tmp_path, name, centre, 
     assert covered == pytest.approx(seconds_of_tdb(np.array([0, solution.time_of_flight_s])), abs=1e-6, rel=0)
 
 
-def test_anise_reads_the_kernel_by_its_own_clock(spiral, tmp_path):
+def test_anise_reads_the_kernel_by_its_own_clock(anise, spiral, tmp_path):
     """Its TDB is a short series, which may be 30 microseconds from ERFA's."""
     trajopt.write_spk(spiral, tmp_path / "flight.bsp", epoch=NEW_YEAR)
-    almanac, t_s = Almanac(str(tmp_path / "flight.bsp")), within_arcs(spiral)
-    states = [almanac.translate(Frame(-999, 1), Frame(399, 1), at).cartesian_pos_vel() for at in after_new_year(t_s)]
+    almanac, t_s = anise.Almanac(str(tmp_path / "flight.bsp")), within_arcs(spiral)
+    states = [
+        almanac.translate(anise.astro.Frame(-999, 1), anise.astro.Frame(399, 1), at).cartesian_pos_vel()
+        for at in after_new_year(anise, t_s)
+    ]
     assert np.array(states) == pytest.approx(icrf_states(spiral, t_s), abs=3e-4)
 
 
@@ -83,14 +88,14 @@ def test_anise_reads_the_kernel_by_its_own_clock(spiral, tmp_path):
         pytest.param("gto-geo", 399, 1e-3, marks=pytest.mark.slow),
     ],
 )
-def test_anise_reads_the_flight_from_the_stk_ephemeris(solved, tmp_path, name, centre, within_km):
+def test_anise_reads_the_flight_from_the_stk_ephemeris(anise, solved, tmp_path, name, centre, within_km):
     """It knows nothing of segments, so it is asked only well inside each."""
     solution, file = solved(name), tmp_path / "flight.e"
     trajopt.write_stk(solution, file, epoch=NEW_YEAR)
-    ephemeris, t_s = Ephemeris.from_stk_e_file(str(file)), within_arcs(solution, (0.4, 0.5, 0.6))
+    ephemeris, t_s = anise.astro.Ephemeris.from_stk_e_file(str(file)), within_arcs(solution, (0.4, 0.5, 0.6))
     trajopt.write_spk(solution, tmp_path / "any.bsp", epoch=NEW_YEAR)  # ANISE wants an almanac, and reads none of it
-    almanac = Almanac(str(tmp_path / "any.bsp"))
-    orbits = [ephemeris.orbit_at(at, almanac) for at in after_new_year(t_s)]
+    almanac = anise.Almanac(str(tmp_path / "any.bsp"))
+    orbits = [ephemeris.orbit_at(at, almanac) for at in after_new_year(anise, t_s)]
     error = np.abs([orbit.cartesian_pos_vel() for orbit in orbits] - icrf_states(solution, t_s))
     assert orbits[0].frame.ephemeris_id == centre
     assert error[:, :3].max() < within_km
@@ -158,7 +163,7 @@ def test_every_export_starts_at_a_departure_that_is_later_than_the_epoch(mars, t
         write(late, tmp_path / write.__name__)
     assert "START_TIME = 2030-01-01T00:00:00.000000" in (tmp_path / "write_oem").read_text()
     assert (tmp_path / "write_steering").read_text().splitlines()[1].startswith("2030-01-01T00:00:00.000000,0.0,")
-    assert Ephemeris.from_stk_e_file(str(tmp_path / "write_stk")).start_epoch() == after_new_year([0])[0]
+    assert "ScenarioEpoch 01 Jan 2030 00:00:00.000000\n" in (tmp_path / "write_stk").read_text()
     t_s = within_arcs(mars)
     assert read_by_spice(tmp_path / "write_spk", t_s, 10) == pytest.approx(icrf_states(mars, t_s), abs=3e-4)
 

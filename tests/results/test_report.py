@@ -82,7 +82,7 @@ def kind(name, *changes, shows, slow=True, **options):
 STRONG = "spacecraft.acceleration=0.15 m/s^2"
 KINDS = [
     kind("earth-mars", shows={"nearest the Sun", "coast"}, slow=False),
-    kind("plane-change-floor", "objective.revolutions=4", shows={"Limits", "floor"}, slow=False),
+    kind("plane-change-floor", "objective.revolutions=4", shows={"Limits", "floor"}),
     kind("eclipse-spiral", STRONG, "shadow.restart_delay=5 min", shows={"Eclipses", "wait"}),
     kind("eclipse-spiral", shows={"Elements"}, method="averaged"),
     kind("bryson-ho", shows={"Convergence", "body.mu"}, method="swarm"),
