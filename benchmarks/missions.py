@@ -25,8 +25,8 @@ CASES = {
     "mars-window": (10, 5.0),
     "mars-quickest": (3, 5.0),
     "belt-solar-electric": (3, 5.0),
-    "jupiter-by-mars": (2, 60.0),
-    "earth-return": (2, 60.0),
+    "jupiter-by-mars": (1, 60.0),
+    "earth-return": (1, 60.0),
 }
 
 

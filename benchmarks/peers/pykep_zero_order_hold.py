@@ -100,7 +100,7 @@ class Transcription:
     def _whole(self, unknowns: np.ndarray) -> np.ndarray:
         whole = self._lower.copy()
         whole[self._is_free] = unknowns * self._scales
-        return whole
+        return np.asarray(whole)
 
     def _flight(self, unknowns: np.ndarray) -> Flight:
         ends, controls, _, weights = np.split(self._whole(unknowns), np.cumsum([_CONTROLS, 4 * self._segments, 1]))
@@ -117,7 +117,7 @@ class Transcription:
         """Uniform within the bounds, but with unit directions and the final mass that its throttles leave."""
         flight = self._flight(rng.uniform(*self._bounds))
         for directions in (flight.ends[None, _LAUNCH_SPEED + 1 : _LAUNCH_SPEED + 4], flight.controls[:, 1:]):
-            directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+            directions[:] /= np.linalg.norm(directions, axis=1, keepdims=True)
         flight.ends[_FINAL_MASS] = 1 - self._most_fuel * flight.controls[:, 0] @ flight.shares
         return flight
 
@@ -137,7 +137,7 @@ class Transcription:
 
         def outcome(unknowns: np.ndarray) -> Outcome:
             found = values(unknowns.tobytes())
-            return Outcome(self._flight(unknowns), -found[0] * self._mass_kg, float(np.abs(found[1:]).max()))
+            return Outcome(self._flight(unknowns), float(-found[0] * self._mass_kg), float(np.abs(found[1:]).max()))
 
         def stop_if_done(unknowns: np.ndarray) -> None:
             if suffices(outcome(unknowns)):
