@@ -115,6 +115,8 @@ class Extremal:
         if max(self.contacts.zones) >= zones:
             record["limit_touches"] = [asdict(touch) for touch in self.contacts.touches if touch.zone >= zones]
             record["end_multipliers"] = self.end_multipliers
+        if self.model.is_to_round_orbit:
+            record["to_round_orbit"] = True
         if self.mission:
             record["mission"] = self.mission.record()
         return record | ({} if self.restarts is None else {"nodes": self.restarts[:, : CLOCK + 1].tolist()})
@@ -199,6 +201,7 @@ def rebuild(
     """The extremal of a `flight_record`. A damaged record raises KeyError, TypeError or ValueError."""
     stated = record["level"]
     model, penalty_width, penalty_heights = _with_penalty(prepare(problem, 1.01 * time_of_flight_s), record)
+    model = model.to_round_orbit() if record.get("to_round_orbit") else model
     regularization = Regularization(
         tolerance=_within(stated["tolerance"], 1e-15, 1e-2, "tolerance"),
         nodes=int(_within(stated["nodes"], 0, 4096, "nodes")),

@@ -92,6 +92,10 @@ class Expansion:
         values = np.linalg.eigvalsh(inverse[:count] + inverse[:count].T)
         return inverse if not count or values[0] > -_STIFFEST - _RANK_CUTOFF * values[-1] else None
 
+    def curves_more_than(self, curvature: float) -> bool:
+        """Along every direction that keeps to the constraints."""
+        return self._inverse_hessian(-curvature) is not None
+
     def damped_step(self, damping: float) -> np.ndarray | None:
         """Newton's, with the damping added to the reduced Hessian. None if that is still not positive."""
         normal, count = self.normal, self.variables

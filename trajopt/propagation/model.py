@@ -60,6 +60,7 @@ class Model:
     tables: Mapping[str, Table] = field(default_factory=dict)
     table_data: np.ndarray = field(default_factory=lambda: np.zeros(1))
     horizon: float = math.inf
+    is_to_round_orbit: bool = False
 
     def __getitem__(self, name: str) -> float:
         return float(self.parameters[PARAMETER[name]])
@@ -91,6 +92,14 @@ class Model:
         """For a homotopy: `problem` still states the old target."""
         wanted = {f"target_{index}": value for index, value in enumerate(arrival.wanted)}
         return replace(self.with_parameters(**wanted), arrival=arrival)
+
+    def to_round_orbit(self) -> Model:
+        """Where the target states one apse: the model that ends on the round orbit of that radius."""
+        end, count = self.arrival, len(self.arrival.shape.constraints)
+        kinds, wanted = ("p", "f", "g", *end.shape.constraints[1:]), (end.wanted[0], 0.0, 0.0, *end.wanted[1:count])
+        values = (*wanted, *[0.0] * (SLOW_SLOTS + 1 - len(wanted)))
+        model = self.with_target(replace(end, shape=replace(end.shape, constraints=kinds), wanted=values))
+        return replace(model, is_to_round_orbit=True)
 
     def with_tables(self, tables: Mapping[str, Table], horizon: float) -> Model:
         values: dict[str, float] = {}
@@ -218,10 +227,10 @@ def _check_user_symbols(names: frozenset[str], ends: tuple[End, End], *, turned:
             raise InputError("the symbol true_anomaly has no meaning on a circular orbit; use L", "custom")
 
 
-def bare_model(problem: Problem, orbits: tuple[Orbit, Orbit] | None = None) -> Model:
+def bare_model(problem: Problem, orbits: tuple[Orbit, Orbit] | None = None, length_km: float = 0.0) -> Model:
     """Between the problem's orbits or two others. It has no tables; `trajopt.propagation.prepare` completes it."""
     initial, target = orbits = orbits or (plain(problem, problem.initial), plain(problem, problem.target))
-    length = size_km(problem, initial) or size_km(problem, target) or 2 * problem.body.radius_km
+    length = length_km or size_km(problem, initial) or size_km(problem, target) or 2 * problem.body.radius_km
     units = Units(length, math.sqrt(length**3 / problem.body.mu_km3_s2), problem.spacecraft.mass_kg)
     turned = is_retrograde(problem, orbits)
     departure = end_of(problem, initial, departure=True, length_km=length, turned=turned)

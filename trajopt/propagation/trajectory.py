@@ -95,6 +95,11 @@ class Trajectory:
         moved[:, CLOCK] = moved[:, GIVEN] = clocks
         return moved
 
+    def within_steps(self, nodes: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """Points at each of some shares of the step that follows each of some nodes."""
+        first, last = self.nodes[nodes, CLOCK], self.nodes[nodes + 1, CLOCK]
+        return self._from_nodes(nodes.repeat(len(shares)), (first[:, None] + np.outer(last - first, shares)).ravel())
+
     def at_clocks(self, clocks: np.ndarray) -> np.ndarray:
         """Points at the given clocks; at an event, the one just after it."""
         nodes = np.searchsorted(self.nodes[:, CLOCK], clocks, side="right") - 1

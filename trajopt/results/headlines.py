@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 from trajopt.bvp.conditions import FEASIBILITY
+from trajopt.errors import InputError
 from trajopt.orbits.bodies import AU_KM
 from trajopt.problem.missions import reference_engine
 from trajopt.results import events
@@ -69,7 +71,18 @@ def headlines(solution: Solution) -> list[tuple[str, str]]:
     rows += [*_reach(solution), *_final_place(solution)]
     rows += [(name, _limit(solution, limit)) for name, limit in notable(solution.limits).items()]
     boundary_error = max(solution.residuals.get(name, 0.0) for name in FEASIBILITY if name != "propellant")
-    return [*rows, ("boundary error", f"{boundary_error:.1e}")]
+    return [*rows, ("boundary error", f"{boundary_error:.1e}"), *_second_order(solution)]
+
+
+def _second_order(solution: Solution) -> Iterator[tuple[str, str]]:
+    with suppress(InputError):  # an older result whose custom physics is only recorded cannot be flown
+        if solution.status == "optimal":
+            found = solution.second_order
+            at = "" if found.conjugate_time_s is None else f", at {_duration(found.conjugate_time_s)}"
+            yield (
+                "second order",
+                "a local minimum" if found.verdict == "minimum" else f"{found.verdict}: {found.reason}{at}",
+            )
 
 
 def _itinerary(solution: Solution) -> Iterator[tuple[str, str | None]]:

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields
 from functools import cached_property
 from importlib import import_module
 from itertools import pairwise
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from trajopt.bvp.extremal import Extremal, rebuild
+from trajopt.bvp.second_order import NO_EXTREMAL, SecondOrder
 from trajopt.errors import InputError, TrajoptError
+from trajopt.results.analysis import Analysis, Derivatives
 from trajopt.results.flown import Flown
 from trajopt.results.frames import data_frame
 from trajopt.results.sample import Sample
@@ -134,6 +139,42 @@ class Solution(StoredSolution):
             )
         return self._flown.switch_time_derivatives()
 
+    @property
+    def sensitivities(self) -> Mapping[str, float]:
+        """By problem key, the derivative of `time_of_flight_s` for least time, or of `final_mass_kg` for least fuel.
+
+        Each is for a unit of that key in N, kg, km, s and rad, with the other stated keys held. Only an optimal
+        transfer has any.
+        """
+        if "sensitivities" not in self._analysed:
+            self._analysed["sensitivities"] = self._analysis.sensitivities() if self.status == "optimal" else {}
+        return MappingProxyType(self._analysed["sensitivities"])
+
+    @property
+    def second_order(self) -> SecondOrder:
+        """Whether it is a local minimum, and the evidence."""
+        if "second_order" not in self._analysed:
+            self._analysed["second_order"] = self._analysis.second_order() if self.status == "optimal" else NO_EXTREMAL
+        found: SecondOrder = self._analysed["second_order"]
+        return found
+
+    def derivatives(self, key: str) -> Derivatives:
+        """How the switch times, the initial costates and the costs move along the family of optimal transfers.
+
+        Parameters
+        ----------
+        key
+            One of `sensitivities`, such as "spacecraft.thrust".
+
+        Returns
+        -------
+        Derivatives
+            For a unit of that key, in N, kg, km, s and rad.
+        """
+        if self.status != "optimal":
+            raise InputError(f"a result that is {self.status} lies on no family of optimal transfers")
+        return self._analysis.derivatives(key)
+
     def at(self, t_s: ArrayLike) -> Sample:
         """The transfer at a time, or an array of times, flown to the integrator's accuracy and not interpolated.
 
@@ -167,6 +208,8 @@ class Solution(StoredSolution):
         folder
             It is made if need be. An earlier result there is kept in `previous/1`, `previous/2` and so on.
         """
+        with suppress(InputError):  # a result whose custom physics is only recorded cannot be flown
+            _ = self.second_order, self.sensitivities
         write_folder(self, folder)
 
     def to_pandas(self) -> pd.DataFrame:
@@ -203,6 +246,10 @@ class Solution(StoredSolution):
             raise
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise InputError(f'the "flight" in summary.json is damaged ({error}); solve the problem again') from None
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        return Analysis(self._flown.extremal, self.problem)
 
     @cached_property
     def _flown(self) -> Flown:

@@ -122,6 +122,7 @@ class StoredSolution:
     arcs: tuple[Arc, ...]
     table: _LateTable = _LateTable()
     _record: dict[str, Any] = field(repr=False)
+    _analysed: dict[str, Any] = field(default_factory=dict, repr=False)  # what has been worked out on demand
 
     def __post_init__(self) -> None:
         self.initial_costates.setflags(write=False)  # so that an edit in place cannot reach a later `save`

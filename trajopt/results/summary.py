@@ -15,6 +15,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from trajopt.bvp.second_order import SecondOrder, Verdict
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import BODIES, PLANETS
 from trajopt.problem.file import problem_from_table, problem_to_table
@@ -48,6 +49,7 @@ _DATES = ("departure_utc", "arrival_utc")
 _VECTORS = ("launch_excess_km_s", "arrival_excess_km_s")
 _LATER = ("zone_passes", *_LATER_FIGURES, *_DATES, *_VECTORS, "final_mean_elements")
 _LIMIT_FIGURES = ("radius_km", "first_touch_s", "last_touch_s", "price", "departure_xi", "arrival_xi")
+_SECOND_ORDER = ("verdict", "reason", "conjugate_time_s", "least_curvature")
 _STAGE_COSTS = ("best_cost", "smoothed_cost")
 _AXES = ("inertial", "turned half a turn about x")
 
@@ -65,6 +67,7 @@ def summary_text(solution: StoredSolution) -> str:
         **{name: value for name in _LATER if (value := getattr(solution, name)) is not None},
         **({"assists": [*map(asdict, solution.assists)]} if is_mission(solution.problem) else {}),
         **({"limits": {name: asdict(limit) for name, limit in solution.limits.items()}} if solution.limits else {}),
+        **_analysis_for_json(solution._analysed),
         **{name: getattr(solution, name) for name in ("failure", "warnings", "notes", "unmet")},
         # JSON has no infinity, and null also stands for a residual that could not be computed.
         "residuals": {name: size if math.isfinite(size) else None for name, size in solution.residuals.items()},
@@ -85,6 +88,13 @@ def summary_text(solution: StoredSolution) -> str:
         **({"swarm_merits": solution.swarm_merits} if solution.swarm_merits else {}),
     }
     return json.dumps(summary, indent=2, allow_nan=False) + "\n"
+
+
+def _analysis_for_json(analysed: Mapping[str, Any]) -> dict[str, Any]:
+    found = {"sensitivities": analysed["sensitivities"]} if "sensitivities" in analysed else {}
+    if "second_order" in analysed:
+        found["second_order"] = {name: getattr(analysed["second_order"], name) for name in _SECOND_ORDER}
+    return found
 
 
 class Entries:
@@ -192,7 +202,24 @@ def solution_fields(summary: Entries, custom: CustomPhysics | None) -> dict[str,
         "costates_of": summary.choice("costates_of", get_args(CostName)),
         "initial_costates": np.array([*map(costates.number, MEAN_COSTATE_NAMES if averaged else COSTATE_NAMES)]),
         "_record": summary.take("flight", dict),
+        "_analysed": _analysed(summary),
     }
+
+
+def _analysed(summary: Entries) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    if "sensitivities" in summary.values:
+        slopes = summary.inner("sensitivities")
+        found["sensitivities"] = {key: slopes.number(key) for key in slopes.values}
+    if "second_order" in summary.values:
+        entries = summary.inner("second_order")
+        found["second_order"] = SecondOrder(
+            verdict=entries.choice("verdict", get_args(Verdict)),
+            reason=entries.take("reason", str),
+            conjugate_time_s=entries.number_or_none("conjugate_time_s"),
+            least_curvature=entries.number_or_none("least_curvature"),
+        )
+    return found
 
 
 def _mean_elements(summary: Entries) -> dict[str, float] | None:

@@ -64,12 +64,15 @@ def _arrivals(context: Context, shooting: SingleShooting, guide: Iterate) -> np.
 
 
 def is_predictable(context: Context, averaged: Iterate) -> bool:
-    """Whether it is a quickest transfer whose thrust can hardly move its phase, or make up for J2's swing."""
+    """Whether it is a quickest transfer whose thrust can hardly move its phase, or make up for J2's swing.
+
+    So is one against drag: the averaged model takes the air at the mean radius, and may end many turns early.
+    """
     bvp, options = context.bvp, context.options.earliest_arrival
     if bvp.fuel or not bvp.free_arrival or bvp.revolutions is not None or averaged.regularization.penalty_width:
         return False
     is_locked = bvp.change_of_orbit * averaged.span < options.most_phase_change and bvp.change_of_orbit < options.small
-    return is_locked or swing(averaged, "arrival") * averaged.span > options.least_swing
+    return is_locked or bool(bvp.model.structure.drag) or swing(averaged, "arrival") * averaged.span > options.least_swing
 
 
 def _minimum_on_curve(context: Context, start: Iterate) -> Iterate | None:

@@ -58,9 +58,12 @@ class Explorer:
         return bool(np.all(np.diff(spans) > self.context.options.restarts.same_count))
 
     def excess_over_estimate(self, cost: float) -> float:
-        """By what share a cost exceeds the averaged optimum, if that is more than averaging explains; or else 0."""
+        """By what share a cost exceeds the averaged optimum, if that is more than averaging explains; or else 0.
+
+        With drag it explains too much to tell.
+        """
         context, averaged = self.context, self._best_averaged
-        if averaged is None or context.is_short or not context.bvp.free_arrival:
+        if averaged is None or context.is_short or not context.bvp.free_arrival or context.bvp.model.structure.drag:
             return 0.0
         excess = cost / averaged.objective - 1
         return excess if excess > unexplained_share(averaged, *context.options.rounds.doubt) else 0.0

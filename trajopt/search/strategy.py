@@ -29,6 +29,7 @@ from trajopt.search.stages.limits import within_limits
 from trajopt.search.stages.minimum_time import from_minimum_time, quickest_then_coast
 from trajopt.search.stages.refinement import optimise_switches, refine_candidates, restore_feasibility, salvage
 from trajopt.search.stages.round_orbit import at_round_orbit
+from trajopt.search.stages.second_order import off_saddle
 from trajopt.search.stages.short_burns import from_long_burns
 from trajopt.search.stages.warm_start import from_guess
 from trajopt.search.stages.weaker_engine import from_weaker_engine
@@ -61,6 +62,8 @@ ROUND: Stages = {
     "switching-time optimisation": optimise_switches,
     # Where the best of them break a limit: all that again, led by a penalty to the touches.
     "exterior penalty": within_limits,
+    # An extremal that is no minimum is a lead.
+    "second order": off_saddle,
     # Where that fails: a transfer that is only feasible.
     "feasibility restoration": restore_feasibility,
     "quickest transfer and a coast": quickest_then_coast,

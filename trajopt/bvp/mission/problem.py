@@ -16,8 +16,9 @@ from trajopt.propagation import kernels
 from trajopt.propagation.coasting import at_epoch
 from trajopt.propagation.ends import End, end_of, size_km
 from trajopt.propagation.model import Model
-from trajopt.propagation.prepare import motion_table, prepare
+from trajopt.propagation.prepare import motion_table, neighbour, prepare
 from trajopt.propagation.propagator import Propagator
+from trajopt.propagation.tables import Table
 from trajopt.symbolic import layout
 from trajopt.symbolic.structure import ChartVariable, EndShape, JunctionShape
 
@@ -75,8 +76,10 @@ class Mission:
     makes the primer about 1, as it is for least fuel.
     """
 
-    def __init__(self, problem: Problem, meter: Meter) -> None:
-        model, objective = prepare(problem), problem.objective
+    def __init__(self, problem: Problem, meter: Meter, like: Mission | None = None) -> None:
+        """One that is `like` another, but for a slight change, shares its unit of length and the tables that hold."""
+        model = neighbour(replace(like.model, horizon=0.0), problem) if like else prepare(problem)
+        objective, self._like = problem.objective, like
         units, self.meter, self.fuel = model.units, meter, model.minimises_fuel
         passed = [
             at_epoch(problem, "assist.orbit", assist.orbit or Planet(assist.planet)) for assist in problem.assists
@@ -112,6 +115,13 @@ class Mission:
     def legs(self) -> int:
         return len(self.junctions) - 1
 
+    def _motion(self, orbit: Orbit, end: End, horizon: float) -> Table:
+        if like := self._like:
+            known, problem = like.junctions[len(self.junctions)], self.model.problem
+            if (known.orbit, like.model.problem.epoch, like.model.problem.body) == (orbit, problem.epoch, problem.body):
+                return known.propagator.model.tables["target"]
+        return motion_table(self.model, orbit, end.elements, horizon)
+
     def _add(self, role: Role, orbit: Orbit, speed_km_s: float, **parameters: float) -> None:
         model, index = self.model, len(self.junctions)
         end = end_of(
@@ -121,7 +131,7 @@ class Mission:
         moves = {"departure": is_dated and self.window > 0, "assist": True, "arrival": end.shape.moving}[role]
         if moves:
             shape, horizon = JunctionShape(role=role), self.window + (role != "departure") * self.longest
-            model = model.with_tables({"target": motion_table(model, orbit, end.elements, horizon)}, horizon)
+            model = model.with_tables({"target": self._motion(orbit, end, horizon)}, horizon)
         else:
             end = _with_energy(end)
             shape = JunctionShape(role=role, orbit=EndShape(constraints=end.shape.constraints, phase=end.shape.phase))

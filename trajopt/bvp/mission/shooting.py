@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.mission.problem import Mission
 from trajopt.numerics.constrained_newton import Expansion
 from trajopt.propagation.job import Outcome
@@ -69,6 +70,18 @@ def first_points(junctions: np.ndarray, turns: np.ndarray) -> np.ndarray:
     points[..., MASS] = points[..., layout.THROTTLE] = 1.0
     points[..., layout.GIVEN] = junctions[1:, :, layout.STATE_BEFORE + L] + math.tau * turns
     return points
+
+
+def unknowns_of(mission: Mission, extremal: Extremal) -> tuple[np.ndarray, np.ndarray]:
+    """Those of a solution with the same junctions, and the turns with which each leg sweeps about as far as it did."""
+    assert extremal.mission is not None
+    unknowns, first = np.array(extremal.mission.unknowns), extremal.first_point
+    legs = [
+        (first[L], first[layout.GIVEN]),
+        *((assist.next_leg[L], assist.next_leg[-1]) for assist in extremal.mission.assists),
+    ]
+    starts = first_points(junctions_at(mission, unknowns[None, : len(mission.variables)])[1], np.zeros(1))[:, 0]
+    return unknowns, np.round((np.diff(legs).ravel() - starts[:, layout.GIVEN] + starts[:, L]) / math.tau)
 
 
 def misses(starts: np.ndarray, ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:

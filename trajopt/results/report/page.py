@@ -14,6 +14,7 @@ from trajopt.results.figures.sheets import images_of
 from trajopt.results.limits import notable
 from trajopt.results.report import markup, sections
 from trajopt.results.report.scene import scene_html
+from trajopt.results.report.worth import worth
 from trajopt.results.solution import Solution
 from trajopt.storage import check_writable_file
 
@@ -91,6 +92,8 @@ def _sections(solution: Solution, images: Mapping[str, bytes]) -> dict[str, str]
     parts |= {name: markup.image(images[file], name) for name, file in _FIGURE_SECTIONS.items() if file in images}
     if notable(solution.limits):
         parts["Limits"] = sections.limits(solution)
+    if ranking := worth(solution):
+        parts["Sensitivities"] = ranking
     if solution.arcs:
         parts["Arcs"] = sections.arcs(solution)
     if solution.others:

@@ -81,24 +81,34 @@ def sharpened(start: Minimum, smoothing: float, options: MissionOptions) -> Mini
     return start if start.smoothing <= smoothing else Branch(start, step, options.steps).follow()
 
 
+def _goal(mission: Mission, options: MissionOptions) -> float:
+    return options.margin * mission.model.problem.solver.tolerance
+
+
+def corrected(exact: MissionShooting, unknowns: np.ndarray, options: MissionOptions) -> Extremal | None:
+    """The minimum of the exact equations near some unknowns."""
+    point = minimise(
+        exact.expand, unknowns, _goal(exact.mission, options), options.noise * exact.tolerance, options.newton
+    )
+    return None if point is None else judge(exact, point.unknowns)
+
+
 def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
     """The first optimal transfer on the way down from a smoothed minimum, or else the cheapest feasible one."""
-    mission, found = start.shooting.mission, []
-    shooting = MissionShooting(mission, start.shooting.turns, 0.0)
-    tolerance, noise = options.margin * mission.model.problem.solver.tolerance, options.noise * shooting.tolerance
+    mission, newton, found = start.shooting.mission, options.newton, list[Extremal]()
+    exact = MissionShooting(mission, start.shooting.turns, 0.0)
     for smoothing in options.last_smoothings:
         start = sharpened(start, smoothing, options)
-        point = minimise(shooting.expand, start.predicted(0.0), tolerance, noise, options.newton)
-        if point is None and mission.fuel and smoothing <= options.fine_below:
+        extremal = corrected(exact, start.predicted(0.0), options)
+        if extremal is None and mission.fuel and smoothing <= options.fine_below:
             nearer, held = released(start.shooting, start.point.unknowns, options)
-            point = minimise(shooting.expand, nearer, tolerance, noise, options.newton)
-            if point is None and mission.legs == 1:  # a result can hold the switches of one leg
-                feasible = restore(held.expand, nearer, tolerance, options.newton.first_restorations, options.newton)
-                found += [judge(held, feasible.unknowns)] if feasible else []
-        if point is not None:
-            found.append(extremal := judge(shooting, point.unknowns))
-            if extremal.status == "optimal" or extremal.unmet == ("limits",):
-                return extremal
+            extremal = corrected(exact, nearer, options)
+            if extremal is None and mission.legs == 1:  # a result can hold the switches of one leg
+                feasible = restore(held.expand, nearer, _goal(mission, options), newton.first_restorations, newton)
+                extremal = None if feasible is None else judge(held, feasible.unknowns)
+        if extremal and (extremal.status == "optimal" or extremal.unmet == ("limits",)):
+            return extremal
+        found += [extremal] if extremal else []
         if start.smoothing > smoothing:
             break
     return min(found, key=lambda extremal: (extremal.status == "failed", extremal.cost), default=None)

@@ -11,12 +11,12 @@ import numpy as np
 from trajopt.bvp.conditions import in_words
 from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.mission.problem import Mission
-from trajopt.bvp.mission.shooting import MissionShooting
+from trajopt.bvp.mission.shooting import MissionShooting, unknowns_of
 from trajopt.problem.model import Planet, Problem
 from trajopt.search.budget import Budget, OutOfTimeError
 from trajopt.search.findings import Findings, over_budget
 from trajopt.search.history import History, Progress, Stop
-from trajopt.search.mission.homotopy import Minimum, descend, made_exact, schedule_of, sharpened
+from trajopt.search.mission.homotopy import Minimum, corrected, descend, made_exact, schedule_of, sharpened
 from trajopt.search.mission.options import MissionOptions
 from trajopt.search.mission.swarm import swarm_starts
 from trajopt.symbolic import layout
@@ -34,6 +34,7 @@ class MissionSearch:
         self.extremals: list[tuple[Extremal, Minimum]] = []
         self._fresh: list[Minimum] = []
         self._shifted: Extremal | None = None
+        self._predicted: Extremal | None = None  # from a guess, with no smoothing
         history.costs = lambda: (None if self.best is None else self.best.cost, None)
 
     @property
@@ -46,7 +47,7 @@ class MissionSearch:
 
     @property
     def best(self) -> Extremal | None:
-        return next((extremal for extremal, _ in self.transfers), None)
+        return next((extremal for extremal, _ in self.transfers), self._predicted)
 
     def _is_new(self, minimum: Minimum) -> bool:
         """If so, it is kept."""
@@ -73,15 +74,16 @@ class MissionSearch:
         if guess is None:
             return None
         mission, smoothing = self.mission, self.options.levels[-1][0]
-        unknowns = np.array(guess.mission.unknowns if guess.mission else ())
-        if len(unknowns) != len(MissionShooting(mission, np.zeros(mission.legs), 0.0).scales):
+        count = len(MissionShooting(mission, np.zeros(mission.legs), 0.0).scales)
+        if guess.mission is None or (len(guess.mission.unknowns), len(guess.mission.assists)) != (
+            count,
+            mission.legs - 1,
+        ):
             return Stop.GUESS_TOO_FAR
-        assert guess.mission is not None
-        legs = [(guess.first_point[layout.L], guess.first_point[layout.GIVEN])]
-        legs += [(assist.next_leg[layout.L], assist.next_leg[-1]) for assist in guess.mission.assists]
-        spans = schedule_of(mission, unknowns, np.zeros(mission.legs))[-mission.legs :]
-        turns = np.round((np.diff(legs).ravel() - spans) / math.tau)
-        if minimum := descend(mission, turns, unknowns, smoothing, self.options):
+        unknowns, turns = unknowns_of(mission, guess)
+        if extremal := corrected(MissionShooting(mission, turns, 0.0), unknowns, self.options):
+            self._predicted = extremal if extremal.status == "optimal" else None
+        if self.best is None and (minimum := descend(mission, turns, unknowns, smoothing, self.options)):
             self._finish(minimum)
         return Stop.FROM_GUESS if self.best and self.best.status == "optimal" else Stop.GUESS_TOO_FAR
 

@@ -7,27 +7,17 @@ the round orbit is an extremal for the apse if its final costates lie within the
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 from trajopt.bvp.estimate import estimate
 from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.problem import BoundaryValueProblem
-from trajopt.propagation.model import Model
 from trajopt.search.history import Stop
 from trajopt.search.refinement.incumbents import Judged
 from trajopt.search.state import Search
-from trajopt.symbolic.layout import LAM_F, LAM_G, LAM_P, SLOW_SLOTS, P
+from trajopt.symbolic.layout import LAM_F, LAM_G, LAM_P, P
 
 _SIDES = {"periapsis": 1.0, "apoapsis": -1.0}
 _OF_THE_APSES = {"periapsis_longitude", "argp"}
-
-
-def _to_round_orbit(model: Model) -> Model:
-    end = model.arrival
-    count = len(end.shape.constraints)
-    kinds, wanted = ("p", "f", "g", *end.shape.constraints[1:]), (end.wanted[0], 0.0, 0.0, *end.wanted[1:count])
-    values = (*wanted, *[0.0] * (SLOW_SLOTS + 1 - len(wanted)))
-    return model.with_target(replace(end, shape=replace(end.shape, constraints=kinds), wanted=values))
 
 
 def _judged_for_apse(extremal: Extremal, side: float) -> Extremal:
@@ -49,7 +39,7 @@ def at_round_orbit(search: Search) -> Stop | None:
         return None
     if side * (-1 / bvp.estimate.c3[0] - end.wanted[0]) >= 0:  # the semimajor axis need not move that way
         return None
-    model = _to_round_orbit(bvp.model)
+    model = bvp.model.to_round_orbit()
     related = Search(
         context.about(BoundaryValueProblem(model, estimate(model), context.budget)),
         search.run,

@@ -30,7 +30,15 @@ def from_guess(search: Search) -> Stop | None:
     context.history.report("starting from the guess")
     unknowns, span = unknowns_of(context, guess), guess.revolutions * math.tau
     same = replace(guess.model.problem, name=model.problem.name, solver=model.problem.solver) == model.problem
-    if same and guess.status == "optimal" and not guess.regularization.is_smoothed:
+    # A short rendezvous has no phases to scan, and Newton's first step is that along the family of its solutions.
+    is_predictable = (
+        context.is_short and not context.bvp.free_sides and guess.model.departure.shape == model.departure.shape
+    )
+    if (
+        (same or (is_predictable and not max(guess.contacts.zones) >= 0))
+        and guess.status == "optimal"
+        and not guess.regularization.is_smoothed
+    ):
         stated = with_nodes_of(context, guess, formulation_of(context.bvp, guess), unknowns)
         found = converge(context, *stated, options.same_problem)
         incumbents.enter(found and polish(context, found))

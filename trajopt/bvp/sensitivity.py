@@ -1,0 +1,156 @@
+"""How the least cost changes from a problem to its neighbour, with no new solve.
+
+At an extremal the cost is stationary in everything that the optimum chooses. So it changes only by the integral of the
+change in H, and by each constraint's change times its multiplier, all taken along the same states and costates.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from trajopt.bvp.end_constraints import EndConstraints
+from trajopt.bvp.extremal import Extremal
+from trajopt.bvp.mission.problem import Mission
+from trajopt.bvp.mission.shooting import AFTER, BEFORE, MissionShooting, junctions_at, unknowns_of
+from trajopt.problem.model import Problem
+from trajopt.propagation.job import Mark
+from trajopt.propagation.model import Model
+from trajopt.propagation.prepare import neighbour
+from trajopt.propagation.propagator import Propagator
+from trajopt.symbolic import layout
+from trajopt.symbolic.layout import CLOCK, LAM_MASS, LAM_P, LAM_T, MASS, THROTTLE, TIME, L
+
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
+_OF_THE_ENDS = ("chart_", "initial_", "target_", "floor", "ceiling", "energy_scale", "_hold", "node_rate")
+_IN_THE_HAMILTONIAN = [
+    slot for name, slot in layout.PARAMETER.items() if not any(part in name for part in _OF_THE_ENDS)
+]
+
+
+class NoDerivativeError(Exception):
+    """The neighbour has other constraints or other terms, as it does where a target's e leaves 0."""
+
+
+def cost_unit(model: Model, multiplier: float) -> float:
+    """The s, kg of propellant or km/s in a unit of the kernels' cost."""
+    units = model.units
+    return (
+        model["inverse_exhaust"] * units.mass_kg or units.speed_km_s
+        if model.minimises_fuel
+        else units.time_s / multiplier
+    )
+
+
+class _Ends(Protocol):
+    def neighbour(self, problem: Problem) -> tuple[Model, float]:
+        """Its model, and what its ends add to the cost, in the kernels' units."""
+
+
+def _converted(points: np.ndarray, extremal: Extremal, other: Model) -> np.ndarray:
+    """The same states and costates in a neighbour's units."""
+    old, new, found = extremal.model.units, other.units, points.copy()
+    found[:, MASS] *= old.mass_kg / new.mass_kg
+    found[:, TIME] *= old.time_s / new.time_s
+    found[:, LAM_P : LAM_MASS + 1] *= cost_unit(extremal.model, 1.0) / cost_unit(other, 1.0)
+    found[:, LAM_MASS] *= new.mass_kg / old.mass_kg
+    return found
+
+
+class _Orbits:
+    def __init__(self, extremal: Extremal) -> None:
+        self._extremal = extremal
+        self._ends = {side: EndConstraints(extremal, side) for side in ("departure", "arrival")}
+
+    def neighbour(self, problem: Problem) -> tuple[Model, float]:
+        extremal, base = self._extremal, self._extremal.model
+        model, change = neighbour(replace(base, horizon=extremal.path.duration), problem), 0.0
+        if (model.departure.shape, model.arrival.shape) != (base.departure.shape, base.arrival.shape):
+            raise NoDerivativeError
+        for (side, end), sign in zip(self._ends.items(), (-1, 1), strict=True):
+            moved = EndConstraints(extremal, side, model, _converted(end.point[None], extremal, model)[0])  # type: ignore[arg-type]
+            change += sign * end.multipliers @ (moved.misses - end.misses)
+        return model, change
+
+
+class _Junctions:
+    def __init__(self, extremal: Extremal, mission: Mission) -> None:
+        self._mission, (unknowns, turns) = mission, unknowns_of(mission, extremal)
+        self._legs = MissionShooting(mission, turns, 0.0).fly(unknowns[None])
+        self._variables = unknowns[None, : len(mission.variables)]
+
+    def neighbour(self, problem: Problem) -> tuple[Model, float]:
+        base, legs = self._mission, self._legs
+        mission = Mission(problem, base.meter, base)
+        if [item.shape for item in mission.junctions] != [
+            item.shape for item in base.junctions
+        ] or mission.variables != base.variables:
+            raise NoDerivativeError
+        old, new = base.model.units, mission.model.units
+        outputs, change = junctions_at(mission, self._variables)[1][:, 0], 0.0
+        for side, sign in ((BEFORE, -1), (AFTER, 1)):
+            moved = outputs[:, side] * np.append(np.ones(L + 1), new.time_s / old.time_s) - legs.junctions[:, 0, side]
+            moved[:, L] = (moved[:, L] + math.pi) % math.tau - math.pi
+            change += sign * np.sum(legs.inputs[:, 0, side] * moved)
+        change += base.time_price * moved[-1, -1] + legs.starts[0, 0, LAM_MASS] * (new.mass_kg / old.mass_kg - 1)
+        return mission.model, change
+
+
+class Sensitivity:
+    """Of an optimal transfer. A mission's needs its `Mission`."""
+
+    def __init__(self, extremal: Extremal, mission: Mission | None = None) -> None:
+        self._extremal, path = extremal, extremal.path
+        self._ends: _Ends = _Junctions(extremal, mission) if mission else _Orbits(extremal)
+        spans = np.diff(path.nodes[:, CLOCK])
+        is_closed = (path.nodes[:-1, THROTTLE] == 0) & path.propagator.closed_coasts  # H is constant there
+        stepped, coasted = np.flatnonzero((spans > 0) & ~is_closed), np.flatnonzero((spans > 0) & is_closed)
+        within = path.within_steps(stepped, (1 + _GAUSS_NODES) / 2)
+        weights = np.outer(spans[stepped], _GAUSS_WEIGHTS / 2).ravel() * path.propagator.rates(within)[:, TIME]
+        self._points, self._weights = (
+            np.vstack([within, path.nodes[coasted]]),
+            np.append(weights, np.diff(path.nodes[:, TIME])[coasted]),
+        )
+        self._hamiltonians = path.propagator.observe(self._points)[:, layout.HAMILTONIAN]
+
+        jumps = [leg for leg in path.legs if leg.xi]
+        self._jumps, self._zones = path.nodes[[leg.last for leg in jumps]], [leg.zone for leg in jumps]
+        self._multipliers, self._clearances = (
+            np.array([leg.xi for leg in jumps]),
+            self._psi(path.propagator, self._jumps),
+        )
+        restarts = np.array([leg.last for leg in path.legs if leg.ended_by == Mark.RESTART], int)
+        self._by_delay = float(np.sum(path.nodes[restarts + 1, LAM_T] - path.nodes[restarts, LAM_T]))
+
+    def _psi(self, propagator: Propagator, points: np.ndarray) -> np.ndarray:
+        found = np.hstack([propagator.observe(points)[:, layout.FIRST_ZONE :], propagator.clearances(points)])
+        return np.asarray(found[range(len(points)), self._zones])
+
+    def _of_the_hamiltonian(self, propagator: Propagator) -> float:
+        base, model = self._extremal.model, propagator.model
+        slots = [*_IN_THE_HAMILTONIAN, *range(len(layout.PARAMETER), len(base.parameters))]
+        if (
+            np.array_equal(base.parameters[slots], model.parameters[slots])
+            and base.problem.epoch == model.problem.epoch
+        ):
+            return 0.0
+        scale = cost_unit(model, 1.0) / cost_unit(base, 1.0) * base.units.time_s / model.units.time_s
+        found = propagator.observe(_converted(self._points, self._extremal, model))[:, layout.HAMILTONIAN]
+        return float(self._weights @ (scale * found - self._hamiltonians))
+
+    def change(self, problem: Problem) -> float:
+        """In s, kg of propellant or, with no mass flow, km/s; to first order."""
+        extremal, base = self._extremal, self._extremal.model
+        model, change = self._ends.neighbour(problem)
+        if (model.structure, model.turned) != (base.structure, base.turned):
+            raise NoDerivativeError
+        propagator = Propagator(model, model.exact)
+        change += self._of_the_hamiltonian(propagator)
+        change += self._multipliers @ (
+            self._psi(propagator, _converted(self._jumps, extremal, model)) - self._clearances
+        )
+        change += self._by_delay * (problem.restart_delay_s - base.problem.restart_delay_s) / base.units.time_s
+        return float(change * cost_unit(base, extremal.cost_multiplier))
