@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from trajopt.api import NoTransferError as NoTransferError
     from trajopt.api import solve as solve
+    from trajopt.bvp.second_order import SecondOrder as SecondOrder
     from trajopt.eclipses.finding import find_eclipses as find_eclipses
     from trajopt.eclipses.study import EclipseStudy as EclipseStudy
     from trajopt.errors import InputError as InputError
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from trajopt.problem.model import Spacecraft as Spacecraft
     from trajopt.problem.model import Thruster as Thruster
     from trajopt.problem.orbit_file import load_orbit as load_orbit
+    from trajopt.results.analysis import Derivatives as Derivatives
     from trajopt.results.arcs import Arc as Arc
     from trajopt.results.export.oem import write_oem as write_oem
     from trajopt.results.export.spk import write_spk as write_spk
@@ -58,6 +60,7 @@ if TYPE_CHECKING:
 # Each public name needs a line above, for type checkers, and a place here.
 _EXPORTS = {
     "api": ("NoTransferError", "solve"),
+    "bvp.second_order": ("SecondOrder",),
     "eclipses.finding": ("find_eclipses",),
     "eclipses.study": ("EclipseStudy",),
     "errors": ("InputError", "TrajoptError"),
@@ -68,6 +71,7 @@ _EXPORTS = {
         *("Arrival", "Assist", "Launch", "Power", "Thruster"),
     ),
     "problem.orbit_file": ("load_orbit",),
+    "results.analysis": ("Derivatives",),
     "results.arcs": ("Arc",),
     "results.export.oem": ("write_oem",),
     "results.export.spk": ("write_spk",),

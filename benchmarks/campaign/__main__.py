@@ -26,6 +26,8 @@ def _rates(trials: list[Trial]) -> Iterator[str]:
     yield from _share("A valid transfer", [outcome.is_valid for outcome in outcomes])
     optimal = [outcome.is_valid and outcome.status == "optimal" for outcome in outcomes]
     yield from _share("Optimal", optimal)
+    verdicts = [outcome.second_order for outcome, is_optimal in zip(outcomes, optimal, strict=True) if is_optimal]
+    yield from _share("Of those, with a verdict of second order", [verdict != "undecided" for verdict in verdicts])
     solves = outcomes + [outcome for trial in trials for outcome in trial.other_seeds]
     yield from _share("Reported as better than the replay finds", [not outcome.replayed for outcome in solves])
     yield from _share("Every law holds to 0.05%", [not trial.breaches for trial in trials if trial.excesses])

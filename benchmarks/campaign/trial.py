@@ -33,6 +33,7 @@ class Outcome:
     seconds: float
     remark: str
     minimum_time_s: float | None = None  # where the duration was too short
+    second_order: str = "undecided"
 
     @property
     def is_valid(self) -> bool:
@@ -71,7 +72,7 @@ def solve(problem: trajopt.Problem, seed: int = 0) -> Outcome:
     spent = solution.propellant_kg if is_mission(problem) else solution.delta_v_km_s
     cost = solution.time_of_flight_s if problem.objective.minimize == "time" else spent
     remark = ", ".join([*solution.unmet, *(f"replay: {check.name}" for check in verification.failures)])
-    return Outcome(solution.status, verification.passed, cost, seconds, remark)
+    return Outcome(solution.status, verification.passed, cost, seconds, remark, None, solution.second_order.verdict)
 
 
 def excesses_of(number: int, problem: trajopt.Problem, outcome: Outcome) -> dict[str, float]:

@@ -67,7 +67,7 @@ def test_the_verifier_tells_them_apart(solution, tmp_path):
 def test_an_older_folder_that_calls_them_all_eclipses_still_verifies(solution, tmp_path):
     as_eclipses(solution).save(tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
-    del summary["zone_passes"], summary["greatest_thrust_n"]
+    del summary["zone_passes"], summary["greatest_thrust_n"], summary["longest_eclipse_s"], summary["shortest_burn_s"]
     (tmp_path / "summary.json").write_text(json.dumps(summary))
     older = trajopt.load_solution(tmp_path, custom=PHYSICS)
     assert (older.zone_passes, older.greatest_thrust_n) == (None, pytest.approx(15))

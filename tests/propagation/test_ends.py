@@ -43,7 +43,7 @@ def state_of(a_km, e, i, raan, argp, anomaly):
 def target(orbit, *, turned):
     problem = replace(BASE)
     object.__setattr__(problem, "target", orbit)  # some mixes are no transfer, but each must mean what it says
-    return end_of(problem, departure=False, length_km=UNIT_KM, turned=turned)
+    return end_of(problem, orbit, departure=False, length_km=UNIT_KM, turned=turned)
 
 
 @cache
@@ -147,4 +147,4 @@ def test_a_departure_keeps_its_fixed_elements_and_has_no_costate_along_the_free_
 def test_a_plane_change_of_half_a_turn_is_refused():
     problem = replace(BASE, initial=replace(BASE.initial, i_rad=0.0), target=trajopt.ClassicalOrbit(i_rad=math.pi))
     with pytest.raises(trajopt.InputError, match="no one element set"):
-        is_retrograde(problem)
+        is_retrograde(problem, (problem.initial, problem.target))

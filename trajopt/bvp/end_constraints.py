@@ -86,4 +86,4 @@ class EndConstraints:
         found = np.array(
             [self.multipliers @ (self._gradients_at(self.point + nudge) - self.gradients) for nudge in nudges]
         )
-        return np.asarray(found + found.T) / (2 * _NUDGE)
+        return np.asarray((found + found.T) / (2 * _NUDGE))

@@ -29,7 +29,7 @@ from trajopt.search.neighbours import neighbouring
 from trajopt.symbolic.layout import FLOOR, MASS, TIME
 
 _STEP = 1e-7  # a share of a number's size
-_FAMILY_STEP = 1e-5  # between neighbouring extremals, which are solved to about 1e-11
+_FAMILY_STEP = 1e-6  # between neighbouring extremals, which are solved to about 1e-11
 _DATE_STEP = 1e-4  # of the unit of time: an ephemeris rounds its date more coarsely, so the difference is central
 
 

@@ -72,7 +72,9 @@ def is_predictable(context: Context, averaged: Iterate) -> bool:
     if bvp.fuel or not bvp.free_arrival or bvp.revolutions is not None or averaged.regularization.penalty_width:
         return False
     is_locked = bvp.change_of_orbit * averaged.span < options.most_phase_change and bvp.change_of_orbit < options.small
-    return is_locked or bool(bvp.model.structure.drag) or swing(averaged, "arrival") * averaged.span > options.least_swing
+    return (
+        is_locked or bool(bvp.model.structure.drag) or swing(averaged, "arrival") * averaged.span > options.least_swing
+    )
 
 
 def _minimum_on_curve(context: Context, start: Iterate) -> Iterate | None:

@@ -20,13 +20,15 @@ from trajopt.search.initial import guess
 from trajopt.search.mission.homotopy import corrected
 from trajopt.search.mission.options import MissionOptions
 
+_MARGIN = 1e-5  # of the tolerance: differences of neighbours need every digit that a flight has
+
 
 def neighbouring(extremal: Extremal, problem: Problem) -> Extremal | None:
     with np.errstate(all="ignore"):
         if extremal.mission:
             mission = Mission(problem, Budget(math.inf))
             unknowns, turns = unknowns_of(mission, extremal)
-            return corrected(MissionShooting(mission, turns, 0.0), unknowns, MissionOptions())
+            return corrected(MissionShooting(mission, turns, 0.0), unknowns, MissionOptions(margin=_MARGIN))
         with closing(Context.of(problem)) as stated:
             context, bvp = stated, stated.bvp
             if extremal.model.is_to_round_orbit:
@@ -37,4 +39,9 @@ def neighbouring(extremal: Extremal, problem: Problem) -> Extremal | None:
                 *guess.with_nodes_of(context, extremal, formulation, unknowns),
                 context.options.guess.same_problem,
             )
-            return None if found is None else judge(polish(context, found))
+            if found is None:
+                return None
+            found = polish(context, found)
+            return judge(
+                found.shooting.improve(found, context.options.refinement.last, _MARGIN * context.bvp.tolerance)
+            )

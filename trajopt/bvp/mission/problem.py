@@ -97,7 +97,7 @@ class Mission:
         self.longest = self.duration * (1.0 if stated_s else _LONGEST)
         self.window = missions.window_s(problem) / units.time_s
         self.time_price = 0.0 if self.fuel else model["thrust"]
-        self.model = replace(model, horizon=_OVERRUN * self.longest).with_parameters(
+        self.model: Model = replace(model, horizon=_OVERRUN * self.longest).with_parameters(
             window=self.window, duration=self.duration, duration_kind=self.duration_kind, time_price=self.time_price
         )
         self.variables = [Variable("date", layout.DATE_SLOT)] if self.window else []

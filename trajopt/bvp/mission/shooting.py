@@ -191,7 +191,7 @@ class MissionShooting:
             return ends[..., LAM_T]
         points = starts.reshape(-1, layout.POINT_ROWS).copy()
         points[:, layout.GIVEN] = points[:, L]
-        return np.reshape(self.propagator.fly_many(points)[0][:, LAM_T], starts.shape[:2])
+        return np.asarray(self.propagator.fly_many(points)[0][:, LAM_T].reshape(starts.shape[:2]))
 
     def slopes(self, legs: Legs) -> np.ndarray:
         """Of the cost by each variable, for each flight."""
