@@ -17,6 +17,7 @@ from trajopt.results.confirmation import confirmed
 from trajopt.results.folder import load_solution
 from trajopt.results.remainder import guess_for
 from trajopt.results.solution import RecordedPhysics, Solution
+from trajopt.search.options import Options, Rounds
 from trajopt.search.strategy import Method, find
 
 __all__ = ["NoTransferError", "solve"]
@@ -98,7 +99,8 @@ def solve(
         raise InputError(f"the {method} method takes no guess; leave out one or the other", "guess")
     start = None if guess is None else _starting_point(guess, problem)
 
-    findings = find(problem, seed=seed, method=method, guess=start, progress=progress)
+    options = Options(rounds=Rounds(untested_steps=0.0)) if verify else None
+    findings = find(problem, seed=seed, method=method, guess=start, progress=progress, options=options)
     assemble = partial(solution_of, seed=seed, method=method)
     best = None if findings.best is None else confirmed(findings, assemble, always=verify)
     if best is None or best.status == "failed":

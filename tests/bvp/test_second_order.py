@@ -19,6 +19,7 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.homotopy.longitude import curve_from
 from trajopt.search.initial.guess import unknowns_of
+from trajopt.search.options import Options, Rounds
 from trajopt.search.stages.second_order import off_saddle
 from trajopt.search.state import Search
 from trajopt.symbolic.layout import GIVEN, TIME, L
@@ -75,7 +76,9 @@ def test_a_maximum_between_two_minima_in_the_final_longitude_is_caught(maximum):
 
 
 def test_the_search_steps_off_it_downhill(maximum):
-    search = Search(Context.of(maximum.bvp.model.problem), lambda _: None)
+    search = Search(
+        Context.of(maximum.bvp.model.problem, options=Options(rounds=Rounds(untested_steps=0))), lambda _: None
+    )
     search.incumbents.enter(maximum)
     off_saddle(search)
     assert search.incumbents.cost < maximum.objective * 0.999

@@ -56,6 +56,7 @@ class Rounds:
     least_gain: float = 3e-4  # a round that gains less has confirmed the best
     # A transfer dearer than the averaged optimum by a share, and some radians' worth, is in doubt.
     doubt: tuple[float, float] = (0.01, 3.0)
+    untested_steps: float = 5000.0  # the test of second order would add over a tenth to a search of fewer
     overtime: float = 0.25  # of the time limit, to finish a candidate if the limit finds no transfer in hand
 
 

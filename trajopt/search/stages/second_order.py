@@ -31,6 +31,8 @@ def _displaced(extremal: Extremal, field: np.ndarray, share: float) -> Extremal:
 def off_saddle(search: Search) -> Stop | None:
     context, incumbents, explorer = search.context, search.incumbents, search.explorer
     best, before = incumbents.best, incumbents.cost
+    if context.budget.steps < context.options.rounds.untested_steps:
+        return None
     if best is None or before >= search.saddle_cost or second_order(best).verdict != "not a minimum":
         return None
     search.saddle_cost = before * (1 - context.options.rounds.least_gain)
