@@ -26,6 +26,12 @@ def test_no_fixed_date_in_a_window_is_better_than_the_free_one(solved):
         assert solved("mars-window", "launch.latest=", f"epoch={date}").final_mass_kg < free.final_mass_kg + 1e-6
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_quickest_mission_with_a_slack_leg_is_at_least_a_transfer():
+    assert trajopt.solve(draw_mission(1025).problem, verify=True).time_of_flight_s < 2.44e7
+
+
 def test_a_guess_spares_the_swarm(problems, solved):
     problem = trajopt.load(problems / "mars-launch.toml", ["objective.duration=385 day"])
     warm = trajopt.solve(problem, guess=solved("mars-launch"))

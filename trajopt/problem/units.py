@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from enum import Enum
+from functools import lru_cache
 
 from trajopt.errors import InputError
 from trajopt.problem.numerals import split_number
@@ -69,6 +70,7 @@ def format_quantity(size: float, dimension: Dimension) -> str:
     return f"{float(size)!r} {dimension.unit}"
 
 
+@lru_cache(maxsize=1024)
 def unit_size(unit: str, dimension: Dimension, key: str) -> float:
     """How many of `dimension.unit` make one `unit`."""
     given, wanted = _compound_unit(unit, key), _compound_unit(dimension.unit, key)

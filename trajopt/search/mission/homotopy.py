@@ -86,11 +86,13 @@ def _goal(mission: Mission, options: MissionOptions) -> float:
 
 
 def corrected(exact: MissionShooting, unknowns: np.ndarray, options: MissionOptions) -> Extremal | None:
-    """The minimum of the exact equations near some unknowns."""
-    point = minimise(
-        exact.expand, unknowns, _goal(exact.mission, options), options.noise * exact.tolerance, options.newton
-    )
-    return None if point is None else judge(exact, point.unknowns)
+    """The minimum of the exact equations near some unknowns; or, where the descent stalls, a transfer near that."""
+    goal, newton = _goal(exact.mission, options), options.newton
+    if (point := minimise(exact.expand, unknowns, goal, options.noise * exact.tolerance, newton)) is None:
+        return None
+    if point.violation > goal:
+        point = restore(exact.expand, point.unknowns, goal, newton.restorations, newton) or point
+    return judge(exact, point.unknowns)
 
 
 def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
