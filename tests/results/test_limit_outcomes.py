@@ -82,7 +82,7 @@ def slope_of_cost(best, field, cost):
     ("changes", "cost", "unit"),
     [
         (FOUR_TURNS[1:], "time_of_flight_s", "s"),
-        (FUEL, "propellant_kg", "kg"),
+        pytest.param(FUEL, "propellant_kg", "kg", marks=pytest.mark.slow),
         pytest.param((*FUEL, "spacecraft.isp=inf s"), "delta_v_km_s", "km/s", marks=pytest.mark.slow),
     ],
 )

@@ -5,6 +5,8 @@ from itertools import pairwise
 import pytest
 
 import trajopt
+from benchmarks.campaign.operations import draw_operation
+from trajopt.problem.file import problem_from_table
 from trajopt.results.arcs import spells
 
 pytestmark = pytest.mark.slow
@@ -58,3 +60,17 @@ def test_a_quickest_transfer_waits_out_a_first_burn_that_the_shadow_would_cut_sh
     assert solution.arcs[0].kind != "thrust"
     assert shortest_burn_s(solution) >= 150
     assert trajopt.verify(solution).passed
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("number", "time_of_flight_s"),
+    [
+        pytest.param(1013, 2273052, id="drag makes the averaged flight end eight turns early"),
+        pytest.param(1144, 1430165, id="the climb must overshoot for a drifting plane to catch up"),
+    ],
+)
+def test_a_hard_draw_takes_no_longer_than_is_known(number, time_of_flight_s):
+    solution = trajopt.solve(problem_from_table(draw_operation(number).table), verify=True)
+    assert solution.status == "optimal"
+    assert solution.time_of_flight_s < time_of_flight_s * (1 + 5e-4)

@@ -35,7 +35,7 @@ KNOWN = {
     "eccentric-spiral": Known("optimal", 36.7246, seeds=3),
     "eccentric-turn": Known("optimal", 40.2062),
     "finishing-in-shadow": Known("optimal", 213346),
-    "flat-hohmann": Known("optimal", 0.0558722, is_quick=True),
+    "flat-hohmann": Known("optimal", 0.0558722),
     "parabola": Known("optimal", 74.1305, seeds=3, is_quick=True),
     "weak-escape": Known("optimal", 854.165, seeds=3, is_quick=True),
     "round-periapsis": Known("optimal", 21853.3, is_quick=True),
@@ -46,7 +46,7 @@ KNOWN = {
     "singular-arc": Known("feasible", 0.127335, seeds=3),
     "tangential-thrust": Known("optimal", 826121, is_quick=True),
     "touch-at-minimum": Known("optimal", 57881.4, is_quick=True),
-    "eclipse-in-a-short-burn": Known("optimal", 109.669, is_quick=True),
+    "eclipse-in-a-short-burn": Known("optimal", 109.669),
     "ending-in-shadow": Known("optimal", 3.8875e6),
     "faint-engine": Known("optimal", 5.25395),
     "symmetric-faint": Known("optimal", 1.37656e6, seeds=3, is_quick=True),
@@ -66,7 +66,7 @@ KNOWN = {
     "symmetric-many": Known("optimal", 4.18221e6, seeds=3, is_quick=True),
     "mean-costates-crash": Known("optimal", 260.04),
     "narrow-basin": Known("optimal", 35243.7, seeds=3, is_quick=True),
-    "narrow-valley": Known("optimal", 23009.6, is_quick=True),
+    "narrow-valley": Known("optimal", 23009.6),
     "near-miss": Known("optimal", 1.92944e7),
     "symmetric-near": Known("optimal", 4107.33, seeds=3, is_quick=True),
     "one-turn-more": Known("optimal", 286.887, seeds=3, is_quick=True),
@@ -95,7 +95,7 @@ def test_every_input_has_its_cost_pinned():
 @pytest.mark.parametrize(
     ("name", "seed"),
     [
-        pytest.param(name, seed, marks=() if known.is_quick else pytest.mark.slow)
+        pytest.param(name, seed, marks=() if known.is_quick and not seed else pytest.mark.slow)
         for name, known in KNOWN.items()
         for seed in range(known.seeds)
     ],

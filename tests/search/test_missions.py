@@ -57,6 +57,8 @@ def test_only_the_default_method_flies_a_mission(problems):
         pytest.param(16, "optimal", 908.4525, id="a maximum on the window's edge"),
         pytest.param(19, "optimal", 890.8521, id="a particle that falls straight in"),
         pytest.param(42, "optimal", 833.9160, id="each switch magnifies the error of the last"),
+        pytest.param(1079, "feasible", 965.4865, id="a throttle that stays part open"),
+        pytest.param(1085, "feasible", 909.1677, id="a homotopy that stalls"),
         pytest.param(58, "feasible", 865.2943, id="a coast on the point of birth"),
     ],
 )

@@ -154,6 +154,16 @@ def _in_plane_of(last: np.ndarray, first: np.ndarray) -> np.ndarray:
     return _precessed(first, np.array([turn, turn]), 1.0)
 
 
+def _rate_factors(first: np.ndarray, last: np.ndarray, delta_v: float) -> list[float]:
+    """On the mean precession. Spare delta-v can take the craft past either orbit, where the node drifts otherwise."""
+    slow, fast = sorted(_speed(point) for point in (first, last))
+    spare = max(0.0, delta_v - (fast - slow))
+    most = min(
+        spare / delta_v * (fast - slow + spare / 2) / (fast + slow), 1.0
+    )  # the share that the mean speed moves by
+    return [1.0, *((1 + most * np.linspace(-1, 1, _SHARES)) ** 7).tolist()]
+
+
 def _against_precession(
     propagator: Propagator, first: np.ndarray, last: np.ndarray, thrust: float, delta_v: float
 ) -> float:
@@ -161,8 +171,9 @@ def _against_precession(
     rates = (_precession(propagator.model, first) + _precession(propagator.model, last)) / 2
     thrust *= _SUNLIT_SHARE_IN_LOW_ORBIT if propagator.model.structure.zone_count else 1.0  # where J2 matters
     while delta_v < _MOST_DELTA_V:
-        turned = _precessed(first, rates, delta_v / thrust)
-        if _delta_v(turned, _nearest_on_target(propagator, turned)) < _DELTA_V_SLACK * delta_v:
+        factors = _rate_factors(first, last, delta_v) if propagator.model.arrival.shape.drifting else [1.0]
+        turned = (_precessed(first, factor * rates, delta_v / thrust) for factor in factors)
+        if any(_delta_v(point, _nearest_on_target(propagator, point)) < _DELTA_V_SLACK * delta_v for point in turned):
             break
         delta_v *= _DELTA_V_GROWTH
     return delta_v

@@ -95,19 +95,26 @@ def corrected(exact: MissionShooting, unknowns: np.ndarray, options: MissionOpti
     return judge(exact, point.unknowns)
 
 
+def _by_switches(exact: MissionShooting, start: Minimum, options: MissionOptions) -> Extremal | None:
+    """An extremal, or else a transfer whose switches are still held. A result can hold those of one leg."""
+    solutions, newton = released(start.shooting, start.point.unknowns, options), options.newton
+    if solutions and (extremal := corrected(exact, solutions[0][1], options)):
+        return extremal
+    for held, unknowns in solutions if exact.mission.legs == 1 else ():
+        if point := restore(held.expand, unknowns, _goal(exact.mission, options), newton.restorations, newton):
+            return judge(held, point.unknowns)
+    return None
+
+
 def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
     """The first optimal transfer on the way down from a smoothed minimum, or else the cheapest feasible one."""
-    mission, newton, found = start.shooting.mission, options.newton, list[Extremal]()
+    mission, found = start.shooting.mission, list[Extremal]()
     exact = MissionShooting(mission, start.shooting.turns, 0.0)
     for smoothing in options.last_smoothings:
         start = sharpened(start, smoothing, options)
         extremal = corrected(exact, start.predicted(0.0), options)
-        if extremal is None and mission.fuel and smoothing <= options.fine_below:
-            nearer, held = released(start.shooting, start.point.unknowns, options)
-            extremal = corrected(exact, nearer, options)
-            if extremal is None and mission.legs == 1:  # a result can hold the switches of one leg
-                feasible = restore(held.expand, nearer, _goal(mission, options), newton.first_restorations, newton)
-                extremal = None if feasible is None else judge(held, feasible.unknowns)
+        if extremal is None and mission.fuel and (smoothing <= options.fine_below or start.smoothing > smoothing):
+            extremal = _by_switches(exact, start, options)
         if extremal and (extremal.status == "optimal" or extremal.unmet == ("limits",)):
             return extremal
         found += [extremal] if extremal else []

@@ -61,6 +61,12 @@ class MissionOptions:
     fine_below: float = 1e-3  # a smoothing so small makes the flight magnify each error
     proximal_weights: tuple[float, float] = (0.1, 1e-7)  # the first and the last
     release: AdaptiveStep = field(default_factory=lambda: AdaptiveStep(first=1.0, least=0.02, most=1.5, most_tries=60))
+    rounding_samples: int = 2000
+    cells: tuple[float, ...] = (100.0, 0.5, 0.15)  # rad: ever finer roundings are tried, until one meets the target
+    least_burn: float = 0.02  # rad, or that share of a cell
+    short_burn: float = 0.05  # a shorter one is held more firmly
+    open_throttle: float = 0.9  # a dip that stays over this parts no burns
+    most_rounded: float = 0.1  # a homotopy that stalls under this smoothing goes on by its switches
     new_arcs: int = 3
     birth_weight: float = 0.8  # a share of that at which the release stalls, to show the arc that is born there
     birth_apart: float = 0.02  # rad from the other switches

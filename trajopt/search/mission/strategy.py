@@ -118,6 +118,8 @@ class MissionSearch:
         for smoothing, margin in self.options.levels:
             if smoothing < minimum.smoothing:
                 if (minimum := sharpened(minimum, smoothing, self.options)).smoothing > smoothing:
+                    if self.mission.fuel and minimum.smoothing < self.options.most_rounded:
+                        break
                     self.stalled.append(minimum)
                     return
                 if not self._is_new(minimum):
@@ -189,7 +191,7 @@ def _why_none(search: MissionSearch) -> str:
     if not search.stalled:
         return "no transfer was found, even with a far stronger engine; allow more time, or try other dates"
     factor = 1 + min(minimum.smoothing for minimum in search.stalled)
-    if factor < 1 + 2 * search.options.fine_below:
+    if factor < 1 + search.options.levels[-1][0] / 2:
         return "a smoothed transfer was found, but it could not be made exact; change the duration a little"
     return (
         f"no transfer was found with this engine; the nearest needs about {factor:.2g} times its thrust. "

@@ -7,6 +7,7 @@ converge only from very near. Holding the switches breaks that chain; they are t
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,14 +33,32 @@ class _Held(NamedTuple):
     switches: list[np.ndarray]
 
 
-def _smoothed_switches(path: Trajectory) -> np.ndarray:
-    """A start and a stop for each burn. The steps are short near each, so a line between two finds it."""
-    clocks, values = path.nodes[:, CLOCK], path.propagator.observe(path.nodes)[:, SWITCHING]
-    before = np.flatnonzero(np.diff(values > 0))
-    roots = clocks[before] - values[before] * np.diff(clocks)[before] / np.diff(values)[before]
-    return np.array(
-        [*[clocks[0] - _BEYOND] * int(values[0] > 0), *roots, *[clocks[-1] + _BEYOND] * int(values[-1] > 0)]
-    )
+def _rounded(path: Trajectory, cell: float, options: MissionOptions) -> np.ndarray:
+    """A start and a stop for each burn: one on each hump of a smoothed throttle, as long as the area under that.
+
+    Where the throttle is part open, no burn stands for more than `cell` rad.
+    """
+    clocks = np.linspace(*path.nodes[[0, -1], CLOCK], options.rounding_samples)
+    switching = path.propagator.observe(path.at_clocks(clocks))[:, SWITCHING]
+    throttle = (1 + switching / np.hypot(switching, path.propagator.model["throttle_width"])) / 2
+    inner = throttle[1:-1]
+    dips = 1 + np.flatnonzero((inner < throttle[:-2]) & (inner <= throttle[2:]) & (inner < options.open_throttle))
+    cuts = 1 + np.flatnonzero(np.diff((clocks[1:] - clocks[0]) // cell) * (inner < options.open_throttle))
+    switches = []
+    for first, last in pairwise([0, *np.union1d(dips, cuts), len(clocks) - 1]):
+        places, heights = clocks[first : last + 1], throttle[first : last + 1]
+        if (length := np.trapezoid(heights, places)) < options.least_burn * min(cell, 1.0):
+            continue
+        start = np.clip(np.trapezoid(heights * places, places) / length - length / 2, places[0], places[-1] - length)
+        opens, closes = (
+            first == 0 and heights[0] > heights.max() / 2,
+            places[-1] == clocks[-1] and heights[-1] > heights.max() / 2,
+        )
+        start = places[0] if opens else places[-1] - length if closes else start
+        switches += [start - _BEYOND * opens, places[-1] + _BEYOND if closes else start + length]
+    found = np.array(switches)
+    touching = np.flatnonzero(np.diff(found)[1::2] < options.least_burn * min(cell, 1.0) / 2)
+    return np.delete(found, [*(2 * touching + 1), *(2 * touching + 2)])
 
 
 def _followed(references: np.ndarray, path: Trajectory) -> np.ndarray:
@@ -62,15 +81,17 @@ def _with_new_arcs(references: np.ndarray, path: Trajectory, apart: float) -> np
 
 def released(
     smoothed: MissionShooting, unknowns: np.ndarray, options: MissionOptions
-) -> tuple[np.ndarray, MissionShooting]:
-    """Unknowns nearer to an exact solution than those of a smoothed one; and their switches, held.
+) -> list[tuple[MissionShooting, np.ndarray]]:
+    """Solutions with held switches near a smoothed one, and their equations: the most loosely held, then the first.
 
     The release stalls where a burn or a coast is born, so that is given switches of its own, and it starts again.
     """
     exact, (most, least) = MissionShooting(smoothed.mission, smoothed.turns, 0.0), options.proximal_weights
 
     def held_at(references: list[np.ndarray], weight: float) -> MissionShooting:
-        return exact.holding([ProximalTerm(tuple(leg), weight) if len(leg) else None for leg in references])
+        return exact.holding(
+            [ProximalTerm(tuple(leg), weight, options.short_burn) if len(leg) else None for leg in references]
+        )
 
     def solved(start: np.ndarray, references: list[np.ndarray], weight: float) -> _Held | None:
         held = held_at(references, weight)
@@ -85,16 +106,19 @@ def released(
         moved = [old + min(size, 1.0) * (new - old) for old, new in zip(last.references, last.switches, strict=True)]
         return Step(solved(last.unknowns, moved, last.weight * math.exp(-size)), size)
 
-    references = [*map(_smoothed_switches, smoothed.trajectories(unknowns))]
+    paths = smoothed.trajectories(unknowns)
+    for cell in options.cells:
+        references = [_rounded(path, cell, options) for path in paths]
+        if first := solved(unknowns, references, most):
+            break
+    found = [first] if first else []
     for _ in range(1 + options.new_arcs):
-        if (first := solved(unknowns, references, most)) is None:
+        if first is None:
             break
         last = Branch(first, step, options.release).follow(until=lambda held: held.weight < least)
-        unknowns, paths = (
-            last.unknowns,
-            held_at(last.switches, last.weight * options.birth_weight).trajectories(last.unknowns),
-        )
+        found.insert(0, last)
+        paths = held_at(last.switches, last.weight * options.birth_weight).trajectories(last.unknowns)
         references = [_with_new_arcs(*pair, options.birth_apart) for pair in zip(last.switches, paths, strict=True)]
-        if last.weight < least or sum(map(len, references)) == sum(map(len, last.switches)):
-            break
-    return unknowns, held_at(references, most)
+        is_done = last.weight < least or sum(map(len, references)) == sum(map(len, last.switches))
+        first = None if is_done else solved(last.unknowns, references, most)
+    return [(held_at(held.references, held.weight), held.unknowns) for held in found]
