@@ -53,8 +53,10 @@ class Derivatives:
         Of each of `Solution.switch_times_s`, in s.
     initial_costates
         Of `Solution.initial_costates`, each in its own problem's canonical units.
-    time_of_flight_s, final_mass_kg
-        In s and kg.
+    time_of_flight_s
+        In s.
+    final_mass_kg
+        In kg.
     """
 
     switch_times_s: np.ndarray

@@ -178,7 +178,7 @@ class MissionShooting:
             block = np.zeros((layout.POINT_ROWS, layout.LANES))
             block[:, 0], block[rows, range(1, 1 + len(rows))] = points[0], 1.0
             if (flight := propagator.fly(block)).outcome != Outcome.ARRIVED:
-                return ends + np.nan
+                return np.full_like(points, np.nan)
             ends += changes[:, rows] @ flight.end[:, 1 : 1 + len(rows)].T
         ends[:, : layout.INTEGRATED] += changes[:, [layout.GIVEN]] * flight.end_rates
         if not self.mission.model.structure.user:

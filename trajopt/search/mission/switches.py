@@ -38,7 +38,7 @@ def _rounded(path: Trajectory, cell: float, options: MissionOptions) -> np.ndarr
 
     Where the throttle is part open, no burn stands for more than `cell` rad.
     """
-    clocks = np.linspace(*path.nodes[[0, -1], CLOCK], options.rounding_samples)
+    clocks = np.linspace(path.nodes[0, CLOCK], path.nodes[-1, CLOCK], options.rounding_samples)
     switching = path.propagator.observe(path.at_clocks(clocks))[:, SWITCHING]
     throttle = (1 + switching / np.hypot(switching, path.propagator.model["throttle_width"])) / 2
     inner = throttle[1:-1]
