@@ -90,7 +90,7 @@ def measure(*, quick: bool) -> Iterator[Row]:
     if not quick:
         from trajopt.propagation.driver import entry  # this loads numba
 
-        whole = count(machine.assembly(entry.module_text(), ["run_job"]))
+        whole = count(machine.assembly(entry.module_text("run_job"), ["run_job"]))
         yield _vector_row("the stepper and the event search, as written and not as run", whole)
 
     peak = max(map(_fused_rate, _CHAINS))

@@ -38,12 +38,12 @@ def folder() -> Path:
 
 
 @cache
-def _source_digest(patterns: tuple[str, ...]) -> str:
+def source_digest(patterns: tuple[str, ...]) -> str:
     files = sorted(file for pattern in patterns for file in _PACKAGE.glob(pattern))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
-def _read(path: Path, key: str) -> bytes | None:
+def read(path: Path, key: str) -> bytes | None:
     try:
         stored = path.read_bytes()
     except OSError:
@@ -52,18 +52,22 @@ def _read(path: Path, key: str) -> bytes | None:
     return code if stored[:_CHECKSUM_BYTES] == hashlib.sha256(key.encode() + code).digest() else None
 
 
+def write(path: Path, key: str, code: bytes) -> None:
+    write_atomically(path, hashlib.sha256(key.encode() + code).digest() + code)
+
+
 def library(name: str, sources: tuple[str, ...], build: Callable[[], bytes]) -> machine.Library:
     """The library called `name`, which `build` compiles from the package's files that match `sources`."""
     with _lock:
         if name not in _loaded:
-            key = hashlib.sha256(f"{name} {_source_digest(sources)} {machine.identity()}".encode()).hexdigest()
+            key = hashlib.sha256(f"{name} {source_digest(sources)} {machine.identity()}".encode()).hexdigest()
             path = folder() / f"{key[:40]}.kernel"
-            code = _read(path, key)
+            code = read(path, key)
             if code is None:
                 began = time.monotonic()
                 code = build()
                 _build_seconds.append(time.monotonic() - began)
                 with contextlib.suppress(OSError):
-                    write_atomically(path, hashlib.sha256(key.encode() + code).digest() + code)
+                    write(path, key, code)
             _loaded[name] = machine.Library(code)
         return _loaded[name]

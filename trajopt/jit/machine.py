@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import sys
 from collections.abc import Collection, Iterator
 from functools import cache
 
@@ -30,6 +31,11 @@ def identity() -> str:
     return " ".join((llvmlite.__version__, *_host()))
 
 
+def platform() -> str:
+    """The architecture and the system, without its version."""
+    return f"{_host()[0].partition('-')[0]} {sys.platform}"
+
+
 def _target_machine() -> llvm.TargetMachine:
     triple, processor, features = _host()
     target = llvm.Target.from_triple(triple)
@@ -51,6 +57,17 @@ def _optimised(text: str, exported: Collection[str], machine: llvm.TargetMachine
 def object_code(text: str, exported: Collection[str]) -> bytes:
     machine = _target_machine()
     return bytes(machine.emit_object(_optimised(text, exported, machine)))
+
+
+def optimised_text(text: str, exported: Collection[str]) -> str:
+    return str(_optimised(text, exported, _target_machine()))
+
+
+def emitted(optimised: str) -> bytes:
+    """The object code of IR that is optimised already."""
+    machine, module = _target_machine(), llvm.parse_assembly(optimised, llvm.create_context())
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    return bytes(machine.emit_object(module))
 
 
 @contextlib.contextmanager

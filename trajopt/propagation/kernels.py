@@ -10,10 +10,11 @@ from functools import cache
 
 from trajopt.jit import cache as disk
 from trajopt.jit import machine
+from trajopt.jit.program import Program
 from trajopt.symbolic.structure import EndShape, JunctionShape, Structure, Variant
 from trajopt.symbolic.tape import KEPLERIAN_MARK, Tape
 
-DRIVER_SOURCES = (
+_DRIVER_SOURCES = (
     "propagation/driver/*.py",
     "jit/memory.py",
     "propagation/job.py",
@@ -21,6 +22,7 @@ DRIVER_SOURCES = (
     "jit/machine.py",
     "symbolic/layout.py",
 )
+DRIVER = Program("the integrator", "run_job", "trajopt.propagation.driver.entry", _DRIVER_SOURCES)
 _KERNEL_SOURCES = (
     "symbolic/*.py",
     "orbits/atmosphere.py",
@@ -60,14 +62,7 @@ def _generated(name: str, what: str, derive: Callable[[], Mapping[str, Tape]]) -
 
 @cache
 def driver_address() -> int:
-    def build() -> bytes:
-        announce("compiling the integrator")
-        with machine.numba_compiling():
-            from trajopt.propagation.driver.entry import module_text
-
-            return machine.object_code(module_text(), ["run_job"])
-
-    return disk.library("driver", DRIVER_SOURCES, build).address("run_job")
+    return DRIVER.address(announce)
 
 
 @cache

@@ -177,7 +177,7 @@ def _run_job(address: int) -> None:
         _evaluate(job)
 
 
-def module_text() -> str:
-    """The whole driver as LLVM IR, with its entry point called `run_job`."""
+def module_text(name: str) -> str:
+    """The whole driver as LLVM IR, with its entry point called `name`."""
     function = numba.cfunc(numba.void(numba.types.voidptr), **OPTIONS)(_run_job)
-    return str(function.inspect_llvm()).replace(function.native_name, "run_job")
+    return str(function.inspect_llvm()).replace(function.native_name, name)
