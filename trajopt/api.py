@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from functools import partial
 from typing import get_args
 
 from trajopt.bvp.extremal import Extremal
@@ -17,6 +16,7 @@ from trajopt.results.confirmation import confirmed
 from trajopt.results.folder import load_solution
 from trajopt.results.remainder import guess_for
 from trajopt.results.solution import RecordedPhysics, Solution
+from trajopt.search.findings import Findings
 from trajopt.search.options import Options, Rounds
 from trajopt.search.strategy import Method, find
 
@@ -91,17 +91,34 @@ def solve(
     InputError
         For bad input.
     """
+    return _solve(problem, seed, method, guess, progress, verify=verify)
+
+
+def _solve(
+    problem: Problem,
+    seed: int | None,
+    named_method: str,
+    guess: Solution | str | os.PathLike[str] | None,
+    progress: Callable[[str], None] | None,
+    *,
+    verify: bool,
+    before_replay: Callable[[Solution], None] = lambda _: None,
+) -> Solution:
     if not isinstance(problem, Problem):
         raise InputError("must be a Problem; read a file with trajopt.load(path)", "problem")
     seed = problem.solver.seed if seed is None else limits.whole(seed, 0, limits.MAX_SEED, "seed")
-    method = parse_choice(method, get_args(Method), "method")
+    method: Method = parse_choice(named_method, get_args(Method), "method")
     if guess is not None and method != "shooting":
         raise InputError(f"the {method} method takes no guess; leave out one or the other", "guess")
     start = None if guess is None else _starting_point(guess, problem)
 
     options = Options(rounds=Rounds(untested_steps=0.0)) if verify else None
     findings = find(problem, seed=seed, method=method, guess=start, progress=progress, options=options)
-    assemble = partial(solution_of, seed=seed, method=method)
+
+    def assemble(found: Findings) -> Solution:
+        before_replay(solution := solution_of(found, seed=seed, method=method))
+        return solution
+
     best = None if findings.best is None else confirmed(findings, assemble, always=verify)
     if best is None or best.status == "failed":
         reason = (best.failure if best else findings.failure) or "no transfer reaches the target"

@@ -12,6 +12,7 @@ from trajopt.bvp.end_constraints import STATES, EndConstraints
 from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.transitions import AT_FIXED_LONGITUDE, ROWS, Transitions, UndecidedError, symplectic_gradient
 from trajopt.numerics.jacobi_fields import JacobiFields, final_curvatures, initial_fields, split
+from trajopt.propagation.propagator import Runner, alone
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import CLOCK, DELTA_V, THROTTLE, TIME, L
@@ -109,10 +110,12 @@ def cost_of_a_radian(extremal: Extremal) -> float:
     return float(cost / max(1.0, last[CLOCK] - first[CLOCK]))
 
 
-def along(extremal: Extremal, ends: tuple[End, End], first: int = 0, last: int | None = None) -> SecondOrder:
+def along(
+    extremal: Extremal, ends: tuple[End, End], first: int = 0, last: int | None = None, run: Runner = alone
+) -> SecondOrder:
     """The verdict on the part of the flight between two rows of its log."""
     path, unit = extremal.path, cost_of_a_radian(extremal)
-    transitions = Transitions(path, extremal.contacts, first, last)
+    transitions = Transitions(path, extremal.contacts, first, last, run)
     rough = _variation(path, transitions, ends, _RELAXATIONS[0])
     fine = rough if rough.curvature > FLAT * unit else _variation(path, transitions, ends, _RELAXATIONS[1])
     curvature = fine.curvature / unit if abs(fine.curvature) < _RIGID * unit else None
@@ -151,16 +154,16 @@ def without_test(extremal: Extremal) -> SecondOrder | None:
     return None
 
 
-def second_order(extremal: Extremal) -> SecondOrder:
+def second_order(extremal: Extremal, run: Runner = alone) -> SecondOrder:
     """Of a transfer that is not a mission. It is kept with the extremal, for both the search and the result ask."""
     known = vars(extremal)
     if "second_order" not in known:
-        known["second_order"] = _tested(extremal)
+        known["second_order"] = _tested(extremal, run)
     found: SecondOrder = known["second_order"]
     return found
 
 
-def _tested(extremal: Extremal) -> SecondOrder:
+def _tested(extremal: Extremal, run: Runner) -> SecondOrder:
     if plain := without_test(extremal):
         return plain
     constraints = [EndConstraints(extremal, side) for side in ("departure", "arrival")]
@@ -170,6 +173,6 @@ def _tested(extremal: Extremal) -> SecondOrder:
         if abs(turns - round(turns)) < FLAT:
             return SecondOrder(verdict="undecided", reason="the flight rests on the bound of its count of revolutions")
     try:
-        return along(extremal, (first, last))
+        return along(extremal, (first, last), run=run)
     except (UndecidedError, np.linalg.LinAlgError) as error:
         return SecondOrder(verdict="undecided", reason=str(error))

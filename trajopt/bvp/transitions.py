@@ -9,7 +9,7 @@ import numpy as np
 from trajopt.bvp.end_constraints import COSTATES, STATES
 from trajopt.bvp.kernel.plan import LEAST_XI
 from trajopt.propagation import job as jobs
-from trajopt.propagation.propagator import Batch, Contacts, touch_rows
+from trajopt.propagation.propagator import Batch, Contacts, Runner, alone, touch_rows
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic.layout import CLOCK, GIVEN, LAM_L, LAM_MASS, LAM_P, LANES, POINT_ROWS, THROTTLE, TIME, L, P
 
@@ -38,8 +38,10 @@ class Transitions:
     symplectic.
     """
 
-    def __init__(self, path: Trajectory, contacts: Contacts, first: int = 0, last: int | None = None) -> None:
-        self._propagator, self._contacts = path.propagator, contacts
+    def __init__(
+        self, path: Trajectory, contacts: Contacts, first: int = 0, last: int | None = None, run: Runner = alone
+    ) -> None:
+        self._propagator, self._contacts, self._run = path.propagator, contacts, run
         rows = slice(first, None if last is None else last + 1)
         points, log = path.nodes[rows].copy(), path.flight.log[rows]
         self.clock_shift = float(points[0, CLOCK] - points[0, L])
@@ -92,11 +94,11 @@ class Transitions:
             blocks[..., 0], blocks[:, ROWS, 1:] = points, seeds[..., columns]
             blocks[:, THROTTLE, 0], blocks[:, GIVEN, 0] = 1.0, stops
             batch = Batch(blocks, touch_rows(self._contacts), len(points) - (first == 0))
-            self._propagator.segments_task(batch, self._contacts, final, 0.0)()
+            self._run(self._propagator.segments_task(batch, self._contacts, final, 0.0))
             if not batch.has_arrived:
                 raise UndecidedError("a segment of the flight could not be flown alone")
             ends.append(batch.ends)
-            touches.append(batch.reports[0][0])
+            touches.append(batch.met_touches())
         fields = np.concatenate([end[:, ROWS, 1:] for end in ends], axis=2) / self.sizes[:, None]
         matrices = self.at_fixed_longitude(fields, self.flow(ends[0][..., 0]))
         slopes = np.hstack([rows[:, jobs.TOUCH_PSI + 1 : jobs.TOUCH_PSI + LANES] for rows in touches])

@@ -9,6 +9,9 @@ from trajopt.cli.terminal import plain, show_error, show_warning
 from trajopt.errors import InputError
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from trajopt.cli.drawing import Images
     from trajopt.results.solution import Solution
 
 _OPTIONS = ("seed", "guess", "method")
@@ -51,27 +54,35 @@ def solve(
     for warning in warnings:
         show_warning(warning)
 
-    from trajopt import api  # after the checks, so that bad input is refused at once
-    from trajopt.cli.progress import progress_display
+    from trajopt.cli.drawing import Drawing  # after the checks, so that bad input is refused at once
+    from trajopt.search.executor import core_count
 
-    try:
-        with progress_display() as show:
-            solution = api.solve(problem, seed=seed, method=method, guess=guess, progress=show, verify=True)  # type: ignore[arg-type]
-    except api.NoTransferError as error:
-        if error.best is not None:
-            _hand_over(error.best, out, warnings, figures=not no_figures)
-        elif out is not None:
-            show_warning(f"no flight was completed, so {out} is left as it was")
-        raise
-    except InputError as error:
-        raise (InputError(error.reason, f"--{error.key}") if error.key in _OPTIONS else error) from None
-    if not _hand_over(solution, out, warnings, figures=not no_figures):
-        raise typer.Exit(1)
+    has_figures = out is not None and not no_figures
+    with Drawing(in_parallel=has_figures and (problem.solver.threads or core_count()) > 1) as drawing:
+        from trajopt import api
+        from trajopt.cli.progress import progress_display
+
+        figures = drawing.images if has_figures else None
+        try:
+            with progress_display() as show:
+                solution = api._solve(problem, seed, method, guess, show, verify=True, before_replay=drawing.begin)
+        except api.NoTransferError as error:
+            if error.best is not None:
+                _hand_over(error.best, out, warnings, figures)
+            elif out is not None:
+                show_warning(f"no flight was completed, so {out} is left as it was")
+            raise
+        except InputError as error:
+            raise (InputError(error.reason, f"--{error.key}") if error.key in _OPTIONS else error) from None
+        if not _hand_over(solution, out, warnings, figures):
+            raise typer.Exit(1)
 
 
-def _hand_over(solution: "Solution", out: Path | None, warned: tuple[str, ...], *, figures: bool) -> bool:
+def _hand_over(
+    solution: "Solution", out: Path | None, warned: tuple[str, ...], figures: "Callable[[Solution], Images] | None"
+) -> bool:
     """Save and print the result. False if it had to be saved elsewhere than in `out`."""
-    from trajopt.storage import DivertedError
+    from trajopt.storage import DivertedError, write_files
 
     diversion = None
     try:
@@ -88,9 +99,7 @@ def _hand_over(solution: "Solution", out: Path | None, warned: tuple[str, ...], 
         show_error(str(diversion))
     if out is not None:
         if figures:
-            from trajopt.plots import save_figures
-
-            save_figures(solution, out)
+            write_files({out / name: image for name, image in figures(solution).items()})
         print(f"\nWritten to {plain(str(out))}", flush=True)
     return diversion is None
 

@@ -24,9 +24,15 @@ from trajopt.symbolic.structure import Variant
 FINEST_TOLERANCE = 2e-13
 _COAST_SLOPE = 10.0  # a tenth of a radian into a window, the switching function is lower by one
 _BURN_HOLD = 500.0  # over a burn's length: it loses a few thousandths of that where the function is -1
+_LOGGED_ROWS = 0.15  # a radian, at a tolerance of 1. A log that proves too short costs a second flight
 _OUTCOMES = tuple(Outcome)
 _threads = threading.local()
 Runner = Callable[[Callable[[], None]], object]
+
+
+def alone(task: Callable[[], None]) -> None:
+    """The runner that uses only the caller's thread."""
+    task()
 
 
 @dataclass(frozen=True)
@@ -242,7 +248,7 @@ class Propagator:
         if nudge and is_smooth(self.model.structure, self.variant):
             space.job["nudge"], space.job["rates"] = nudge, self.library.address("rates_lanes")
 
-    def fly_many(self, points: np.ndarray, run: Runner = lambda task: task()) -> tuple[np.ndarray, np.ndarray]:
+    def fly_many(self, points: np.ndarray, run: Runner = alone) -> tuple[np.ndarray, np.ndarray]:
         """The last point and the outcome of each flight, flown together in SIMD lanes.
 
         `run` may call its task in several threads at once. Each takes the next flight whenever a lane falls free.
@@ -291,7 +297,8 @@ class Propagator:
         is_resumed, final = segment or (False, start[GIVEN, 0])
         span = start[GIVEN, 0] - start[layout.CLOCK if is_resumed else L, 0]
         touches = touch_rows(contacts)
-        capacity = 1 + log_level * (100 + int(4 * min(span, 1e6)) if span > 0 else 100)
+        rows_a_radian = _LOGGED_ROWS * self._settings["tolerance"][0] ** -0.125  # the method is of order 8
+        capacity = 1 + log_level * (100 + int(rows_a_radian * min(span, 1e5)) if span > 0 else 100)
         while True:
             end, outcome, log = np.empty((POINT_ROWS, LANES)), np.empty(1), np.empty((capacity, jobs.LOG_WIDTH))
             space = self._start(jobs.FLY, start, end, tangents=True)

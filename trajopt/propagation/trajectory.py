@@ -64,13 +64,15 @@ class Trajectory:
         self.nodes[:, : jobs.LOG_POINT] = log[:, : jobs.LOG_POINT]
         self.duration = float(self.nodes[-1, TIME])
 
+    @cached_property
+    def legs(self) -> list[Leg]:
+        log, legs = self.flight.log, []
         ends = np.flatnonzero(log[:-1, jobs.LOG_MARK] == Mark.BEFORE).tolist()
-        self.legs = []
         for first, last in zip([0, *(end + 1 for end in ends)], [*ends, len(log) - 1], strict=True):
             inside, final = int(log[first, jobs.LOG_INSIDE]), last == len(log) - 1
             inside, waiting = inside & ~(jobs.WAITING >> 1), bool(inside & jobs.WAITING >> 1)
             event = log[last if final else last + 1]
-            self.legs.append(
+            legs.append(
                 Leg(
                     first,
                     last,
@@ -83,6 +85,7 @@ class Trajectory:
                     waiting=waiting,
                 )
             )
+        return legs
 
     def _from_nodes(self, nodes: np.ndarray, clocks: np.ndarray) -> np.ndarray:
         points = self.nodes[nodes]

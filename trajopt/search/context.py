@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -65,11 +66,12 @@ class Context:
     def multiple_shooting(self, formulation: Formulation) -> MultipleShooting:
         from trajopt.bvp.multiple.shooting import MultipleShooting  # late: it imports SciPy
 
-        threads = range(self.executor.threads)
         averaged = formulation.regularization.is_averaged
-        return MultipleShooting(
-            self.bvp, formulation, lambda task: self.map(lambda _: task(), threads, averaged=averaged)
-        )
+        return MultipleShooting(self.bvp, formulation, partial(self.share, averaged=averaged))
+
+    def share(self, task: Callable[[], None], *, averaged: bool = False) -> None:
+        """Call a task that draws its flights from a queue, once in each thread."""
+        self.map(lambda _: task(), range(self.executor.threads), averaged=averaged)
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item], *, averaged: bool = False) -> list[Result]:
         """On several threads, unless the flights are so short that handing them on costs more than it saves."""

@@ -54,6 +54,7 @@ class Heuristic(enum.Enum):
     ARRIVAL_PAST_ZONE = "a smoothed edge lets a flight finish before a shadow that the exact one must wait out"
     TOUCHES_ON_ENTRY = "a pass inside a smoothed edge is a touch of the exact model"
     HEAVY_DAMPING = "a season of grazing passes has too many touches to guess at once"
+    STEERABLE_PASSES = "a weak engine cannot steer a shallow eclipse away, so that is no touch"
     FAMILY_CHECK = "shooting the exact model from a smoothed solution can slide into a dearer family"
     TRANSVERSALITY_AFTER_DAMPING = "without damping the curve can be followed more closely"
     TOUCH_AT_MINIMUM = "moving an end downhill can push a near miss into the shadow"

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FIRST_TOUCH_PSI
@@ -15,6 +17,7 @@ from trajopt.numerics.continuation import Branch, Step, StepSchedule
 from trajopt.search.active_set.passes import Pass, eclipses, near_misses
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
+from trajopt.search.heuristics import Heuristic
 from trajopt.search.mesh import meshed, touches_of, with_touches, zone_touches
 
 
@@ -52,11 +55,22 @@ def _without_inactive(context: Context, iterate: Iterate) -> Iterate | None:
     return converge(context, *with_touches(iterate.formulation, iterate, kept), context.options.corrector.far)
 
 
+def _steerable_slope(context: Context) -> float:
+    """About the slope of the deepest pass that its own jumps could move out of the zone.
+
+    They change its depth by about delta-v^2 / (span slope), and that depth is about the slope squared.
+    """
+    estimate = context.bvp.estimate
+    return float(context.options.touches.steerable * np.cbrt(estimate.delta_v**2 / estimate.span))
+
+
 def _at_damping(context: Context, iterate: Iterate, damping: float) -> Iterate | None:
     """The solution at a lower damping. Each try that stalls adds the pass that stood in its way to the active set."""
     options, old, passes = context.options.touches, iterate.regularization.damping, _passes(context, iterate)
+    reach = _steerable_slope(context)
+    reach = reach if reach < old and context.applies(Heuristic.STEERABLE_PASSES) else old
     added = [
-        item for item in passes if item.slope < (options.eclipse_slope if item.xi else options.near_miss_slope) * old
+        item for item in passes if item.slope < (options.eclipse_slope if item.xi else options.near_miss_slope) * reach
     ]
     added = added[: options.most // 2]
     for _ in range(options.tries + (not damping)):

@@ -33,6 +33,7 @@ class Multistart:
         self.nearest: Iterate | None = None
         self.tried = self.solved = 0
         self._systems: dict[Formulation, Shooting] = {}
+        self._restarted: set[tuple[Formulation, bytes]] = set()
 
     @property
     def mostly_fails(self) -> bool:
@@ -93,6 +94,8 @@ class Multistart:
         return len(solved) == len(tries) > 0 and is_same(solved[-1], solved[0], self.context.options.sameness.start)
 
     def restarts(self, formulation: Formulation, unknowns: np.ndarray) -> list[Iterate]:
-        """What shooting reaches from perturbations of these unknowns, cheapest first."""
+        """What shooting reaches from those perturbations of these unknowns that are new, cheapest first."""
         starts = perturbed(self.context, unknowns, averaged=formulation.regularization.is_averaged)
-        return converged(self.shoot_all(formulation, starts))
+        fresh = {key: start for start in starts if (key := (formulation, start.tobytes())) not in self._restarted}
+        self._restarted |= fresh.keys()
+        return converged(self.shoot_all(formulation, fresh.values()))

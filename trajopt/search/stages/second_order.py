@@ -33,7 +33,7 @@ def off_saddle(search: Search) -> Stop | None:
     best, before = incumbents.best, incumbents.cost
     if context.budget.steps < context.options.rounds.untested_steps:
         return None
-    if best is None or before >= search.saddle_cost or second_order(best).verdict != "not a minimum":
+    if best is None or before >= search.saddle_cost or second_order(best, context.share).verdict != "not a minimum":
         return None
     search.saddle_cost = before * (1 - context.options.rounds.least_gain)
     context.history.report("stepping off an extremal that is no minimum")
