@@ -165,9 +165,9 @@ class Explorer:
         context = self.context
         if not (is_predictable(context, averaged) and context.applies(Heuristic.EARLIEST_ARRIVAL)):
             return False
-        minima = list(
-            islice(earliest_minima(context, averaged, self.schedule.fine), context.options.earliest_arrival.minima)
-        )
+        is_hurried = context.is_very_long(averaged.span) and context.applies(Heuristic.FIRST_EXTREMAL)
+        count = 1 if is_hurried else context.options.earliest_arrival.minima
+        minima = list(islice(earliest_minima(context, averaged, self.schedule.fine), count))
         for iterate in minima:
             self.archive.add_minimum(on_side_of(context, averaged, iterate))
         return bool(minima)
