@@ -13,7 +13,8 @@ from pathlib import Path
 # Each is a module with a function `measure(*, quick)` that yields rows.
 NAMES = (
     *("flights", "eclipses", "jacobian", "rendezvous", "missions", "collocation", "swarm_cores", "coast"),
-    *("arithmetic", "start_up", "growth", "warm_start", "overheads", "relative_bounds", "eclipse_study"),
+    *("arithmetic", "start_up", "release", "growth", "long_transfers", "warm_start", "overheads"),
+    *("relative_bounds", "eclipse_study"),
 )
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
 

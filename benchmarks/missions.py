@@ -75,4 +75,4 @@ def measure(*, quick: bool) -> Iterator[Row]:
         yield timed(f"`{name}`, from no guess to the best known answer", ours, at_most_s=CASES[name][1])
     peer = ask_peer("pykep", "pykep_mission", peer_question(_AGAINST_PEER) | ({"budget_s": 2.0} if quick else {}))
     work = f"`{_AGAINST_PEER}`, to the same mass as a direct method"
-    yield compared(work, tries[_AGAINST_PEER], peer["tries"], peer["setting"])
+    yield compared(work, tries[_AGAINST_PEER], peer["tries"], peer["setting"], at_least=10)

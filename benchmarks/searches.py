@@ -48,7 +48,7 @@ def timed(work: str, ours: Tries, *, at_most_s: float) -> Row:
     return Row(work=work, ours=ran, threads="1", value=seconds, unit="s", at_most=at_most_s)
 
 
-def compared(work: str, ours: Tries, theirs: Tries, setting: str) -> Row:
+def compared(work: str, ours: Tries, theirs: Tries, setting: str, at_least: float = 20) -> Row:
     """A peer that never succeeds is credited with a success at the very end, which gives a lower bound."""
     our_seconds, their_seconds = expected_seconds(ours), expected_seconds(theirs)
     if math.isinf(our_seconds) and math.isinf(their_seconds):
@@ -59,7 +59,7 @@ def compared(work: str, ours: Tries, theirs: Tries, setting: str) -> Row:
         against=f"{duration(their_seconds)} ({_score(theirs)} starts): {setting}",
         value=(sum(seconds for seconds, _ in theirs) if math.isinf(their_seconds) else their_seconds) / our_seconds,
         is_lower_bound=math.isinf(their_seconds),
-        at_least=10,
+        at_least=at_least,
     )
 
 

@@ -53,7 +53,7 @@ def _rows(label: str, name: str, changes: tuple[str, ...], vary: str) -> Iterato
         ours=f"{duration(warm_s / len(warm))} a case",
         against=f"{duration(cold_s / len(warm))}: a full search",
         value=warm_s / cold_s,
-        at_most=1 / 3,
+        at_most=1 / 5,
     )
     yield Row(
         work=f"The most that a warm answer costs over the cold one: `{name}`",

@@ -1,4 +1,4 @@
-"""Rebuild results/studies/: the time to GEO against the launch date, and fuel against duration.
+"""Rebuild results/studies/: the time to GEO against the launch date, fuel against duration, and a porkchop plot.
 
 python results/studies.py
 """
@@ -24,7 +24,7 @@ class Recipe:
     about: str
     problem: str
     changes: tuple[str, ...] = ()
-    span: str
+    spans: tuple[str, ...]
     count: int
 
 
@@ -37,7 +37,7 @@ RECIPES = (
             "initial orbit is fixed in inertial axes, so the date moves only the Sun, and with it the eclipses."
         ),
         problem="gto-geo-penumbra",
-        span="epoch=2027-01-01:2027-12-15",
+        spans=("epoch=2027-01-01:2027-12-15",),
         count=24,
     ),
     Recipe(
@@ -49,8 +49,16 @@ RECIPES = (
         ),
         problem="cnes-10n-fuel",
         changes=("target.true_longitude=", "objective.revolutions="),
-        span="objective.duration=90 h:205 h",
+        spans=("objective.duration=90 h:205 h",),
         count=24,
+    ),
+    Recipe(
+        name="mars-porkchop",
+        title="Earth to Mars by date and duration",
+        about="A low-thrust porkchop plot. In a grey case, no transfer was found.",
+        problem="mars-porkchop",
+        spans=("epoch=2028-06-01:2029-03-18", "objective.duration=260 day:550 day"),
+        count=30,
     ),
 )
 
@@ -59,17 +67,19 @@ def main(folder: Path = ROOT / "results" / "studies", count: int | None = None) 
     """Write each study's table and figure, and the page that shows them. `count` makes the studies smaller."""
     sections = ["# Studies", "`python results/rebuild.py studies` rebuilds this folder."]
     for recipe in RECIPES:
-        vary = f"{recipe.span}:{count or recipe.count}"
+        vary = [f"{span}:{count or recipe.count}" for span in recipe.spans]
         with tempfile.TemporaryDirectory() as out:  # a kept folder would resume, and so rebuild nothing
             file = ROOT / "problems" / f"{recipe.problem}.toml"
             study = trajopt.sweep(file, vary, out, overrides=recipe.changes, progress=show)
             for suffix in ("csv", "png"):
                 write_atomically(folder / f"{recipe.name}.{suffix}", Path(out, f"sweep.{suffix}").read_bytes())
-        settings = "".join(f" --set {change}" for change in recipe.changes)
+        settings = "".join(f' --vary "{item}"' for item in vary) + "".join(
+            f" --set {change}" for change in recipe.changes
+        )
         sections += [
             f"## {recipe.title}",
             recipe.about,
-            f'    trajopt sweep problems/{recipe.problem}.toml --vary "{vary}"{settings} --out out',
+            f"    trajopt sweep problems/{recipe.problem}.toml{settings} --out out",
             f"![{recipe.title}]({recipe.name}.png)",
             f"{findings(study)} [{recipe.name}.csv]({recipe.name}.csv) has every case.",
         ]
@@ -82,9 +92,9 @@ def findings(study: trajopt.Study) -> str:
     transfers = [case for case in study.cases if case.status != "failed"]
     if not transfers:
         return f"Of {len(statuses)} cases: {tally}."
-    by_date = "epoch" in transfers[0].values
+    by_date = set(transfers[0].values) == {"epoch"}
     costs = {
-        ", ".join(case.values.values()).partition("T")[0]: (
+        ", ".join(value.partition("T")[0] for value in case.values.values()): (
             (case.time_of_flight_s or 0.0) / DAY_S if by_date else case.propellant_kg or 0.0
         )
         for case in transfers

@@ -29,7 +29,7 @@ Every shipped transfer, solved from no guess with seed 0 and no solver settings.
 more is better. Any other is the time of flight, where less is better. A reference marked * was computed by a separate
 prototype written for this project: it is a cross-check, and not an outside authority.
 
-`python results/rebuild.py` rebuilds this folder. [studies/](studies/README.md) holds two sweeps, and
+`python results/rebuild.py` rebuilds this folder. [studies/](studies/README.md) holds three sweeps, and
 [relative/](relative/README.md) the relative-motion results."""
 
 

@@ -42,21 +42,26 @@ def _git(*words: str) -> bytes:
     return subprocess.run(["git", *words], cwd=ROOT, check=True, capture_output=True).stdout
 
 
+def source_of(commit: str) -> Path:
+    """A folder that holds the commit's package. It is named by that tree, so a commit of docs or tests keeps it."""
+    source = KEPT / _git("rev-parse", "--short=12", f"{commit}:trajopt").decode().strip()
+    if not source.exists():
+        KEPT.mkdir(exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(dir=KEPT))
+        with tarfile.open(fileobj=io.BytesIO(_git("archive", commit, "trajopt"))) as archive:
+            archive.extractall(scratch, filter="data")
+        scratch.rename(source)
+    return source
+
+
 class Runner:
     """`without` names heuristics to switch off."""
 
     def __init__(self, commit: str, time_limit_s: float, without: Sequence[str] = ()) -> None:
         self.time_limit_s, self.without = time_limit_s, sorted(without)
-        # Named by the package's tree, so that a commit of docs or tests keeps the records.
-        tree = _git("rev-parse", "--short=12", f"{commit}:trajopt").decode().strip()
         variant = "-" + hashlib.sha256(" ".join(self.without).encode()).hexdigest()[:12] if without else ""
-        self.source, self.journal = KEPT / tree, KEPT / f"{tree}{variant}.jsonl"
-        if not self.source.exists():
-            KEPT.mkdir(exist_ok=True)
-            scratch = Path(tempfile.mkdtemp(dir=KEPT))
-            with tarfile.open(fileobj=io.BytesIO(_git("archive", commit, "trajopt"))) as archive:
-                archive.extractall(scratch, filter="data")
-            scratch.rename(self.source)
+        self.source = source_of(commit)
+        self.journal = KEPT / f"{self.source.name}{variant}.jsonl"
         lines = self.journal.read_text(encoding="utf-8").splitlines() if self.journal.exists() else []
         self.records = {(record.name, record.seed): record for record in (Record(**json.loads(line)) for line in lines)}
         self._local, self._writing = threading.local(), threading.Lock()

@@ -8,6 +8,7 @@ import pytest
 from scipy.linalg import null_space
 
 import trajopt
+from benchmarks.campaign.missions import draw_mission
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.bvp.regularization import Regularization
@@ -145,6 +146,16 @@ def test_the_verdicts_agree_with_the_reduced_hessian_of_a_direct_transcription(s
 def test_a_symmetry_leaves_it_undecided_and_says_so(solved):
     found = solved("cnes-10n", *PLANAR[1:], "initial.f=0", "initial.true_longitude=free").second_order
     assert (found.verdict, "symmetry" in found.reason) == ("undecided", True)
+
+
+def test_a_mission_with_time_to_spare_on_its_target_is_a_minimum_all_the_same():
+    problem = draw_mission(1179).problem
+    found = trajopt.solve(problem)
+    assert (found.arcs[-1].kind, found.second_order.verdict) == ("coast", "minimum")
+    sooner = trajopt.Objective(minimize="fuel", duration_s=found.time_of_flight_s - found.arcs[-1].duration_s / 2)
+    assert trajopt.solve(replace(problem, objective=sooner)).final_mass_kg == pytest.approx(
+        found.final_mass_kg, rel=1e-8
+    )
 
 
 def test_an_estimate_has_no_verdict_and_no_sensitivities(solved):

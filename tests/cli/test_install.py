@@ -41,6 +41,8 @@ def test_an_installed_copy_solves_its_own_example(source, tmp_path):
     listed = [line.split()[0] for line in run(programs / "trajopt", "examples", cwd=tmp_path).decode().splitlines()]
     assert listed == sorted(path.stem for path in (ROOT / "problems").glob("*.toml"))
     (tmp_path / "p.toml").write_bytes(run(programs / "trajopt", "examples", "eclipse-spiral", cwd=tmp_path))
+    is_prebuilt = "from trajopt.propagation.kernels import DRIVER; DRIVER.object_code(exit)"  # it exits if it compiles
+    run(programs / "python", "-c", is_prebuilt, cwd=tmp_path)
     run(programs / "trajopt", "solve", "p.toml", "--out", "out", cwd=tmp_path)
     summary = json.loads((tmp_path / "out" / "summary.json").read_bytes())
     assert summary["status"] == "optimal"

@@ -65,3 +65,11 @@ def test_a_grazing_pass_becomes_a_touch(solved):
 def test_long_transfers_are_extremals_by_the_cartesian_replay(solved, name):
     assert solved(name).status == "optimal"
     assert trajopt.verify(solved(name)).passed
+
+
+@pytest.mark.slow
+def test_a_weak_engine_flies_through_the_shallow_eclipses_that_it_cannot_steer_away(solved):
+    solution = solved("leo-climb")
+    assert (solution.status, solution.time_of_flight_s) == ("optimal", pytest.approx(14732835, rel=1e-5))
+    assert solution.eclipses > 2000
+    assert trajopt.verify(solution).passed

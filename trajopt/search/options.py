@@ -174,8 +174,8 @@ class Restarts:
     departure_shifts: tuple[float, ...] = (0.25, 0.5, 0.75)
     least_gain: float = 1e-3  # a new best that gains less is not restarted from
     other_count: float = 4.0  # spans further apart than this are different counts of revolutions,
-    off_saddle: tuple[float, ...] = (0.03, -0.03, 0.15, -0.15, 0.5, -0.5)  # shares of the costates, along the descent
     same_count: float = 2.0  # and nearer than this the same
+    off_saddle: tuple[float, ...] = (0.03, -0.03, 0.15, -0.15, 0.5, -0.5, 1.0, -1.0)  # shares of the costates, downhill
 
 
 @dataclass(frozen=True)

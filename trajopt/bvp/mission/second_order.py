@@ -12,6 +12,7 @@ from trajopt.bvp.mission.shooting import COSTATES, MissionShooting, unknowns_of
 from trajopt.bvp.second_order import FLAT, SecondOrder, along, fixed_but, without_test
 from trajopt.bvp.transitions import UndecidedError
 from trajopt.numerics.constrained_newton import Expansion
+from trajopt.problem.model import Planet
 from trajopt.propagation.job import Mark
 from trajopt.symbolic.layout import MASS
 
@@ -29,6 +30,28 @@ def _with_masses_as_variables(point: Expansion, legs: int) -> Expansion:
     )
 
 
+def _idle_variables(mission: Mission, extremal: Extremal) -> list[int]:
+    """The duration and the date, where they only lengthen a coast along the Keplerian orbit of an end.
+
+    Every neighbour then has an equal that leaves them as they are, so the test may hold them.
+    """
+    legs, idle = extremal.path.legs, set()
+    for kind, leg, end in (("date", legs[0], mission.junctions[0]), ("duration", legs[-1], mission.junctions[-1])):
+        rests = not (leg.thrusting or end.propagator.model["excess"] or isinstance(end.orbit, Planet))
+        if rests and mission.fuel and mission.model.is_keplerian:
+            idle.add(kind)
+    if "duration" not in idle:  # the date moves the arrival too
+        idle.clear()
+    return [index for index, variable in enumerate(mission.variables) if variable.kind in idle]
+
+
+def _holding(point: Expansion, held: list[int]) -> Expansion:
+    jacobian = np.delete(np.delete(point.jacobian, held, axis=0), held, axis=1)
+    return replace(
+        point, jacobian=jacobian, residual=np.delete(point.residual, held), variables=point.variables - len(held)
+    )
+
+
 def second_order_of_mission(mission: Mission, extremal: Extremal) -> SecondOrder:
     if plain := without_test(extremal):
         return plain
@@ -43,7 +66,7 @@ def second_order_of_mission(mission: Mission, extremal: Extremal) -> SecondOrder
     unknowns, turns = unknowns_of(mission, extremal)
     if (point := MissionShooting(mission, turns, 0.0).expand(unknowns)) is None:
         return SecondOrder(verdict="undecided", reason="the flight could not be flown again")
-    point = _with_masses_as_variables(point, mission.legs)
+    point = _holding(_with_masses_as_variables(point, mission.legs), _idle_variables(mission, extremal))
     if point.curves_more_than(FLAT):
         reason = (
             "no leg has a conjugate point, and the cost curves upward in the dates, speeds, turns and free elements"

@@ -1,7 +1,7 @@
 """Flying every interval between two rows again, thousands at once.
 
-The method is SciPy's DOP853, but each interval has a step size of its own: with a shared one, every
-corner in a user's function would hold up all the others.
+The method is SciPy's DOP853, but each interval has a step size of its own: with a shared one, every corner in a user's
+function would hold up all the others.
 """
 
 from __future__ import annotations
@@ -36,44 +36,50 @@ class Replay:
 
     def __init__(self, rates: Rates, first: Array, last: Array, scales: Array) -> None:
         self._rates, self._scales, self._spans = rates, scales, last[TIME] - first[TIME]
-        self._samples = np.full((*first.shape, len(_SHARES)), np.nan)
-        self._samples[..., 0] = first
+        self._first, self._last, self.defects = first, last, np.empty_like(first)
+        # The path's bulge from the chord is small, so single precision holds it, in under half the memory.
+        self._bulges = np.empty((len(_SHARES) - 2, *first.shape), np.float32)
         for some in _batches(np.arange(first.shape[1])):
-            self._fly(some)
-        self.defects = self._samples[..., -1] - last
-        self._samples -= self.defects[..., None] * _SHARES  # so that the path between the rows ends on them
+            samples = self._flown(some)
+            self.defects[:, some] = samples[-1] - last[:, some]
+            self._bulges[..., some] = (samples - _chord(samples[0], samples[-1]))[1:-1]
 
     def least(self, field: Field, among: Array) -> float:
         """The least value of a function along the chosen intervals, between the rows too."""
         found = [np.inf]
         for some in _batches(np.flatnonzero(among)):
-            samples = self._samples[:, some]
+            samples = _chord(self._first[:, some], self._last[:, some])  # so the path between the rows ends on them
+            samples[1:-1] += self._bulges[..., some]
+            samples = samples.transpose(1, 2, 0)
             values = field(samples.reshape(len(samples), -1)).reshape(samples.shape[1:])
             # A polynomial only says where to look, so a function with corners raises no false alarm.
             weights = _TO_FINE[np.argmin(np.einsum("is,fs->if", values, _TO_FINE), axis=1)]
             found += [values.min(), field(np.einsum("cis,is->ci", samples, weights)).min()]
         return float(np.min(found))
 
-    def _fly(self, some: Array) -> None:
-        """Fill the samples of some intervals. Steps and progress are shares of each interval."""
-        values = self._samples[..., 0].take(some, axis=1)
+    def _flown(self, some: Array) -> Array:
+        """Some intervals' values at each of the shares. Steps and progress are shares of each interval too."""
+        values, place = self._first.take(some, axis=1), np.arange(len(some))
+        samples = np.full((len(_SHARES), *values.shape), np.nan)
+        samples[0] = values
         slopes, done, wish = self._rates(values, some), np.zeros(len(some)), np.ones(len(some))
         for _ in range(_MOST_STEPS):
             is_last = wish >= 1 - done
             step = np.where(is_last, 1 - done, wish)
             ahead, stages, error = self._step(some, values, slopes, step * self._spans[some])
             good, end = error <= _TOLERANCE, np.where(is_last, 1.0, done + step)
-            passed = good[:, None] & (done[:, None] < _SHARES) & (end[:, None] >= _SHARES)
-            weights = _dense_weights((_SHARES - done[:, None]) / step[:, None])
-            terms = np.einsum("ts,sci->cit", _DENSE, stages, optimize=True) * (step * self._spans[some])[:, None]
-            within = values[..., None] + (terms.transpose(1, 0, 2) @ weights).transpose(1, 0, 2)
-            self._samples[:, some] = np.where(passed, within, self._samples[:, some])
+            terms = np.tensordot(_DENSE, stages, 1) * (step * self._spans[some])
+            for node, share in enumerate(_SHARES[1:], 1):
+                passed = good & (done < share) & (share <= end)
+                within = values + _interpolant(terms, (share - done) / step)
+                samples[node][:, place[passed]] = within[:, passed]
             values, slopes = np.where(good, ahead, values), np.where(good, stages[_END], slopes)
             done, wish = np.where(good, end, done), step * np.clip(0.9 * (_TOLERANCE / error) ** 0.125, 0.1, 5)
             if not (going := (done < 1) & np.isfinite(error)).any():
-                return
-            state: list[Array] = [some, values, slopes, done, wish]
-            some, values, slopes, done, wish = (part.compress(going, axis=-1) for part in state)
+                break
+            state: list[Array] = [some, place, values, slopes, done, wish]
+            some, place, values, slopes, done, wish = (part.compress(going, axis=-1) for part in state)
+        return samples
 
     def _step(self, some: Array, values: Array, slopes: Array, duration: Array) -> tuple[Array, Array, Array]:
         """The values after one step, its stages with those of the interpolant, and its scaled error."""
@@ -91,9 +97,17 @@ class Replay:
         return ahead, stages, high**2 / np.hypot(high, 0.1 * low + np.finfo(float).tiny)
 
 
-def _dense_weights(shares: Array) -> Array:
-    """For shares of a step by interval and sample: the factor on each term of the interpolant, between the two."""
-    return np.cumprod(np.stack([1 - shares if term % 2 else shares for term in range(len(_DENSE))], axis=1), axis=1)
+def _interpolant(terms: Array, share: Array) -> Array:
+    """The change over a share of each step."""
+    total = np.zeros_like(terms[0])
+    for order in reversed(range(len(terms))):
+        total += terms[order]
+        total *= 1 - share if order % 2 else share
+    return total
+
+
+def _chord(first: Array, last: Array) -> Array:
+    return first + np.multiply.outer(_SHARES, last - first)
 
 
 def _batches(indices: Array) -> list[Array]:

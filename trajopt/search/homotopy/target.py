@@ -66,15 +66,20 @@ def to_target(context: Context, formulation: Formulation, unknowns: np.ndarray) 
     return converge(context, formulation, last.unknowns, options.arrival)
 
 
+def is_flipped(guide: Iterate, found: Iterate) -> bool:
+    """Whether a free apse or node of the target points the other way."""
+    bvp, last = found.bvp, guide.last_point
+    pairs = [rows for kind, rows in (("e", [F, G]), ("i", [H, K])) if kind in bvp.model.arrival.shape.constraints]
+    return bvp.free_arrival and any(last[rows] @ found.last_point[rows] < 0 for rows in pairs)
+
+
 def on_side_of(context: Context, guide: Iterate, found: Iterate) -> Iterate:
     """The solution whose free apse and node point as those of `guide` do, if `found` has them the other way.
 
     It is first solved to the very orbit that `guide`, a solution of a smoother model, ends on.
     """
     bvp, last = context.bvp, guide.last_point
-    pairs = [rows for kind, rows in (("e", [F, G]), ("i", [H, K])) if kind in bvp.model.arrival.shape.constraints]
-    is_flipped = bvp.free_arrival and any(last[rows] @ found.last_point[rows] < 0 for rows in pairs)
-    if not (is_flipped and context.applies(Heuristic.PINNED_ARRIVAL)):
+    if not (is_flipped(guide, found) and context.applies(Heuristic.PINNED_ARRIVAL)):
         return found
     model = with_constraints(bvp.model, dict(zip("pfghk", last.tolist(), strict=False)))
     pinned, correction = BoundaryValueProblem(model, bvp.estimate, bvp.meter), context.options.averaged.osculating

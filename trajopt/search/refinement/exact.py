@@ -20,7 +20,7 @@ from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import with_ends_held
 from trajopt.search.homotopy.penalty import clear_of_limits
 from trajopt.search.homotopy.smoothing import narrow_to
-from trajopt.search.homotopy.target import on_side_of
+from trajopt.search.homotopy.target import is_flipped, on_side_of
 from trajopt.search.refinement.proximal import bring_to_rest
 
 Keep = Callable[[Iterate], None]  # is given the first true transfer, in case the time runs out
@@ -94,7 +94,7 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
         if found := _enter_exact(context, smoothed):
             found = on_side_of(context, guide or start, found)
             same_family = found.objective < smoothed.objective * min(most, factor + radians / smoothed.span)
-            if same_family or not context.applies(Heuristic.FAMILY_CHECK):
+            if (same_family and not is_flipped(smoothed, found)) or not context.applies(Heuristic.FAMILY_CHECK):
                 return found
             dearer.append(found)
     return min(dearer, key=by_objective, default=branch.last)
