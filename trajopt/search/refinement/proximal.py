@@ -25,7 +25,8 @@ from trajopt.numerics.system import Correction
 from trajopt.propagation.propagator import ProximalTerm
 from trajopt.search.context import Context
 from trajopt.search.corrector import working_tolerance
-from trajopt.search.refinement.references import Inertia, Switches, recentred, typical_burn, with_missing_arc
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.refinement.references import Anderson, Inertia, Switches, recentred, typical_burn, with_missing_arc
 from trajopt.search.refinement.rounding import rounded, switches_of
 
 
@@ -128,11 +129,13 @@ def bring_to_rest(context: Context, start: Iterate) -> Iterate:
     options, tolerance, regularization = context.options.proximal, context.bvp.tolerance, start.regularization
     if regularization.proximal is None or regularization.damping or regularization.penalty_width:
         return start
-    best, violations, inertia = start, [_violation(start)], Inertia()
+    best, violations, inertia, anderson = start, [_violation(start)], Inertia(), Anderson(context)
 
     def step(last: Iterate, size: float) -> Step[Iterate]:
         nonlocal best
         tries = with_missing_arc(context, last, inertia.ahead_of(recentred(context, last)))
+        if (mixed := anderson.ahead_of(last)) and context.applies(Heuristic.ANDERSON_ACCELERATION):
+            tries.insert(-1, mixed)
         found = _descent(context, last, tries, _weight(start) / size, tolerance)
         violations.append(min(violations[-1], _violation(found) if found else math.inf))
         best = found if found and violations[-1] < violations[-2] else best

@@ -57,3 +57,29 @@ class Inertia:
         self._last, self._count = here, self._count + 1 if has_moved else 0
         ahead = here + self._count / (self._count + _NESTEROV) * (here - last) if has_moved else here
         return tuple(ahead.tolist()) if np.all(np.diff(ahead) > np.diff(here) / 2) else switches
+
+
+class Anderson:
+    """Anderson's extrapolation: to the mix of recent switches at which the switching function would be least.
+
+    D. G. Anderson, Iterative procedures for nonlinear integral equations, J. ACM 12 (1965).
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._options = context.options.proximal
+        self._recent: list[np.ndarray] = []  # each has the switches, and the switching function there
+
+    def ahead_of(self, last: Iterate) -> Switches | None:
+        here, path = np.array(switches_of(last)), last.trajectory()
+        is_free = (here > path.nodes[0, CLOCK]) & (here < path.nodes[-1, CLOCK])
+        clocks = here.clip(*path.nodes[[0, -1], CLOCK])
+        misses = path.propagator.observe(path.at_clocks(clocks))[:, SWITCHING] * is_free
+        recent = [old for old in self._recent if old.shape[1] == len(here) and not np.array_equal(old[0], here)]
+        self._recent = [*recent[-self._options.memory :], np.array([here, misses])]
+        if len(self._recent) < 2:
+            return None
+        moves, changes = np.diff(self._recent, axis=0).transpose(1, 2, 0)
+        sizes = np.linalg.norm(changes, axis=0) + np.finfo(float).tiny
+        step = -(moves / sizes) @ np.linalg.lstsq(changes / sizes, misses, rcond=self._options.secant_cutoff)[0]
+        shrinkage = np.max(-np.diff(step) / np.diff(here), initial=0.0)
+        return tuple((here + step / max(1.0, shrinkage / self._options.most_shrinkage)).tolist())
