@@ -365,7 +365,7 @@ class Proximal:
     resting_steps: AdaptiveStep = AdaptiveStep(
         first=1.0, least=1e-3, most=1e9, most_tries=150, growth=1.1, after_failure=0.3
     )
-    resting_patience: int = 30
+    resting_patience: int = 80
     memory: int = 12  # of Anderson's extrapolation,
     secant_cutoff: float = 1e-6  # which leaves out singular values under this,
     most_shrinkage: float = 0.7  # and takes no more than this share off an arc
