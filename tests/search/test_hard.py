@@ -52,6 +52,7 @@ KNOWN = {
     "symmetric-faint": Known("optimal", 1.37656e6, seeds=3, is_quick=True),
     "flat-arrival": Known("feasible", 82.4646),
     "flat-switching": Known("optimal", 122.575),
+    "creeping-switches": Known("optimal", 361.939, is_quick=True),
     "flipped-apse": Known("optimal", 146.940),
     "shallow-saddle": Known("optimal", 17.5019),
     "folding-throttle": Known("optimal", 142.01, is_quick=True),

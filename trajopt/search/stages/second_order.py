@@ -11,14 +11,13 @@ from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FIRST_TOUCH
-from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.second_order import second_order
 from trajopt.bvp.transitions import ROWS
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, working_tolerance
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
-from trajopt.search.initial.guess import unknowns_of
+from trajopt.search.initial.guess import formulation_of, unknowns_of
 from trajopt.search.refinement.exact import make_extremal
 from trajopt.search.stages.outcomes import of_refining
 from trajopt.search.state import Search
@@ -36,15 +35,12 @@ def _displaced(extremal: Extremal, field: np.ndarray, share: float) -> Extremal:
 
 def _starts(context: Context, saddle: Extremal) -> Iterator[np.ndarray]:
     for share in context.options.restarts.off_saddle:
-        yield unknowns_of(context, _displaced(saddle, np.array(second_order(saddle)._descent), share))[:FIRST_TOUCH]
+        yield unknowns_of(context, _displaced(saddle, np.array(second_order(saddle)._descent), share))
 
 
 def _in_exact_model(context: Context, saddle: Extremal) -> Iterator[Iterate | None]:
-    sharp = Regularization(working_tolerance(context), damping=context.options.touches.damping * context.bvp.has_zones)
-    formulation = Formulation(sharp).without_transversality(context.bvp)
-    for side in context.bvp.free_sides:
-        formulation = formulation.with_end(side, Longitude.FREE)
-    for unknowns in _starts(context, saddle):
+    formulation = formulation_of(context.bvp, saddle).regularized(tolerance=working_tolerance(context))
+    for unknowns in _starts(context, saddle) if saddle.restarts is None else ():  # those need multiple shooting
         yield converge(context, formulation, unknowns, context.options.corrector.far)
 
 
@@ -60,7 +56,7 @@ def off_saddle(search: Search) -> Stop | None:
     arrival = Longitude.PARAMETER if context.bvp.free_arrival else Longitude.PHASE
     formulation, known = Formulation(explorer.schedule.fine, arrival=arrival), explorer.archive.least_objective
     for unknowns in _starts(context, best):
-        if found := converge(context, formulation, unknowns, context.options.corrector.far):
+        if found := converge(context, formulation, unknowns[:FIRST_TOUCH], context.options.corrector.far):
             explorer.adopt(found)
         if explorer.archive.least_objective < known * (1 - context.options.rounds.least_gain):
             break
