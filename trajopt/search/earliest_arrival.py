@@ -63,14 +63,18 @@ def _arrivals(context: Context, shooting: SingleShooting, guide: Iterate) -> np.
     return np.asarray(clocks[is_reached & (points[:, THROTTLE] > 0)])
 
 
+def has_earliest_arrival(context: Context, averaged: Iterate) -> bool:
+    """Whether it is a quickest transfer that may end anywhere, with no penalty."""
+    bvp = context.bvp
+    return bvp.free_arrival and not bvp.fuel and bvp.revolutions is None and not averaged.regularization.penalty_width
+
+
 def is_predictable(context: Context, averaged: Iterate) -> bool:
-    """Whether it is a quickest transfer whose thrust can hardly move its phase, or make up for J2's swing.
+    """Whether the thrust can hardly move its phase, or make up for J2's swing.
 
     So is one against drag: the averaged model takes the air at the mean radius, and may end many turns early.
     """
     bvp, options = context.bvp, context.options.earliest_arrival
-    if bvp.fuel or not bvp.free_arrival or bvp.revolutions is not None or averaged.regularization.penalty_width:
-        return False
     is_locked = bvp.change_of_orbit * averaged.span < options.most_phase_change and bvp.change_of_orbit < options.small
     return (
         is_locked or bool(bvp.model.structure.drag) or swing(averaged, "arrival") * averaged.span > options.least_swing

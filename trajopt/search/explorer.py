@@ -15,7 +15,7 @@ from trajopt.search.archive import Archive
 from trajopt.search.candidate import Candidate, converged
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
-from trajopt.search.earliest_arrival import earliest_minima, is_predictable
+from trajopt.search.earliest_arrival import earliest_minima, has_earliest_arrival, is_predictable
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.homotopy.swing import unexplained_share
@@ -156,14 +156,21 @@ class Explorer:
             elif averaged:
                 if self._best_averaged is None or iterate.objective < self._best_averaged.objective:
                     self._best_averaged = iterate
-                if not self._add_earliest(iterate):
-                    self._scan_first_curve(chain(self.schedule.osculating(iterate), self._from_local_swarm(iterate)))
+                self._unaverage(iterate)
             else:
                 self.archive.scan_from(iterate)
 
+    def _unaverage(self, averaged: Iterate) -> None:
+        """By a scan or by the earliest arrival: first the one that suits, and the other if that finds nothing."""
+        suits = is_predictable(self.context, averaged)
+        if not (suits and self._add_earliest(averaged)):
+            self._scan_first_curve(chain(self.schedule.osculating(averaged), self._from_local_swarm(averaged)))
+        if not (suits or self.archive.candidates):
+            self._add_earliest(averaged)
+
     def _add_earliest(self, averaged: Iterate) -> bool:
         context = self.context
-        if not (is_predictable(context, averaged) and context.applies(Heuristic.EARLIEST_ARRIVAL)):
+        if not (has_earliest_arrival(context, averaged) and context.applies(Heuristic.EARLIEST_ARRIVAL)):
             return False
         is_hurried = context.is_very_long(averaged.span) and context.applies(Heuristic.FIRST_EXTREMAL)
         count = 1 if is_hurried else context.options.earliest_arrival.minima

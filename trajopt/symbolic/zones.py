@@ -15,6 +15,7 @@ from trajopt.symbolic.thruster import power_margin
 from trajopt.symbolic.user import is_position_only
 
 _CORNER = 0.2  # in widths: how much the lesser of two angles is rounded
+_MIDPOINT_ITERATIONS = 2
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,21 @@ def shadow(model: str, sun: Matrix, *, soft: bool = False) -> Zone:
     return Zone(psi, psi / body_sine, position_only=True)
 
 
+def _lesser(first: sympy.Expr, second: sympy.Expr) -> sympy.Expr:
+    return (first + second - sqrt((first - second) ** 2 + (_CORNER * parameter["zone_width"]) ** 2 + 1e-200)) / 2
+
+
 def _with_delay(zone: Zone) -> Zone:
-    """For the soft models, the wait after a shadow is a second one, which lags by the delay at the present rate."""
-    earlier = zone.angle.xreplace({kin.L: kin.L - parameter["restart_delay"] * kin.longitude_rate})
-    gap = sqrt((zone.angle - earlier) ** 2 + (_CORNER * parameter["zone_width"]) ** 2 + 1e-200)
-    return replace(zone, angle=(zone.angle + earlier - gap) / 2)
+    """For the soft models, the wait after a shadow is two more of them, which lag by half the delay and by all of it.
+
+    The lag is by the midpoint rule, since the longitude's rate on an ellipse changes much within a delay.
+    """
+    half_delay, middle = parameter["restart_delay"] / 2, kin.L
+    for _ in range(_MIDPOINT_ITERATIONS):
+        middle = kin.L - half_delay * kin.longitude_rate.xreplace({kin.L: middle})
+    earliest = kin.L - 2 * half_delay * kin.longitude_rate.xreplace({kin.L: middle})
+    halfway, earlier = (zone.angle.xreplace({kin.L: longitude}) for longitude in (middle, earliest))
+    return replace(zone, angle=_lesser(_lesser(zone.angle, earlier), halfway))
 
 
 def zones(structure: Structure, *, soft: bool = False) -> list[Zone]:

@@ -151,7 +151,7 @@ def _is_under_floor(job: Job, lane: int, start: float) -> bool:
 def _repay(job: Job, lane: int, start: float) -> None:
     """A revolution flown cancels `max_steps` steps, so a flight that stalls ends soon, however long it was to be."""
     pace = job.max_steps / (2 * math.pi)
-    earned = int(pace * job.point[CLOCK, lane]) - int(pace * start)
+    earned = max(0, int(pace * job.point[CLOCK, lane]) - int(pace * start))  # a wait may have gone back to its exit
     job.steps[lane] = max(0, job.steps[lane] - earned)
     job.crossings[lane] = max(0, job.crossings[lane] - earned)
 
