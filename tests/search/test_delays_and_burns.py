@@ -68,6 +68,9 @@ def test_a_quickest_transfer_waits_out_a_first_burn_that_the_shadow_would_cut_sh
     [
         pytest.param(1013, 2273052, id="drag makes the averaged flight end eight turns early"),
         pytest.param(1144, 1430165, id="the climb must overshoot for a drifting plane to catch up"),
+        pytest.param(1334, 9241810, id="a wait at periapsis spans more than a quarter turn"),
+        pytest.param(1358, 1485700, id="the plane is reached three turns after the averaged flight ends"),
+        pytest.param(1379, 8334937, id="the longitude slows down much within a wait"),
     ],
 )
 def test_a_hard_draw_takes_no_longer_than_is_known(number, time_of_flight_s):

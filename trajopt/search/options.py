@@ -495,7 +495,6 @@ class Restoration:
     tolerance: float = 1e-11
     error: float = 1e-6  # from here the last solve takes over
     dampings: tuple[float, ...] = (0.03, 0.1)
-    leads: tuple[float, ...] = (0.0, 1.0, tau)  # on a quickest transfer's arrival: the exact one may need longer
     correction: Correction = Correction(100, 0.02, 20)
     # Random restarts at a narrower throttle, from 1 to 30 widths away.
     kicks: int = 40

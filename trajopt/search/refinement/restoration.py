@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.bvp.regularization import Regularization
 from trajopt.numerics.system import Correction
 from trajopt.search.context import Context
@@ -32,16 +30,11 @@ def transfer_near(context: Context, iterate: Iterate) -> Iterate | None:
     options, formulation = context.options.restoration, iterate.formulation.without_transversality(context.bvp)
     if context.bvp.free_arrival:
         formulation = formulation.with_end("arrival", Longitude.PARAMETER)
-    has_slack = context.bvp.free_arrival and not context.bvp.fuel
-    for lead, damping in product(
-        options.leads if has_slack else (0.0,), options.dampings if context.bvp.has_zones else (0.0,)
-    ):
-        unknowns = iterate.unknowns.copy()
-        unknowns[FINAL_LONGITUDE] += lead
+    for damping in options.dampings if context.bvp.has_zones else (0.0,):
         exact = replace(
             formulation, regularization=Regularization(damping=damping).with_penalty_of(iterate.regularization)
         )
-        if found := meet_constraints(context, exact, unknowns, options.correction):
+        if found := meet_constraints(context, exact, iterate.unknowns, options.correction):
             return found
     return None
 
