@@ -29,7 +29,7 @@ from trajopt.search.neighbours import neighbouring
 from trajopt.symbolic.layout import FLOOR, MASS, TIME
 
 _STEP = 1e-7  # a share of a number's size
-_FAMILY_STEP = 1e-6  # between neighbouring extremals, which are solved to about 1e-11
+_FAMILY_STEP = 4e-7  # between neighbouring extremals, which are solved to about 1e-11
 _DATE_STEP = 1e-4  # of the unit of time: an ephemeris rounds its date more coarsely, so the difference is central
 
 
@@ -103,6 +103,9 @@ class Analysis:
         if number.value is None:
             step = round(_DATE_STEP * self._extremal.model.units.time_s, 6)
             return (one_sided(step) + one_sided(-step)) / 2
+        if self._problem.assists:  # their dates move with the duration, and the cost curves sharply in those
+            with suppress(InputError):
+                return (one_sided(_STEP * number.size) + one_sided(-_STEP * number.size)) / 2
         try:
             return one_sided(_STEP * number.size)
         except InputError:  # it is as large as it may be
