@@ -65,6 +65,15 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     return touching
 
 
+def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
+    """Whether an exact solution is the smoothed one's own. One with a season of touches may skirt passes it should enter."""
+    options = context.options.refinement
+    factor, radians, most = options.family
+    skirts = found.formulation.mesh and not smoothed.formulation.mesh  # it took multiple shooting for its touches
+    allowed = 1 + options.narrow_rise if skirts else min(most, factor + radians / smoothed.span)
+    return found.objective < smoothed.objective * allowed and not is_flipped(smoothed, found)
+
+
 def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = None) -> Iterate:
     """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does.
 
@@ -89,12 +98,10 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
 
     narrowings = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
     branch, dearer = Branch(start, narrowed, StepSchedule((1.0,), narrowings)), []
-    factor, radians, most = context.options.refinement.family
     for smoothed in branch:
         if found := _enter_exact(context, smoothed):
             found = on_side_of(context, guide or start, found)
-            same_family = found.objective < smoothed.objective * min(most, factor + radians / smoothed.span)
-            if (same_family and not is_flipped(smoothed, found)) or not context.applies(Heuristic.FAMILY_CHECK):
+            if _is_of_family(context, smoothed, found) or not context.applies(Heuristic.FAMILY_CHECK):
                 return found
             dearer.append(found)
     return min(dearer, key=by_objective, default=branch.last)

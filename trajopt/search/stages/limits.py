@@ -40,12 +40,16 @@ def _to_raise(search: Search, low: list[Iterate]) -> list[Iterate]:
 
 
 def _may_hide_a_family(search: Search, low: list[Iterate]) -> bool:
-    """On a long flight, the families that could win a small rise in cost are among those that were found unlimited."""
+    """On a long flight, the families that could win a small rise in cost are among those that were found unlimited.
+
+    But where most starts failed, they may have been lost on their way to one that dives deeper.
+    """
     context, archive = search.context, search.penalised.archive
     if not (low and archive.candidates):
         return True
     has_risen = archive.least_objective > low[0].objective * (1 + context.options.averaged.margin)
-    return (context.is_short or has_risen) and context.applies(Heuristic.PENALISED_SEARCH)
+    is_doubtful = context.is_short or has_risen or search.explorer.multistart.mostly_fails
+    return is_doubtful and context.applies(Heuristic.PENALISED_SEARCH)
 
 
 def within_limits(search: Search) -> Stop | None:
