@@ -19,6 +19,7 @@ class Heuristic(enum.Enum):
     EARLIEST_ARRIVAL = "a small change, or one in which J2 swings the elements much, has no curve of arrivals to scan"
     LOCAL_SWARM = "where one revolution changes the orbit much, mean costates only show where to look"
     BANDED_SWARM = "left alone, a swarm gathers at one span"
+    SPAN_OF_ESTIMATE = "against a drift, swarms may agree on a family that lasts several times as long as it need"
     EXTRA_STARTS = "on a short flight a start costs milliseconds, and the best family's basin may be narrow"
     SPAN_CUTOFF = "a quicker transfer than one in hand cannot be much longer"
     ORBIT_BEFORE_RENDEZVOUS = "reaching the target's orbit is far easier than meeting the target on it"

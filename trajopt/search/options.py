@@ -184,6 +184,10 @@ class Averaged:
     agreement: float = 1e-3  # to this,
     late_agreement: float = 1e-2  # or from that many swarms on, to this
     fruitless_swarms: int = 3  # or until so many have found nothing
+    near_estimate: tuple[float, float] = (
+        0.8,
+        1.25,
+    )  # times the estimated span: where they look if the best lies far past it
     margin: float = 0.03  # dearer solutions are dropped
     carried: int = 4  # and as many again that cost the same as the best to `agreement`
     close_runner_up: float = 0.01

@@ -52,9 +52,14 @@ class AveragedSearch:
         bvp, options, needed = self.context.bvp, self.options, self.context.options.rounds.confirmations
         formulation, count = self.schedule.coarse_averaged, self.multistart.count_at(effort)
         found: list[Iterate] = []
+        spans = bvp.estimate.span_range
         for flown in range(1, options.most_swarms + 1):
-            found += self.multistart.solutions(formulation, bvp.estimate.span_range, effort, count)
+            found += self.multistart.solutions(formulation, spans, effort, count)
             found.sort(key=by_objective)
+            is_astray = found and not bvp.fuel and found[0].span > bvp.estimate.span_range[1]
+            if is_astray and self.context.applies(Heuristic.SPAN_OF_ESTIMATE):
+                spans = (options.near_estimate[0] * bvp.estimate.span, options.near_estimate[1] * bvp.estimate.span)
+                continue
             near = options.agreement if flown < needed else options.late_agreement
             confirmed = len(found) >= needed and found[needed - 1].objective < found[0].objective * (1 + near)
             if (not found and flown >= options.fruitless_swarms) or (
