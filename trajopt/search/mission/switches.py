@@ -7,6 +7,7 @@ converge only from very near. Holding the switches breaks that chain; they are t
 from __future__ import annotations
 
 import math
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -31,6 +32,15 @@ class _Held(NamedTuple):
     weight: float
     references: list[np.ndarray]
     switches: list[np.ndarray]
+
+
+def _roots(path: Trajectory) -> np.ndarray:
+    """A start and a stop for each burn of a throttle that is all but sharp. The steps are short near each."""
+    clocks, values = path.nodes[:, CLOCK], path.propagator.observe(path.nodes)[:, SWITCHING]
+    before = np.flatnonzero(np.diff(values > 0))
+    roots = clocks[before] - values[before] * np.diff(clocks)[before] / np.diff(values)[before]
+    first, last = [clocks[0] - _BEYOND] * int(values[0] > 0), [clocks[-1] + _BEYOND] * int(values[-1] > 0)
+    return np.array([*first, *roots, *last])
 
 
 def _rounded(path: Trajectory, cell: float, options: MissionOptions) -> np.ndarray:
@@ -107,10 +117,9 @@ def released(
         return Step(solved(last.unknowns, moved, last.weight * math.exp(-size)), size)
 
     paths = smoothed.trajectories(unknowns)
-    for cell in options.cells:
-        references = [_rounded(path, cell, options) for path in paths]
-        if first := solved(unknowns, references, most):
-            break
+    ways = [_roots] * (smoothed.smoothing <= options.fine_below)
+    ways += [partial(_rounded, cell=cell, options=options) for cell in options.cells]
+    first = next(filter(None, (solved(unknowns, [*map(way, paths)], most) for way in ways)), None)
     found = [first] if first else []
     for _ in range(1 + options.new_arcs):
         if first is None:
