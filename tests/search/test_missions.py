@@ -50,12 +50,15 @@ def test_only_the_default_method_flies_a_mission(problems):
 
 
 @pytest.mark.slow
+BY_ROUNDING = pytest.mark.xfail(reason="on some processors it is only feasible, and 0.16 kg dearer", strict=False)
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("number", "status", "final_mass_kg"),
     [
         pytest.param(16, "optimal", 908.4525, id="a maximum on the window's edge"),
-        pytest.param(19, "optimal", 890.8521, id="a particle that falls straight in"),
+        pytest.param(19, "optimal", 890.8521, id="a particle that falls straight in", marks=BY_ROUNDING),
         pytest.param(42, "optimal", 833.9160, id="each switch magnifies the error of the last"),
         pytest.param(1079, "feasible", 965.4865, id="a throttle that stays part open"),
         pytest.param(1085, "feasible", 909.1677, id="a homotopy that stalls"),
