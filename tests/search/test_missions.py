@@ -49,10 +49,10 @@ def test_only_the_default_method_flies_a_mission(problems):
         trajopt.solve(trajopt.load(problems / "mars-launch.toml"), method="averaged")
 
 
-@pytest.mark.slow
 BY_ROUNDING = pytest.mark.xfail(reason="on some processors it is only feasible, and 0.16 kg dearer", strict=False)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("number", "status", "final_mass_kg"),

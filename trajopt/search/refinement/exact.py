@@ -66,7 +66,7 @@ def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
 
 
 def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
-    """Whether an exact solution is the smoothed one's own. One with a season of touches may skirt passes it should enter."""
+    """Whether an exact solution is the smoothed one's own. Many touches may skirt passes better entered."""
     options = context.options.refinement
     factor, radians, most = options.family
     skirts = found.formulation.mesh and not smoothed.formulation.mesh  # it took multiple shooting for its touches
