@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import time
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
 import trajopt
+from benchmarks.commands import solve
 from benchmarks.searches import on_one_thread
 from benchmarks.table import Row, duration
 from trajopt.jit.cache import seconds_compiling
@@ -36,15 +38,24 @@ def _timed(problem: trajopt.Problem) -> tuple[float, trajopt.Solution]:
     return time.perf_counter() - seconds_compiling() - start, solution
 
 
+def _command_and_search(name: str, changes: tuple[str, ...]) -> tuple[float, str]:
+    with warnings.catch_warnings(action="ignore"):
+        searching, found = _timed(on_one_thread(name, *changes))  # first, so that the command finds its kernels
+    start = time.perf_counter()
+    solve(name, *(f"--set={change}" for change in changes))
+    seconds = time.perf_counter() - start
+    return seconds, f"{duration(seconds)} ({found.status}; {duration(searching)} to search on one thread)"
+
+
 def _against_like(name: str) -> Row:
     changes, most = LIKES[name]
-    with warnings.catch_warnings(action="ignore"):
-        (ours, found), (like, other) = (_timed(on_one_thread(name, *stated)) for stated in ((), changes))
+    ours, like = (_command_and_search(name, stated) for stated in ((), changes))
     return Row(
-        work=f"`{name}`, over its like without the limits or the keys of operations",
-        ours=f"{duration(ours)} ({found.status})",
-        against=f"{duration(like)} ({other.status})",
-        value=ours / like,
+        work=f"`trajopt solve` of `{name}`, over its like without the limits or the keys of operations",
+        ours=ours[1],
+        against=like[1],
+        threads=f"{os.cpu_count()} and {os.cpu_count()}",
+        value=ours[0] / like[0],
         at_most=most,
     )
 
