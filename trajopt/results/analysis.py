@@ -124,13 +124,19 @@ class Analysis:
         for sign in (-1, 1):
             with suppress(InputError):
                 sides[sign] = neighbouring(self._extremal, self.numbers.changed(number, sign * step))
-        if len(sides) < 2:
-            sides[0] = self._extremal
-        found = [_figures(side) for _, side in sorted(sides.items()) if side and side.status == "optimal"]
-        if len(found) < 2 or len(found[0][0]) != len(found[1][0]):
+        weights = {-1: -0.5, 1: 0.5}
+        if len(sides) == 1:  # also of second order
+            (sign,) = sides
+            sides |= {
+                0: self._extremal,
+                2 * sign: neighbouring(self._extremal, self.numbers.changed(number, 2 * sign * step)),
+            }
+            weights = {0: -1.5 * sign, sign: 2.0 * sign, 2 * sign: -0.5 * sign}
+        found = [_figures(side) for place in weights if (side := sides.get(place)) and side.status == "optimal"]
+        if len(found) < len(weights) or len({len(figures[0]) for figures in found}) > 1:
             raise InputError(f"the arcs of the transfer change with {key}, so it has no derivatives there", "key")
         switches, costates, time_s, mass_kg = (
-            (after - before) / (step * (max(sides) - min(sides))) for before, after in zip(*found, strict=True)
+            np.tensordot(list(weights.values()), values, 1) / step for values in zip(*found, strict=True)
         )
         return Derivatives(
             switch_times_s=switches,
