@@ -1,11 +1,16 @@
-"""When the package is built, make the IR of the integrator and of shooting, which would hold up the first solve."""
+"""When the package is built, make the IR of the integrator and of the solvers, which would hold up the first solve."""
 
 import subprocess
 import sys
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-PROGRAMS = {"trajopt.propagation.kernels": "DRIVER", "trajopt.bvp.kernel.library": "SHOOTING"}
+PROGRAMS = {
+    "trajopt.propagation.kernels": "DRIVER",
+    "trajopt.bvp.kernel.library": "SHOOTING",
+    "trajopt.bvp.mission.kernel.library": "MISSION",
+    "trajopt.numerics.constrained_newton.interface": "NEWTON",
+}
 
 
 class Prebuild(BuildHookInterface):

@@ -6,6 +6,7 @@ import pytest
 import trajopt
 from trajopt.bvp.mission.problem import Mission
 from trajopt.bvp.mission.shooting import MissionShooting
+from trajopt.numerics.constrained_newton.interface import expand
 from trajopt.search.budget import Budget
 from trajopt.search.mission.homotopy import descend, sharpened
 from trajopt.search.mission.options import MissionOptions
@@ -14,7 +15,7 @@ from trajopt.search.mission.swarm import swarm_starts
 
 def minimum_of(problem, smoothing):
     mission, options = Mission(problem, Budget(600)), MissionOptions()
-    start = swarm_starts(mission, options, np.random.default_rng(0))[0]
+    start = swarm_starts(mission, options.first_smoothing, options.swarm, np.random.default_rng(0))[0]
     return sharpened(
         descend(mission, start.turns, start.unknowns, options.first_smoothing, options), smoothing, options
     )
@@ -36,14 +37,13 @@ def test_the_junction_conditions_are_the_gradient_of_the_cost(problems, name):
 
     def with_legs_solved(unknowns):
         for _ in range(8):
-            point = shooting.expand(unknowns)
-            unknowns = point.moved(
-                np.r_[np.zeros(count), -np.linalg.solve(point.jacobian[count:, count:], point.defects)]
-            )
+            point = expand(shooting, unknowns)
+            step = np.linalg.solve(point.jacobian[count:, count:], point.defects)
+            unknowns = unknowns - point.scales * np.r_[np.zeros(count), step]
         return point
 
     aside = np.r_[np.full(count, 0.02), np.zeros(len(found.point.unknowns) - count)]
-    point = with_legs_solved(found.point.moved(aside))
+    point = with_legs_solved(found.point.unknowns + found.point.scales * aside)
     slopes = differences(lambda unknowns: with_legs_solved(unknowns).value, point, 1e-4)[:count] / point.scale
     assert np.abs(slopes).max() > 1e-3
     assert point.residual[:count] == pytest.approx(slopes, rel=1e-4, abs=1e-7)
@@ -53,7 +53,7 @@ def test_the_junction_conditions_are_the_gradient_of_the_cost(problems, name):
 def test_the_jacobian_holds_across_the_power_cap_and_the_least_power(problems):
     found = minimum_of(trajopt.load(problems / "dormant-cruise.toml"), 1e-3)
     exact = MissionShooting(found.shooting.mission, found.shooting.turns, 0.0)
-    point, (path,) = exact.expand(found.point.unknowns), exact.trajectories(found.point.unknowns)
+    point, (path,) = expand(exact, found.point.unknowns), exact.trajectories(found.point.unknowns)
     assert {"CAP", "ENTRY", "EXIT"} <= {leg.ended_by.name for leg in path.legs[:-1]}
-    slopes = differences(lambda unknowns: exact.expand(unknowns).residual, point, 1e-7)
+    slopes = differences(lambda unknowns: expand(exact, unknowns).residual, point, 1e-7)
     assert point.jacobian == pytest.approx(slopes, rel=1e-3, abs=1e-4)

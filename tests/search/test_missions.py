@@ -32,6 +32,26 @@ def test_a_quickest_mission_with_a_slack_leg_is_at_least_a_transfer():
     assert trajopt.solve(draw_mission(1025).problem, verify=True).time_of_flight_s < 2.44e7
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_target_that_the_last_assist_reaches_is_given_a_short_last_leg():
+    solution = trajopt.solve(draw_mission(1274).problem, verify=True)
+    assert solution.time_of_flight_s < 161 * 86400
+    assert solution.assists[0].t_s == pytest.approx(0.998 * solution.time_of_flight_s)
+    assert any("last assist alone" in note for note in solution.notes)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_target_that_the_launch_reaches_is_named_as_the_cause():
+    with pytest.raises(trajopt.NoTransferError, match="launch alone"):
+        trajopt.solve(draw_mission(1148).problem)
+
+
+def test_a_mission_with_one_basin_needs_only_small_swarms(solved):
+    assert sum(stage.flights for stage in solved("mars-launch").history) < 4000
+
+
 def test_a_guess_spares_the_swarm(problems, solved):
     problem = trajopt.load(problems / "mars-launch.toml", ["objective.duration=385 day"])
     warm = trajopt.solve(problem, guess=solved("mars-launch"))

@@ -79,7 +79,7 @@ class _Orbits:
 class _Junctions:
     def __init__(self, extremal: Extremal, mission: Mission) -> None:
         self._mission, (unknowns, turns) = mission, unknowns_of(mission, extremal)
-        self._legs = MissionShooting(mission, turns, 0.0).fly(unknowns[None])
+        self._legs = MissionShooting(mission, turns, 0.0).fly(unknowns)
         self._variables = unknowns[None, : len(mission.variables)]
 
     def neighbour(self, problem: Problem) -> tuple[Model, float]:
@@ -90,12 +90,12 @@ class _Junctions:
         ] or mission.variables != base.variables:
             raise NoDerivativeError
         old, new = base.model.units, mission.model.units
-        outputs, change = junctions_at(mission, self._variables)[1][:, 0], 0.0
+        outputs, change = junctions_at(mission, self._variables)[:, 0], 0.0
         for side, sign in ((BEFORE, -1), (AFTER, 1)):
-            moved = outputs[:, side] * np.append(np.ones(L + 1), new.time_s / old.time_s) - legs.junctions[:, 0, side]
+            moved = outputs[:, side] * np.append(np.ones(L + 1), new.time_s / old.time_s) - legs.junctions[:, side]
             moved[:, L] = (moved[:, L] + math.pi) % math.tau - math.pi
-            change += sign * np.sum(legs.inputs[:, 0, side] * moved)
-        change += base.time_price * moved[-1, -1] + legs.starts[0, 0, LAM_MASS] * (new.mass_kg / old.mass_kg - 1)
+            change += sign * np.sum(legs.inputs[:, side] * moved)
+        change += base.time_price * moved[-1, -1] + legs.starts[0, LAM_MASS] * (new.mass_kg / old.mass_kg - 1)
         return mission.model, change
 
 

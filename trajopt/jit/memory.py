@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import extending
 
@@ -62,6 +63,24 @@ def doubles(_typing: Any, address: Any) -> Any:
 def integers(_typing: Any, address: Any) -> Any:
     """The 64-bit integers that start at an address."""
     return numba.types.CPointer(numba.int64)(address), _as_numba_pointer
+
+
+def record_at(dtype: np.dtype[Any]) -> Any:
+    """A compiled function that gives the record of this type at an address."""
+    record = numba.from_dtype(dtype)
+
+    def definition(_typing: Any, address: Any) -> Any:
+        return record(address), _as_numba_pointer
+
+    return intrinsic(definition)
+
+
+@intrinsic
+def address_of(_typing: Any, array: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, _signature: Any, args: Any) -> ir.Value:
+        return builder.ptrtoint(context.make_array(array)(context, builder, args[0]).data, ir.IntType(64))
+
+    return numba.int64(array), generate
 
 
 @intrinsic

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +31,12 @@ _NUDGE, _ROUNDING = 0.01, 1e-9
 _SAMPLES = 256  # round the initial orbit
 
 
+@lru_cache(maxsize=8)
+def _planet_states(name: str, epoch: datetime, times_s: bytes) -> np.ndarray:
+    """Kept, since summing the Earth's series takes as long as a short search, and a study asks again in each case."""
+    return planet_state(name, epoch, np.frombuffer(times_s), extrapolate=True)
+
+
 def _motion(model: Model, orbit: Orbit, elements: np.ndarray, horizon: float) -> Callable[[np.ndarray], np.ndarray]:
     """A body's canonical elements at canonical times, from those at t = 0."""
     problem, units = model.problem, model.units
@@ -46,7 +54,7 @@ def _motion(model: Model, orbit: Orbit, elements: np.ndarray, horizon: float) ->
     if isinstance(planet := orbit, Planet) and (epoch := problem.epoch):
 
         def along_ephemeris(times: np.ndarray) -> np.ndarray:
-            states = planet_state(planet.name, epoch, times * units.time_s, extrapolate=True)
+            states = _planet_states(planet.name, epoch, (times * units.time_s).tobytes())
             found = cartesian_to_equinoctial(states / scale, 1.0)
             found[:, layout.L] = np.unwrap(found[:, layout.L])
             return found

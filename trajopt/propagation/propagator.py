@@ -216,9 +216,13 @@ class Propagator:
             self._references, self._settings["are_windows"] = windows.references, 1
             self._settings["starts_waiting"] = windows.starts_waiting
         if len(self._references):
-            self._settings["references"] = address_of(self._references)
-            self._settings["reference_count"] = len(self._references) // 2
+            self._settings["references"], self._settings["reference_count"] = self.held_switches
         self._settings_bytes = self._settings.view(np.uint8).reshape(2, -1)
+
+    @property
+    def held_switches(self) -> tuple[int, int]:
+        """Their address and their count, as a job takes them."""
+        return (address_of(self._references), len(self._references) // 2) if len(self._references) else (0, 0)
 
     def _workspace(self, *, tangents: bool) -> _Workspace:
         if not hasattr(_threads, "workspace"):

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
+from trajopt.bvp.mission.kernel.plan import COSTATES, PLAN
 from trajopt.bvp.problem import Meter
 from trajopt.problem import missions
 from trajopt.problem.model import Orbit, Planet, Problem
@@ -17,7 +19,7 @@ from trajopt.propagation.coasting import at_epoch
 from trajopt.propagation.ends import End, end_of, size_km
 from trajopt.propagation.model import Model
 from trajopt.propagation.prepare import motion_table, neighbour, prepare
-from trajopt.propagation.propagator import Propagator
+from trajopt.propagation.propagator import Propagator, address_of
 from trajopt.propagation.tables import Table
 from trajopt.symbolic import layout
 from trajopt.symbolic.structure import ChartVariable, EndShape, JunctionShape
@@ -114,6 +116,47 @@ class Mission:
     @property
     def legs(self) -> int:
         return len(self.junctions) - 1
+
+    @property
+    def cost_scale(self) -> float:
+        return min(self.model["thrust"] * self.duration, 1.0)
+
+    @property
+    def last_share(self) -> int | None:
+        """The number of the variable that says what share of the flight is over at the last assist."""
+        return max((index for index, item in enumerate(self.variables) if item.kind == "share"), default=None)
+
+    @cached_property
+    def scales(self) -> np.ndarray:
+        """Of the unknowns of shooting: the variables, then each leg's first costates, then the mass at each assist."""
+        per_radian = {"date": 2 / max(self.window, 2.0)} | dict.fromkeys(
+            ("duration", "share"), 1 / max(self.duration, 1.0)
+        )
+        costates = np.ones((self.legs, COSTATES))
+        costates[:, layout.L] = per_radian["duration"] * self.legs
+        variables = [per_radian.get(variable.kind, 1.0) for variable in self.variables]
+        return np.concatenate([variables, costates.ravel(), np.ones(self.legs - 1)])
+
+    @cached_property
+    def plan(self) -> np.ndarray:
+        """What the compiled equations need to know of it."""
+        records, count = np.zeros(1, PLAN), len(self.scales)
+        plan = records[0]
+        plan["driver"], plan["legs"], plan["variables"] = kernels.driver_address(), self.legs, len(self.variables)
+        plan["count"], plan["columns"], plan["scales"][:count] = count, count, self.scales
+        plan["has_user_physics"], plan["fuel"] = bool(self.model.structure.user), self.fuel
+        plan["longest"], plan["time_price"], plan["cost_scale"] = self.longest, self.time_price, self.cost_scale
+        for index, junction in enumerate(self.junctions):
+            model, plan["kernels"][index] = junction.propagator.model, junction.kernel
+            plan["parameters"][index], plan["tables"][index] = (
+                address_of(model.parameters),
+                address_of(model.table_data),
+            )
+        for index, variable in enumerate(self.variables):
+            first, last = (0, self.legs) if variable.junction is None else (variable.junction,) * 2
+            plan["first_junctions"][index], plan["stop_junctions"][index] = first, last + 1
+            plan["slots"][index] = variable.slot
+        return records
 
     def _motion(self, orbit: Orbit, end: End, horizon: float) -> Table:
         if like := self._like:

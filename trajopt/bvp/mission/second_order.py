@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from trajopt.bvp.extremal import Extremal
+from trajopt.bvp.mission.kernel.plan import COSTATES
 from trajopt.bvp.mission.problem import Mission
-from trajopt.bvp.mission.shooting import COSTATES, MissionShooting, unknowns_of
+from trajopt.bvp.mission.shooting import MissionShooting, unknowns_of
 from trajopt.bvp.second_order import FLAT, SecondOrder, along, fixed_but, without_test
 from trajopt.bvp.transitions import UndecidedError
-from trajopt.numerics.constrained_newton import Expansion
+from trajopt.numerics.constrained_newton.interface import Expansion, expand
 from trajopt.problem.model import Planet
 from trajopt.propagation.job import Mark
 from trajopt.symbolic.layout import MASS
@@ -64,7 +65,7 @@ def second_order_of_mission(mission: Mission, extremal: Extremal) -> SecondOrder
     except (UndecidedError, np.linalg.LinAlgError) as error:
         return SecondOrder(verdict="undecided", reason=str(error))
     unknowns, turns = unknowns_of(mission, extremal)
-    if (point := MissionShooting(mission, turns, 0.0).expand(unknowns)) is None:
+    if (point := expand(MissionShooting(mission, turns, 0.0), unknowns)) is None:
         return SecondOrder(verdict="undecided", reason="the flight could not be flown again")
     point = _holding(_with_masses_as_variables(point, mission.legs), _idle_variables(mission, extremal))
     if point.curves_more_than(FLAT):

@@ -5,60 +5,50 @@ The unknowns are the junctions' variables, then each leg's first costates, then 
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from trajopt.bvp.extremal import Extremal
+from trajopt.bvp.mission.kernel.library import equations_address
+from trajopt.bvp.mission.kernel.plan import PLAN
 from trajopt.bvp.mission.problem import Mission
-from trajopt.numerics.constrained_newton import Expansion
-from trajopt.propagation.job import Outcome
-from trajopt.propagation.propagator import FINEST_TOLERANCE, Propagator, ProximalTerm
+from trajopt.numerics.constrained_newton.interface import expand
+from trajopt.propagation.propagator import FINEST_TOLERANCE, NO_CONTACTS, Propagator, ProximalTerm, address_of
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.symbolic import layout
-from trajopt.symbolic.layout import (
-    COSTATES_AFTER,
-    COSTATES_BEFORE,
-    LAM_MASS,
-    LAM_P,
-    LAM_T,
-    MASS,
-    TIME,
-    L,
-    P,
-)
+from trajopt.symbolic.layout import MASS, TIME, L
 from trajopt.symbolic.structure import Variant
 
-COSTATES = 7  # of a leg, and as many defects
 BEFORE, AFTER = slice(layout.STATE_BEFORE, layout.STATE_AFTER), slice(layout.STATE_AFTER, layout.EXCESS_BEFORE)
 _ZONE_WIDTH, _WIDEST_ZONE = 0.3, 0.2  # for a unit of smoothing, and at most
 _STEPS_A_RADIAN = 400.0
-_NUDGE = 1e-6
 
 
 @dataclass(frozen=True)
 class Legs:
-    """Many flights of a mission. Each array runs over the junctions or the legs, then over the flights."""
+    """A flight of a mission: what each junction's kernel reads and writes, and each leg's first point.
+
+    `slopes` are the cost's, by each scaled variable. `defects` are each leg's misses and that of lam_m, and then the
+    mass at each assist.
+    """
 
     inputs: np.ndarray
     junctions: np.ndarray
     starts: np.ndarray
-    ends: np.ndarray
+    slopes: np.ndarray
+    defects: np.ndarray
 
 
-def junctions_at(mission: Mission, variables: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The inputs and outputs of each junction's kernel, with no costates, for each row of variables."""
+def junctions_at(mission: Mission, variables: np.ndarray) -> np.ndarray:
+    """The outputs of each junction's kernel, with no costates, for each row of variables."""
     inputs = np.zeros((len(mission.junctions), len(variables), layout.JUNCTION_INPUTS))
     inputs[-1, :, layout.SHARE_SLOT] = 1.0
     for column, variable in enumerate(mission.variables):
         inputs[slice(None) if variable.junction is None else variable.junction, :, variable.slot] = variables[:, column]
-    return inputs, _evaluated(mission, inputs)
-
-
-def _evaluated(mission: Mission, inputs: np.ndarray) -> np.ndarray:
     return np.array([junction.evaluate(rows) for junction, rows in zip(mission.junctions, inputs, strict=True)])
 
 
@@ -80,22 +70,8 @@ def unknowns_of(mission: Mission, extremal: Extremal) -> tuple[np.ndarray, np.nd
         (first[L], first[layout.GIVEN]),
         *((assist.next_leg[L], assist.next_leg[-1]) for assist in extremal.mission.assists),
     ]
-    starts = first_points(junctions_at(mission, unknowns[None, : len(mission.variables)])[1], np.zeros(1))[:, 0]
+    starts = first_points(junctions_at(mission, unknowns[None, : len(mission.variables)]), np.zeros(1))[:, 0]
     return unknowns, np.round((np.diff(legs).ravel() - starts[:, layout.GIVEN] + starts[:, L]) / math.tau)
-
-
-def misses(starts: np.ndarray, ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """In the slow elements and the time. The size and the duration count by their logarithms."""
-    found = ends[..., : L + 1] - wanted[..., : L + 1]
-    found[..., P] = np.log(ends[..., P] / wanted[..., P])
-    found[..., L] = np.log((ends[..., TIME] - starts[..., TIME]) / (wanted[..., -1] - starts[..., TIME]))
-    return np.asarray(found)
-
-
-def priced_misses(ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """What it would cost to remove the misses, to first order."""
-    slow = np.sum(ends[..., LAM_P : LAM_P + L] * (ends[..., :L] - wanted[..., :L]), axis=-1)
-    return np.asarray(slow + ends[..., LAM_T] * (ends[..., TIME] - wanted[..., -1]))
 
 
 def smoothed_propagator(mission: Mission, smoothing: float, tolerance: float) -> Propagator:
@@ -116,118 +92,66 @@ def smoothed_propagator(mission: Mission, smoothing: float, tolerance: float) ->
 
 
 class MissionShooting:
-    """For one count of whole turns on each leg. The legs' tangents are exact, and the junctions' are differences."""
+    """For one count of whole turns on each leg: the `Equations` of the constrained Newton method. One thread uses it.
+
+    With a `nudge`, a smoothed leg's tangents are differences over that distance, which are twice as quick. The
+    variable numbered `fixed` is left where it is.
+    """
 
     def __init__(
-        self, mission: Mission, turns: np.ndarray, smoothing: float, tolerance: float = FINEST_TOLERANCE
+        self,
+        mission: Mission,
+        turns: np.ndarray,
+        smoothing: float,
+        tolerance: float = FINEST_TOLERANCE,
+        nudge: float = 0.0,
+        fixed: int | None = None,
     ) -> None:
         self.mission, self.turns, self.smoothing, self.tolerance = mission, turns, smoothing, tolerance
-        self.propagator = smoothed_propagator(mission, smoothing, tolerance)
+        self.propagator, self._nudge = smoothed_propagator(mission, smoothing, tolerance), nudge
         self.propagators = [self.propagator] * mission.legs
         self.proximal: Sequence[ProximalTerm | None] = [None] * mission.legs
-        self.variables = len(mission.variables)
-        self._masses = self.variables + COSTATES * mission.legs
-        per_radian = {"date": 2 / max(mission.window, 2.0), "duration": 1 / max(mission.duration, 1.0)}
-        per_radian["share"] = per_radian["duration"]
-        self.scales = np.ones(self._masses + mission.legs - 1)
-        self.scales[: self.variables] = [per_radian.get(variable.kind, 1.0) for variable in mission.variables]
-        self.scales[self.variables + L : self._masses : COSTATES] = per_radian["duration"] * mission.legs
-        self._nudges = _NUDGE * np.vstack([0 * self.scales, np.diag(self.scales), -np.diag(self.scales)])
-        self._seeds = [
-            [*range(MASS + 1)],
-            [*range(LAM_P, LAM_MASS + 1)],
-            *[[TIME]] * bool(mission.model.structure.user),
-        ]
-        self.cost_scale = min(mission.model["thrust"] * mission.duration, 1.0)
+        self.variables, self.scales, self.cost_scale = len(mission.variables), mission.scales, mission.cost_scale
+        self._memory = mission.plan.view(np.uint8).copy()
+        self._plan: Any = self._memory.view(PLAN)[0]
+        self._plan["turns"][: mission.legs], self._plan["is_exact"] = turns, not smoothing
+        self.fixed, self._plan["fixed"] = fixed, -1 if fixed is None else fixed
+        self._plan["flow"] = self.propagator.model["inverse_exhaust"]
 
     def holding(self, terms: Sequence[ProximalTerm | None]) -> MissionShooting:
-        """The exact equations with each leg's switches held. Their `value` leaves out the cost of that."""
-        model, held = self.mission.model, copy.copy(self)
+        """The exact equations with each leg's switches held. Their value leaves out the cost of that."""
+        model, held = self.mission.model, MissionShooting(self.mission, self.turns, 0.0, self.tolerance)
         held.proximal = terms
         held.propagators = [
             Propagator(model, model.exact, self.tolerance, steps_per_radian=_STEPS_A_RADIAN, proximal=term)
             for term in terms
         ]
+        for leg, propagator in enumerate(held.propagators):
+            held._plan["references"][leg], held._plan["reference_counts"][leg] = propagator.held_switches
         return held
 
-    def trajectories(self, unknowns: np.ndarray) -> list[Trajectory]:
-        return [*map(Trajectory, self.propagators, self.fly(unknowns[None]).starts[:, 0])]
+    def addresses(self) -> tuple[int, int]:
+        self.mission.meter.check_clock()
+        function = equations_address()
+        self._plan["job"] = self.propagator.job_with_tangents(NO_CONTACTS, None, self._nudge)
+        return function, address_of(self._memory)
+
+    def count(self, expansions: int) -> None:
+        flights = 2 + bool(self.mission.model.structure.user) if self._plan["columns"] else 1
+        self.mission.meter.count(expansions * self.mission.legs * flights)
 
     def fly(self, unknowns: np.ndarray) -> Legs:
-        """The first row's flight, and to first order those of the others, which lie near it. A lost one ends in NaN."""
-        mission, count = self.mission, len(unknowns)
-        inputs, junctions = junctions_at(mission, unknowns[:, : self.variables])
-        starts = first_points(junctions, self.turns[:, None])
-        starts[..., LAM_P : LAM_MASS + 1] = (
-            unknowns[:, self.variables : self._masses].reshape(count, -1, COSTATES).swapaxes(0, 1)
-        )
-        starts[1:, :, MASS] = unknowns[:, self._masses :].T
-        ends = np.array([*map(self._linearized, self.propagators, starts)])
-        ends[:, junctions[-1, :, layout.STATE_AFTER - 1] > mission.longest * (1 + 1e-12)] = np.nan
-        mission.meter.count(mission.legs * len(self._seeds))
+        """Of unknowns whose legs are known to arrive."""
+        plan, legs = self._plan, self.mission.legs
+        plan["columns"] = 0
+        try:
+            point = expand(self, unknowns)
+        finally:
+            plan["columns"] = len(unknowns)
+        residual = point.residual if point else np.full(len(unknowns), np.nan)
+        inputs, junctions = (plan[name][: legs + 1, :, 0].copy() for name in ("inputs", "junctions"))
+        slopes, defects = np.split(residual, [self.variables])
+        return Legs(inputs, junctions, plan["starts"][:legs, :, 0].copy(), slopes * self.cost_scale, defects)
 
-        inputs[1:, :, COSTATES_BEFORE : COSTATES_AFTER - 1] = ends[..., LAM_P:LAM_MASS]
-        inputs[:-1, :, COSTATES_AFTER:-1] = starts[..., LAM_P:LAM_MASS]
-        inputs[1:, :, COSTATES_AFTER - 1], inputs[:-1, :, -1] = ends[..., LAM_T], self._first_lam_t(starts, ends)
-        return Legs(inputs, _evaluated(mission, inputs), starts, ends)
-
-    def _linearized(self, propagator: Propagator, points: np.ndarray) -> np.ndarray:
-        """The last points of one leg, by the first one's tangents."""
-        changes, ends = points - points[0], np.zeros_like(points)
-        for rows in self._seeds:
-            block = np.zeros((layout.POINT_ROWS, layout.LANES))
-            block[:, 0], block[rows, range(1, 1 + len(rows))] = points[0], 1.0
-            if (flight := propagator.fly(block)).outcome != Outcome.ARRIVED:
-                return np.full_like(points, np.nan)
-            ends += changes[:, rows] @ flight.end[:, 1 : 1 + len(rows)].T
-        ends[:, : layout.INTEGRATED] += changes[:, [layout.GIVEN]] * flight.end_rates
-        if not self.mission.model.structure.user:
-            ends[:, TIME] += changes[:, TIME]
-        return np.asarray(ends + flight.end[:, 0])
-
-    def _first_lam_t(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """Only a user's physics can change it on the way. A flight of no length then gives it."""
-        if not self.mission.model.structure.user:
-            return ends[..., LAM_T]
-        points = starts.reshape(-1, layout.POINT_ROWS).copy()
-        points[:, layout.GIVEN] = points[:, L]
-        return np.asarray(self.propagator.fly_many(points)[0][:, LAM_T].reshape(starts.shape[:2]))
-
-    def slopes(self, legs: Legs) -> np.ndarray:
-        """Of the cost by each variable, for each flight."""
-        columns = [
-            legs.junctions[:, :, item.slot].sum(axis=0)
-            if item.junction is None
-            else legs.junctions[item.junction, :, item.slot]
-            for item in self.mission.variables
-        ]
-        return np.reshape(columns, (self.variables, legs.ends.shape[1])).T
-
-    def defects(self, legs: Legs) -> np.ndarray:
-        """For each flight: each leg's misses and that of lam_m, then the mass at each assist."""
-        starts, ends = legs.starts, legs.ends
-        found = np.empty((*ends.shape[:2], COSTATES))
-        found[..., :-1], found[..., -1] = misses(starts, ends, legs.junctions[1:, :, BEFORE]), ends[..., LAM_MASS]
-        found[:-1, :, -1] -= starts[1:, :, LAM_MASS]
-        return np.hstack([*found, (ends[:-1, :, MASS] - starts[1:, :, MASS]).T])
-
-    def value(self, legs: Legs) -> float:
-        """The first flight's cost, with what its defects would add."""
-        starts, ends, wanted = legs.starts[:, 0], legs.ends[:, 0], legs.junctions[1:, 0, BEFORE]
-        running, flow = ends[:, layout.DELTA_V].sum(), self.propagator.model["inverse_exhaust"]
-        if not self.smoothing:
-            running = self.mission.fuel * (np.sum(starts[:, MASS] - ends[:, MASS]) / flow if flow else running)
-        priced = priced_misses(ends, wanted).sum() + starts[1:, LAM_MASS] @ (ends[:-1, MASS] - starts[1:, MASS])
-        return float(running + priced + self.mission.time_price * wanted[-1, -1])
-
-    def expand(self, unknowns: np.ndarray) -> Expansion | None:
-        """None where a leg is lost."""
-        self.mission.meter.check_clock()
-        legs = self.fly(unknowns + self._nudges)
-        gradients = self.slopes(legs) * (self.scales[: self.variables] / self.cost_scale)
-        rows = np.hstack([gradients, self.defects(legs)])
-        if not np.isfinite(rows).all():
-            return None
-        ahead, behind = np.split(rows[1:], 2)
-        jacobian = (ahead - behind).T / (2 * _NUDGE)
-        return Expansion(unknowns, self.scales, self.value(legs), self.cost_scale, rows[0], jacobian, self.variables)
+    def trajectories(self, unknowns: np.ndarray) -> list[Trajectory]:
+        return [*map(Trajectory, self.propagators, self.fly(unknowns).starts)]

@@ -11,8 +11,9 @@ from trajopt.bvp.conditions import FEASIBILITY
 from trajopt.bvp.extremal import Extremal, Status, whole_flight
 from trajopt.bvp.itinerary import Encounter, Itinerary
 from trajopt.bvp.limits import least_clearances
+from trajopt.bvp.mission.kernel.plan import COSTATES
 from trajopt.bvp.mission.problem import Mission, Variable
-from trajopt.bvp.mission.shooting import COSTATES, Legs, MissionShooting
+from trajopt.bvp.mission.shooting import Legs, MissionShooting
 from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.switching import switching_violation
 from trajopt.propagation.ends import HALF_TURN_ABOUT_X
@@ -39,9 +40,9 @@ def _condition(mission: Mission, variable: Variable) -> str:
 
 def _wrong_signs(mission: Mission, legs: Legs) -> list[tuple[str, float]]:
     """What the cost would gain by leaving each bound that holds."""
-    outputs, found = legs.junctions[:, 0], []
+    outputs, found = legs.junctions, []
     if mission.window:
-        edge = math.sin(legs.inputs[0, 0, layout.DATE_SLOT])
+        edge = math.sin(legs.inputs[0, layout.DATE_SLOT])
         found.append(("departure_date", edge * outputs[:, layout.BY_DATE].sum()))
     if mission.duration_kind == layout.BOUNDED_DURATION:
         found.append(("flight_time", outputs[:, layout.BY_DURATION].sum()))
@@ -56,9 +57,9 @@ def _wrong_signs(mission: Mission, legs: Legs) -> list[tuple[str, float]]:
 
 
 def _residuals(shooting: MissionShooting, legs: Legs) -> dict[str, float]:
-    mission, defects = shooting.mission, np.abs(shooting.defects(legs)[0])
+    mission, defects = shooting.mission, np.abs(legs.defects)
     by_leg = defects[: COSTATES * mission.legs].reshape(-1, COSTATES)
-    slopes = np.abs(shooting.slopes(legs)[0]) * shooting.scales[: shooting.variables]
+    slopes = np.abs(legs.slopes)
     found = [("target_orbit", by_leg[-1, :L].max()), ("mass_costate", by_leg[:, -1].max())]
     found.append(("duration" if mission.duration_kind == layout.FIXED_DURATION else "target_phase", by_leg[-1, L]))
     found += [("assist_miss", miss) for miss in (*by_leg[:-1, :-1].flat, *defects[by_leg.size :])]
@@ -68,7 +69,7 @@ def _residuals(shooting: MissionShooting, legs: Legs) -> dict[str, float]:
 
 
 def _itinerary(mission: Mission, legs: Legs, turns: np.ndarray, unknowns: np.ndarray) -> Itinerary:
-    model, outputs, starts = mission.model, legs.junctions[:, 0], legs.starts[:, 0]
+    model, outputs, starts = mission.model, legs.junctions, legs.starts
     units = model.units
     cost_unit = model["inverse_exhaust"] * units.mass_kg or units.speed_km_s
     if not mission.fuel:
@@ -109,9 +110,9 @@ def _itinerary(mission: Mission, legs: Legs, turns: np.ndarray, unknowns: np.nda
 
 def judge(shooting: MissionShooting, unknowns: np.ndarray) -> Extremal:
     """Its cost for least fuel is the delta-v that would spend its propellant at the thruster's greatest power."""
-    mission, legs = shooting.mission, shooting.fly(unknowns[None])
+    mission, legs = shooting.mission, shooting.fly(unknowns)
     regularization = Regularization(proximal=shooting.proximal[0])
-    model, start = mission.model, legs.starts[0, 0]
+    model, start = mission.model, legs.starts[0]
     itinerary = _itinerary(mission, legs, shooting.turns, unknowns)
     first_point = point_at(start[: L + 1], start[LAM_P : LAM_MASS + 1], start[GIVEN])
     path = whole_flight(model, regularization, first_point, NO_CONTACTS, None, itinerary)

@@ -179,5 +179,5 @@ def _run_job(address: int) -> None:
 
 def module_text(name: str) -> str:
     """The whole driver as LLVM IR, with its entry point called `name`."""
-    function = numba.cfunc(numba.void(numba.types.voidptr), **OPTIONS)(_run_job)
+    function = numba.cfunc(numba.void(numba.int64), **OPTIONS)(_run_job)
     return str(function.inspect_llvm()).replace(function.native_name, name)

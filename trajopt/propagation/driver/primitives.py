@@ -9,12 +9,14 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from trajopt.jit.emit import DOUBLE, FUSE, INT64, POINTER, VECTOR, load_double, load_row, offset, row_pointer, splat
-from trajopt.jit.memory import OpaquePointer, call_address, inlined, intrinsic
+from trajopt.jit.memory import OpaquePointer, call_address, inlined, intrinsic, record_at
 from trajopt.propagation.job import JOB, STAGE_ROWS
 from trajopt.symbolic.layout import INTEGRATED, LANES
 
 Job = Any  # a record of dtype JOB
 Block = Any  # one of its arrays of rows by lanes
+
+job_at = record_at(JOB)
 
 
 def _pointer(context: Any, builder: ir.IRBuilder, kind: Any, value: ir.Value) -> ir.Value:
@@ -22,13 +24,6 @@ def _pointer(context: Any, builder: ir.IRBuilder, kind: Any, value: ir.Value) ->
     if isinstance(kind, numba.types.Array):
         return OpaquePointer(context.make_array(kind)(context, builder, value).data)
     return builder.inttoptr(value, POINTER)
-
-
-@intrinsic
-def job_at(_typing: Any, address: Any) -> Any:
-    """The job that lives at an address."""
-    record = numba.from_dtype(JOB)
-    return record(address), lambda context, builder, _, args: builder.bitcast(args[0], context.get_value_type(record))
 
 
 @intrinsic

@@ -12,7 +12,7 @@ from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.mission.problem import Mission
 from trajopt.bvp.mission.shooting import MissionShooting, first_points, junctions_at
 from trajopt.bvp.mission.verdict import judge
-from trajopt.numerics.constrained_newton import Expansion, minimise, restore
+from trajopt.numerics.constrained_newton.interface import Expansion, minimise, restore
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.search.mission.options import MissionOptions
 from trajopt.search.mission.switches import released
@@ -39,7 +39,7 @@ class Minimum:
 
     def predicted(self, smoothing: float) -> np.ndarray:
         """Along the secant, in a measure that levels off where the smoothing is large, as the solution does."""
-        if self.previous is None:
+        if self.previous is None or self.previous.shooting.fixed != self.shooting.fixed:
             return self.point.unknowns
         before, here, ahead = (value / (1 + value) for value in (self.previous.smoothing, self.smoothing, smoothing))
         change = self.point.unknowns - self.previous.point.unknowns
@@ -48,7 +48,7 @@ class Minimum:
 
 def schedule_of(mission: Mission, unknowns: np.ndarray, turns: np.ndarray) -> np.ndarray:
     """The date of each junction, and the longitude that each leg sweeps: what tells one basin from another."""
-    junctions = junctions_at(mission, unknowns[None, : len(mission.variables)])[1]
+    junctions = junctions_at(mission, unknowns[None, : len(mission.variables)])
     starts = first_points(junctions, turns[:, None])[:, 0]
     dates = junctions[:, 0, layout.JUNCTION_DATE] + junctions[:, 0, layout.STATE_AFTER - 1]
     return np.concatenate([dates, starts[:, layout.GIVEN] - starts[:, layout.L]])
@@ -62,11 +62,28 @@ def descend(
     options: MissionOptions,
     previous: Minimum | None = None,
 ) -> Minimum | None:
-    """None if no flight near the unknowns meets the junctions."""
-    tolerance, residual = options.coarse if smoothing > options.fine_below else options.fine
-    shooting = MissionShooting(mission, turns, smoothing, tolerance)
-    point = minimise(shooting.expand, unknowns, residual, options.noise * tolerance, options.newton)
-    return None if point is None else Minimum(shooting, point, previous)
+    """None if no flight near the unknowns meets the junctions.
+
+    Where the last assist alone reaches the target, the least time has no last leg. A short one is then kept.
+    """
+    tolerance, residual, nudge = options.coarse if smoothing > options.fine_below else options.fine
+
+    def minimum(start: np.ndarray, fixed: int | None) -> Minimum | None:
+        shooting = MissionShooting(mission, turns, smoothing, tolerance, nudge, fixed)
+        point = minimise(shooting, start, residual, options.noise * tolerance, options.newton)
+        return None if point is None else Minimum(shooting, point, previous)
+
+    share, latest = None if mission.fuel else mission.last_share, 1 - options.least_leg
+    if share is None:
+        return minimum(unknowns, None)
+    if unknowns[share] < latest:
+        if (free := minimum(unknowns, None)) is None or free.point.unknowns[share] < latest:
+            return free
+        unknowns = free.point.unknowns
+    bound = minimum(np.where(np.arange(len(unknowns)) == share, latest, unknowns), share)
+    if bound and bound.shooting.fly(bound.point.unknowns).slopes[share] > 0:
+        return minimum(bound.point.unknowns, None) or bound
+    return bound
 
 
 def sharpened(start: Minimum, smoothing: float, options: MissionOptions) -> Minimum:
@@ -88,10 +105,10 @@ def _goal(mission: Mission, options: MissionOptions) -> float:
 def corrected(exact: MissionShooting, unknowns: np.ndarray, options: MissionOptions) -> Extremal | None:
     """The minimum of the exact equations near some unknowns; or, where the descent stalls, a transfer near that."""
     goal, newton = _goal(exact.mission, options), options.newton
-    if (point := minimise(exact.expand, unknowns, goal, options.noise * exact.tolerance, newton)) is None:
+    if (point := minimise(exact, unknowns, goal, options.noise * exact.tolerance, newton)) is None:
         return None
     if point.violation > goal:
-        point = restore(exact.expand, point.unknowns, goal, newton.restorations, newton) or point
+        point = restore(exact, point.unknowns, goal, newton.restorations, newton) or point
     return judge(exact, point.unknowns)
 
 
@@ -101,7 +118,7 @@ def _by_switches(exact: MissionShooting, start: Minimum, options: MissionOptions
     if solutions and (extremal := corrected(exact, solutions[0][1], options)):
         return extremal
     for held, unknowns in solutions if exact.mission.legs == 1 else ():
-        if point := restore(held.expand, unknowns, _goal(exact.mission, options), newton.restorations, newton):
+        if point := restore(held, unknowns, _goal(exact.mission, options), newton.restorations, newton):
             return judge(held, point.unknowns)
     return None
 
@@ -109,15 +126,15 @@ def _by_switches(exact: MissionShooting, start: Minimum, options: MissionOptions
 def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
     """The first optimal transfer on the way down from a smoothed minimum, or else the cheapest feasible one."""
     mission, found = start.shooting.mission, list[Extremal]()
-    exact = MissionShooting(mission, start.shooting.turns, 0.0)
     for smoothing in options.last_smoothings:
         start = sharpened(start, smoothing, options)
+        exact = MissionShooting(mission, start.shooting.turns, 0.0, fixed=start.shooting.fixed)
         extremal = corrected(exact, start.predicted(0.0), options)
         if extremal is None and mission.fuel and (smoothing <= options.fine_below or start.smoothing > smoothing):
             extremal = _by_switches(exact, start, options)
         if extremal and (extremal.status == "optimal" or extremal.unmet == ("limits",)):
             return extremal
         found += [extremal] if extremal else []
-        if start.smoothing > smoothing:
+        if start.smoothing > smoothing or (exact.fixed is not None and extremal and extremal.status == "feasible"):
             break
     return min(found, key=lambda extremal: (extremal.status == "failed", extremal.cost), default=None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from trajopt.numerics.constrained_newton import NewtonOptions
+from trajopt.numerics.constrained_newton.interface import NewtonOptions
 from trajopt.numerics.continuation import AdaptiveStep
 
 
@@ -15,6 +15,8 @@ class SwarmOptions:
     particles: int = 32
     particles_an_assist: int = 48
     generations_a_variable: float = 2.0
+    starts: int = 6  # of the best particles that descend
+    starts_an_assist: int = 6
     neighbours: int = 1  # so that many basins stay alive
     tolerance: float = 1e-6  # of a step
     nudge: float = 1e-3  # of a costate, well over that tolerance's noise
@@ -33,31 +35,28 @@ class SwarmOptions:
 @dataclass(frozen=True, kw_only=True)
 class MissionOptions:
     swarm: SwarmOptions = field(default_factory=SwarmOptions)
+    # With no assist the energy often has one minimum. This swarm flies while every start has led to that.
+    small_swarm: SwarmOptions = field(
+        default_factory=lambda: SwarmOptions(
+            particles=16, generations_a_variable=0.4, starts=4, tolerance=1e-4, nudge=1e-2, newton_shares=(0.6, 1, 1)
+        )
+    )
     newton: NewtonOptions = field(default_factory=NewtonOptions)
     rounds: int = 4
     rounds_an_assist: int = 4
     confirmations: int = 1  # rounds that find nothing cheaper, after which the search ends
     confirmations_an_assist: int = 1
-    starts: int = 6  # of the swarm's best particles that descend, in each round
-    starts_an_assist: int = 6
     apart: float = 0.5  # rad: particles whose dates differ by less are in one basin
     first_smoothing: float = 30.0  # the engine is then so strong that nearly any leg can be flown
     # The smoothings at which candidates are compared. One is dropped if it costs so many times the best at that one.
     levels: tuple[tuple[float, float], ...] = ((30.0, 3.0), (1.0, 1.6), (0.3, 1.3), (0.1, 1.12), (0.03, 1.05))
-    last_smoothings: tuple[float, ...] = (
-        0.03,
-        5e-3,
-        1e-3,
-        1e-4,
-        1e-5,
-        1e-6,
-        1e-7,
-    )  # the exact model is tried from each
+    last_smoothings: tuple[float, ...] = (5e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)  # the exact model is tried from each
     steps: AdaptiveStep = field(  # in the smoothing's logarithm
         default_factory=lambda: AdaptiveStep(first=1.2, least=0.04, most=2.0, most_tries=25)
     )
-    coarse: tuple[float, float] = (1e-9, 1e-4)  # the tolerances of a step and of the residual
-    fine: tuple[float, float] = (1e-12, 1e-6)
+    # The tolerances of a step and of the residual, and the distance over which tangents are differences, if any.
+    coarse: tuple[float, float, float] = (1e-7, 1e-4, 1e-7)
+    fine: tuple[float, float, float] = (1e-12, 1e-6, 0.0)
     fine_below: float = 1e-3  # a smoothing so small makes the flight magnify each error
     proximal_weights: tuple[float, float] = (0.1, 1e-7)  # the first and the last
     release: AdaptiveStep = field(default_factory=lambda: AdaptiveStep(first=1.0, least=0.02, most=1.5, most_tries=60))
@@ -74,6 +73,7 @@ class MissionOptions:
     held_residual: float = 1e-8
     margin: float = 0.01  # of the problem's tolerance, to which the exact equations are solved
     noise: float = 30.0  # the error of a flight's cost over the tolerance of a step
+    least_leg: float = 2e-3  # the share of the flight that is kept for the last leg
     same_cost: float = 2e-4
     # The Earth swings about its barycentre with the Moon, so the cost has a minimum in each month.
     month_days: float = 27.32

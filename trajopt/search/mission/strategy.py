@@ -33,6 +33,7 @@ class MissionSearch:
         self.stalled: list[Minimum] = []
         self.extremals: list[tuple[Extremal, Minimum]] = []
         self._fresh: list[Minimum] = []
+        self._has_one_basin = mission.legs == 1  # for all that is known
         self._shifted: Extremal | None = None
         self._predicted: Extremal | None = None  # from a guess, with no smoothing
         history.costs = lambda: (None if self.best is None else self.best.cost, None)
@@ -74,11 +75,8 @@ class MissionSearch:
         if guess is None:
             return None
         mission, smoothing = self.mission, self.options.levels[-1][0]
-        count = len(MissionShooting(mission, np.zeros(mission.legs), 0.0).scales)
-        if guess.mission is None or (len(guess.mission.unknowns), len(guess.mission.assists)) != (
-            count,
-            mission.legs - 1,
-        ):
+        shape = len(mission.scales), mission.legs - 1
+        if guess.mission is None or (len(guess.mission.unknowns), len(guess.mission.assists)) != shape:
             return Stop.GUESS_TOO_FAR
         unknowns, turns = unknowns_of(mission, guess)
         if extremal := corrected(MissionShooting(mission, turns, 0.0), unknowns, self.options):
@@ -93,16 +91,20 @@ class MissionSearch:
         self.history.report("searching the dates with a swarm")
         tried: list[np.ndarray] = []
         self._fresh = []
-        for start in swarm_starts(mission, options, self._rng):
+        swarm = options.small_swarm if self._has_one_basin else options.swarm
+        for start in swarm_starts(mission, options.first_smoothing, swarm, self._rng):
             schedule = schedule_of(mission, start.unknowns, start.turns)
             if any(np.abs(schedule - other).max() < options.apart for other in tried):
                 continue
             tried.append(schedule)
             minimum = descend(mission, start.turns, start.unknowns, options.first_smoothing, options)
             self._fresh += [minimum] if minimum and self._is_new(minimum) else []
-            if len(tried) == options.starts + options.starts_an_assist * (mission.legs - 1):
+            if len(tried) == swarm.starts + swarm.starts_an_assist * (mission.legs - 1):
                 break
-        return Stop.BETTER_CANDIDATE if self._fresh else Stop.NOTHING_BETTER if self.minima else Stop.NO_START_CONVERGED
+        self._has_one_basin &= len(self.minima[options.first_smoothing]) == 1
+        if not self.minima[options.first_smoothing]:
+            return Stop.NO_START_CONVERGED
+        return Stop.BETTER_CANDIDATE if self._fresh else Stop.NOTHING_BETTER
 
     def refine(self) -> Stop | None:
         """Each new minimum is followed down, the cheapest first, as long as it can rival a transfer that is known."""
@@ -190,6 +192,12 @@ def _why_none(search: MissionSearch) -> str:
         return in_words(nearest.unmet[0])
     if not search.stalled:
         return "no transfer was found, even with a far stronger engine; allow more time, or try other dates"
+    mission = search.mission
+    shortest = min(np.ptp(minimum.schedule[: mission.legs + 1]) for minimum in search.stalled)
+    if not mission.fuel and shortest < search.options.least_leg * mission.duration:
+        return (
+            "the launch alone reaches the target, so there is no flight to shorten; lower its speed, or move the target"
+        )
     factor = 1 + min(minimum.smoothing for minimum in search.stalled)
     if factor < 1 + search.options.levels[-1][0] / 2:
         return "a smoothed transfer was found, but it could not be made exact; change the duration a little"
@@ -214,6 +222,11 @@ def _findings(search: MissionSearch, stop: Stop) -> Findings:
         notes.append(f"{spent}, so a better transfer may have been missed, and another run may differ")
     if any(extremal.unmet == ("limits",) and extremal.cost < best.cost for extremal, _ in search.extremals):
         notes.append("a cheaper transfer breaks a limit, and one that follows the limit may cost less than this")
+    if any(extremal is best and minimum.shooting.fixed is not None for extremal, minimum in search.extremals):
+        notes.append(
+            "the last assist alone reaches the target, so the quickest flight ends there; "
+            f"this one keeps {search.options.least_leg:.1%} of its time for a last leg"
+        )
     finished = [minimum.point.value for extremal, minimum in search.extremals if extremal.status != "failed"]
     last = search.options.levels[-1]
     if any(item.smoothing <= last[0] and item.point.value * last[1] < min(finished) for item in search.stalled):

@@ -11,21 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trajopt.bvp.mission.kernel.plan import COSTATES
 from trajopt.bvp.mission.problem import Mission, Variable
-from trajopt.bvp.mission.shooting import (
-    AFTER,
-    BEFORE,
-    COSTATES,
-    first_points,
-    junctions_at,
-    misses,
-    priced_misses,
-    smoothed_propagator,
-)
+from trajopt.bvp.mission.shooting import AFTER, BEFORE, first_points, junctions_at, smoothed_propagator
 from trajopt.propagation.job import Outcome
-from trajopt.search.mission.options import MissionOptions, SwarmOptions
+from trajopt.search.mission.options import SwarmOptions
 from trajopt.symbolic import layout
-from trajopt.symbolic.layout import GIVEN, LAM_MASS, LAM_P, TIME, F, G, L, P
+from trajopt.symbolic.layout import GIVEN, LAM_MASS, LAM_P, LAM_T, TIME, F, G, L, P
 
 _SOLVED = COSTATES - 1  # with no mass flow, lam_m acts on nothing
 _RIDGE = 1e-12
@@ -66,14 +58,28 @@ def _turns(junctions: np.ndarray, paces: np.ndarray) -> np.ndarray:
     return np.asarray(np.maximum(np.round(span / math.tau + behind), np.floor(behind) + 1))
 
 
+def misses(starts: np.ndarray, ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """In the slow elements and the time. The size and the duration count by their logarithms."""
+    found = ends[..., : L + 1] - wanted[..., : L + 1]
+    found[..., P] = np.log(ends[..., P] / wanted[..., P])
+    found[..., L] = np.log((ends[..., TIME] - starts[..., TIME]) / (wanted[..., -1] - starts[..., TIME]))
+    return np.asarray(found)
+
+
+def priced_misses(ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """What it would cost to remove the misses, to first order."""
+    slow = np.sum(ends[..., LAM_P : LAM_P + L] * (ends[..., :L] - wanted[..., :L]), axis=-1)
+    return np.asarray(slow + ends[..., LAM_T] * (ends[..., TIME] - wanted[..., -1]))
+
+
 class EnergyMerit:
     """Of points of the unit box: the mission's variables, and then a pace for each leg."""
 
-    def __init__(self, mission: Mission, options: MissionOptions) -> None:
-        self._mission, self._options = mission, options.swarm
-        self._propagator = smoothed_propagator(mission, options.first_smoothing, options.swarm.tolerance)
-        ranges = [_range(mission, variable, options.swarm) for variable in mission.variables]
-        self._low, self._high = np.transpose(ranges + [options.swarm.pace] * mission.legs)
+    def __init__(self, mission: Mission, smoothing: float, options: SwarmOptions) -> None:
+        self._mission, self._options = mission, options
+        self._propagator = smoothed_propagator(mission, smoothing, options.tolerance)
+        ranges = [_range(mission, variable, options) for variable in mission.variables]
+        self._low, self._high = np.transpose(ranges + [options.pace] * mission.legs)
         self._shares = [column for column, variable in enumerate(mission.variables) if variable.kind == "share"]
         self.dimensions = len(self._low)
 
@@ -86,7 +92,7 @@ class EnergyMerit:
         mission.meter.check_clock()
         variables, paces = np.split(self._low + positions * (self._high - self._low), [len(mission.variables)], axis=1)
         variables[:, self._shares] = np.sort(variables[:, self._shares], axis=1)
-        junctions = junctions_at(mission, variables)[1]
+        junctions = junctions_at(mission, variables)
         turns = _turns(junctions, paces.T)
         starts, wanted = first_points(junctions, turns), junctions[1:, :, BEFORE]
         costs = self._shoot(starts.reshape(-1, layout.POINT_ROWS), wanted.reshape(-1, COSTATES)).reshape(-1, count)
@@ -131,13 +137,13 @@ class EnergyMerit:
         return costs
 
 
-def swarm_starts(mission: Mission, options: MissionOptions, rng: np.random.Generator) -> list[Start]:
+def swarm_starts(mission: Mission, smoothing: float, options: SwarmOptions, rng: np.random.Generator) -> list[Start]:
     """The personal bests of one swarm, the best first."""
     from trajopt.numerics.swarm import ParticleSwarm  # late: pyswarms is slow to import
 
-    merit, sizes = EnergyMerit(mission, options), options.swarm
-    size = sizes.particles + sizes.particles_an_assist * (mission.legs - 1)
-    swarm = ParticleSwarm(merit, size, merit.dimensions, sizes.neighbours, rng)
-    swarm.run(round(sizes.generations_a_variable * merit.dimensions))
+    merit = EnergyMerit(mission, smoothing, options)
+    size = options.particles + options.particles_an_assist * (mission.legs - 1)
+    swarm = ParticleSwarm(merit, size, merit.dimensions, options.neighbours, rng)
+    swarm.run(round(options.generations_a_variable * merit.dimensions))
     merits, starts = merit.solved(swarm.best_positions)
     return [starts[index] for index in np.argsort(merits, kind="stable") if np.isfinite(merits[index])]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trajopt.bvp.mission.shooting import MissionShooting
-from trajopt.numerics.constrained_newton import restore
+from trajopt.numerics.constrained_newton.interface import restore
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.propagation.job import Mark
 from trajopt.propagation.propagator import ProximalTerm
@@ -105,7 +105,7 @@ def released(
 
     def solved(start: np.ndarray, references: list[np.ndarray], weight: float) -> _Held | None:
         held = held_at(references, weight)
-        point = restore(held.expand, start, options.held_residual, options.held_restorations, options.newton)
+        point = restore(held, start, options.held_residual, options.held_restorations, options.newton)
         if point is None:
             return None
         switches = [*map(_followed, references, held.trajectories(point.unknowns))]
