@@ -35,16 +35,16 @@ class SwarmOptions:
 @dataclass(frozen=True, kw_only=True)
 class MissionOptions:
     swarm: SwarmOptions = field(default_factory=SwarmOptions)
-    # With no assist the energy often has one minimum. This swarm flies while every start has led to that.
+    # With no assist the energy often has one minimum. If all this swarm's starts lead to that, it is enough.
     small_swarm: SwarmOptions = field(
         default_factory=lambda: SwarmOptions(
             particles=16, generations_a_variable=0.4, starts=4, tolerance=1e-4, nudge=1e-2, newton_shares=(0.6, 1, 1)
         )
     )
     newton: NewtonOptions = field(default_factory=NewtonOptions)
-    rounds: int = 4
+    rounds: int = 6
     rounds_an_assist: int = 4
-    confirmations: int = 1  # rounds that find nothing cheaper, after which the search ends
+    confirmations: int = 2  # rounds that find nothing cheaper, after which the search ends
     confirmations_an_assist: int = 1
     apart: float = 0.5  # rad: particles whose dates differ by less are in one basin
     first_smoothing: float = 30.0  # the engine is then so strong that nearly any leg can be flown
@@ -55,7 +55,7 @@ class MissionOptions:
         default_factory=lambda: AdaptiveStep(first=1.2, least=0.04, most=2.0, most_tries=25)
     )
     # The tolerances of a step and of the residual, and the distance over which tangents are differences, if any.
-    coarse: tuple[float, float, float] = (1e-7, 1e-4, 1e-7)
+    coarse: tuple[float, float, float] = (1e-6, 1e-4, 1e-7)
     fine: tuple[float, float, float] = (1e-12, 1e-6, 0.0)
     fine_below: float = 1e-3  # a smoothing so small makes the flight magnify each error
     proximal_weights: tuple[float, float] = (0.1, 1e-7)  # the first and the last

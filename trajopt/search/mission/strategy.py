@@ -178,6 +178,8 @@ class MissionSearch:
                 ("perturbed restarts", self.shift_months),
             ):
                 history.run(name, number, stage)
+            if self._has_one_basin and self.best and self.best.status == "optimal":
+                return Stop.CONFIRMED
             confirmations = confirmations + 1 if self._improvement(before) == Stop.NOTHING_BETTER else 0
             if confirmations == options.confirmations + options.confirmations_an_assist * assists:
                 return Stop.CONFIRMED

@@ -82,12 +82,9 @@ class EnergyMerit:
         self._low, self._high = np.transpose(ranges + [options.pace] * mission.legs)
         self._shares = [column for column, variable in enumerate(mission.variables) if variable.kind == "share"]
         self.dimensions = len(self._low)
+        self.starts: dict[bytes, Start] = {}  # by position
 
     def __call__(self, positions: np.ndarray) -> np.ndarray:
-        return self.solved(positions)[0]
-
-    def solved(self, positions: np.ndarray) -> tuple[np.ndarray, list[Start]]:
-        """The merit of each position, and the unknowns that go with it."""
         mission, count = self._mission, len(positions)
         mission.meter.check_clock()
         variables, paces = np.split(self._low + positions * (self._high - self._low), [len(mission.variables)], axis=1)
@@ -98,7 +95,8 @@ class EnergyMerit:
         costs = self._shoot(starts.reshape(-1, layout.POINT_ROWS), wanted.reshape(-1, COSTATES)).reshape(-1, count)
         merits = costs.sum(axis=0) + mission.time_price * wanted[-1, :, -1]
         unknowns = np.hstack([variables, *starts[..., LAM_P : LAM_MASS + 1], np.ones((count, mission.legs - 1))])
-        return np.where(np.isfinite(merits), merits, np.inf), [*map(Start, unknowns, turns.T)]
+        self.starts.update(zip(map(np.ndarray.tobytes, positions), map(Start, unknowns, turns.T), strict=True))
+        return np.where(np.isfinite(merits), merits, np.inf)
 
     def _flown(self, points: np.ndarray) -> np.ndarray:
         ends, outcomes = self._propagator.fly_many(points.reshape(-1, layout.POINT_ROWS))
@@ -145,5 +143,5 @@ def swarm_starts(mission: Mission, smoothing: float, options: SwarmOptions, rng:
     size = options.particles + options.particles_an_assist * (mission.legs - 1)
     swarm = ParticleSwarm(merit, size, merit.dimensions, options.neighbours, rng)
     swarm.run(round(options.generations_a_variable * merit.dimensions))
-    merits, starts = merit.solved(swarm.best_positions)
-    return [starts[index] for index in np.argsort(merits, kind="stable") if np.isfinite(merits[index])]
+    order = np.argsort(swarm.best_merits, kind="stable")[: np.isfinite(swarm.best_merits).sum()]
+    return [merit.starts[position.tobytes()] for position in swarm.best_positions[order]]
