@@ -15,7 +15,7 @@ import numpy as np
 from trajopt.bvp.end_constraints import EndConstraints
 from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.mission.problem import Mission
-from trajopt.bvp.mission.shooting import AFTER, BEFORE, MissionShooting, junctions_at, unknowns_of
+from trajopt.bvp.mission.shooting import AFTER, BEFORE, MissionShooting, dates_of, junctions_at, unknowns_of
 from trajopt.problem.model import Problem
 from trajopt.propagation.job import Mark
 from trajopt.propagation.model import Model
@@ -84,7 +84,7 @@ class _Junctions:
 
     def neighbour(self, problem: Problem) -> tuple[Model, float]:
         base, legs = self._mission, self._legs
-        mission = Mission(problem, base.meter, base)
+        mission = Mission(problem, base.meter, base, dates_of(legs.junctions).tolist())
         if [item.shape for item in mission.junctions] != [
             item.shape for item in base.junctions
         ] or mission.variables != base.variables:

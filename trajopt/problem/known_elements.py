@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from trajopt.orbits.bodies import GEO_RADIUS_KM
@@ -25,7 +26,7 @@ def known_elements(orbit: Orbit, body: Body) -> dict[str, float]:
     if isinstance(orbit, Planet):
         return {}
     if isinstance(orbit, CartesianState):
-        return _of_state(orbit, body.mu_km3_s2)
+        return dict(_of_state(orbit, body.mu_km3_s2))
     if isinstance(orbit, GeoSlot):
         return _of_classical(ClassicalOrbit(a_km=GEO_RADIUS_KM, e=0.0))
     if isinstance(orbit, EquinoctialOrbit):
@@ -126,6 +127,7 @@ def _of_equinoctial(orbit: EquinoctialOrbit, mu: float) -> dict[str, float]:
     return _without_undefined_angles(known)
 
 
+@lru_cache(maxsize=8)  # each check of a problem asks again
 def _of_state(state: CartesianState, mu: float) -> dict[str, float]:
     from trajopt.orbits.elements import cartesian_to_equinoctial  # late: only this form needs NumPy
 

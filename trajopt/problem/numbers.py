@@ -13,12 +13,12 @@ from typing import Any
 from trajopt.errors import InputError
 from trajopt.problem.dates import parse_epoch
 from trajopt.problem.model import Problem
-from trajopt.problem.numerals import parse_number
+from trajopt.problem.numerals import parse_number, split_number
 from trajopt.problem.orbit_file import OrbitFiles
 from trajopt.problem.orbit_sources import sources_of
 from trajopt.problem.reading import problem_from_table
 from trajopt.problem.table import canonical_key
-from trajopt.problem.units import Dimension, format_quantity, parse_quantity
+from trajopt.problem.units import Dimension, dimensions_of, format_quantity, parse_quantity
 
 _NOT_NUMBERS = {"name", "format", "solver", "revolutions", "object", "file", "local_time"}
 _DATES = ("epoch", "latest")
@@ -65,12 +65,12 @@ def _number(path: _Path, written: Any) -> Number | None:
             key, value, "", max(abs(value), float(key.startswith(("initial", "target", "assist")))) or 1.0, path
         )
     skipped = Dimension.POWER if key.startswith(("power", "thruster")) else None
-    for dimension in (kind for kind in Dimension if kind is not skipped):
-        with suppress(InputError):
-            value = parse_quantity(written, dimension, key)
-            return Number(
-                key, value, dimension.unit, 1.0 if dimension is Dimension.ANGLE else abs(value) or 1.0, path, dimension
-            )
+    with suppress(InputError):
+        for dimension in dimensions_of(split_number(str(written), key)[1], key):
+            if dimension is not skipped:
+                value = parse_quantity(written, dimension, key)
+                size = 1.0 if dimension is Dimension.ANGLE else abs(value) or 1.0
+                return Number(key, value, dimension.unit, size, path, dimension)
     return None
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from enum import Enum
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from trajopt.errors import InputError
 from trajopt.problem.numerals import split_number
@@ -70,12 +70,23 @@ def format_quantity(size: float, dimension: Dimension) -> str:
     return f"{float(size)!r} {dimension.unit}"
 
 
+def dimensions_of(unit: str, key: str) -> list[Dimension]:
+    """Those that a unit can measure."""
+    return _dimensions().get(_compound_unit(unit, key)[1:], [])
+
+
+@cache
+def _dimensions() -> dict[tuple[object, ...], list[Dimension]]:
+    powers = {kind: _compound_unit(kind.unit, "")[1:] for kind in Dimension}
+    return {wanted: [kind for kind in Dimension if powers[kind] == wanted] for wanted in powers.values()}
+
+
 @lru_cache(maxsize=1024)
 def unit_size(unit: str, dimension: Dimension, key: str) -> float:
     """How many of `dimension.unit` make one `unit`."""
     given, wanted = _compound_unit(unit, key), _compound_unit(dimension.unit, key)
     if given[1:] != wanted[1:]:
-        kinds = (f"{kind.noun}, not" for kind in Dimension if _compound_unit(kind.unit, key)[1:] == given[1:])
+        kinds = (f"{kind.noun}, not" for kind in dimensions_of(unit, key))
         measures = f"{shown(unit)} measures {next(kinds, 'something other than')} {dimension.noun}"
         raise InputError(f'{measures}; use a unit such as "{dimension.customary_unit}"', key)
     return given.size / wanted.size

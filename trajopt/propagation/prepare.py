@@ -66,8 +66,8 @@ def _motion(model: Model, orbit: Orbit, elements: np.ndarray, horizon: float) ->
     return lambda times: flown.at_times(np.minimum(times, flown.duration))[:, : layout.L + 1]
 
 
-def motion_table(model: Model, orbit: Orbit, elements: np.ndarray, horizon: float) -> tables.Table:
-    """Of a body on an orbit that has these canonical elements at t = 0."""
+def motion_table(model: Model, orbit: Orbit, elements: np.ndarray, horizon: float, start: float = 0.0) -> tables.Table:
+    """Of a body on an orbit that has these canonical elements at t = 0. Its turns count only from a `start` of 0."""
     p, f, g = elements[:3]
     e = math.hypot(f, g)
     piece = math.tau * (p / (1 + e)) ** 1.5 / math.sqrt(1 + e) / 96  # from the turn rate at periapsis
@@ -77,7 +77,7 @@ def motion_table(model: Model, orbit: Orbit, elements: np.ndarray, horizon: floa
         piece = _EARTH_PIECE_S / model.units.time_s
     if horizon / piece > _MOST_PIECES:
         raise InputError("the flight is too long to follow a moving target; leave its phase free", "target.moving")
-    return tables.fit(_motion(model, orbit, elements, horizon + piece), piece, horizon)
+    return tables.fit(_motion(model, orbit, elements, horizon + piece), piece, horizon, start)
 
 
 def with_horizon(model: Model, horizon: float) -> Model:

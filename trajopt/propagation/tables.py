@@ -28,13 +28,16 @@ class Table:
         return np.asarray(np.polyval(self.coefficients[piece].T, place - piece))
 
 
-def fit(function: Callable[[np.ndarray], np.ndarray], piece_duration: float, horizon: float) -> Table:
-    """Each piece depends on its own span alone, so a longer horizon changes no earlier value."""
-    count = math.floor(horizon / piece_duration) + 1
+def fit(
+    function: Callable[[np.ndarray], np.ndarray], piece_duration: float, horizon: float, start: float = 0.0
+) -> Table:
+    """Each piece depends on its own span alone, so a longer horizon changes no earlier value. None precedes `start`."""
+    first = math.floor(start / piece_duration)
+    count = math.floor(horizon / piece_duration) + 1 - first
     times = (np.arange(count)[:, None] + _NODES[:-1]).ravel()
-    values = function(np.append(times, count) * piece_duration)
+    values = function((first + np.append(times, count)) * piece_duration)
     samples = values[(TABLE_ORDER - 1) * np.arange(count)[:, None] + np.arange(TABLE_ORDER)]
     # Fitting the change over each piece keeps the rounding of large values out of the slopes.
     coefficients = np.einsum("tn,pnc->pct", _TO_COEFFICIENTS, samples - samples[:, :1])
     coefficients[..., -1] += samples[:, 0]
-    return Table(piece_duration, coefficients)
+    return Table(piece_duration, np.concatenate([np.full((first, *coefficients.shape[1:]), np.nan), coefficients]))

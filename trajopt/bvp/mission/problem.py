@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -29,6 +30,7 @@ Kind = Literal["date", "duration", "share", "bounded_excess", "excess", "turn"] 
 
 _EXCESS_UNIT = 0.2  # of the circular speed at departure, where the excess has no bound
 _LONGEST = 8.0  # a free duration, over the estimated one
+_NEAR = 0.01  # far more than a slight change moves a date
 _OVERRUN = 30.0  # a flight ends when it lasts so many times the longest duration
 
 
@@ -78,10 +80,15 @@ class Mission:
     makes the primer about 1, as it is for least fuel.
     """
 
-    def __init__(self, problem: Problem, meter: Meter, like: Mission | None = None) -> None:
-        """One that is `like` another, but for a slight change, shares its unit of length and the tables that hold."""
+    def __init__(
+        self, problem: Problem, meter: Meter, like: Mission | None = None, dates: Sequence[float] = ()
+    ) -> None:
+        """One that is `like` another, but for a slight change, shares its unit of length and the tables that hold.
+
+        Its other tables hold only near the junctions' `dates`.
+        """
         model = neighbour(replace(like.model, horizon=0.0), problem) if like else prepare(problem)
-        objective, self._like = problem.objective, like
+        objective, self._like, self._dates = problem.objective, like, dates
         units, self.meter, self.fuel = model.units, meter, model.minimises_fuel
         passed = [
             at_epoch(problem, "assist.orbit", assist.orbit or Planet(assist.planet)) for assist in problem.assists
@@ -163,6 +170,8 @@ class Mission:
             known, problem = like.junctions[len(self.junctions)], self.model.problem
             if (known.orbit, like.model.problem.epoch, like.model.problem.body) == (orbit, problem.epoch, problem.body):
                 return known.propagator.model.tables["target"]
+            date = self._dates[len(self.junctions)]
+            return motion_table(self.model, orbit, end.elements, date + _NEAR, max(0.0, date - _NEAR))
         return motion_table(self.model, orbit, end.elements, horizon)
 
     def _add(self, role: Role, orbit: Orbit, speed_km_s: float, **parameters: float) -> None:

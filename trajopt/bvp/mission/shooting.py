@@ -52,6 +52,11 @@ def junctions_at(mission: Mission, variables: np.ndarray) -> np.ndarray:
     return np.array([junction.evaluate(rows) for junction, rows in zip(mission.junctions, inputs, strict=True)])
 
 
+def dates_of(junctions: np.ndarray) -> np.ndarray:
+    """From the epoch, for the outputs of their kernels."""
+    return np.asarray(junctions[..., layout.JUNCTION_DATE] + junctions[..., layout.STATE_AFTER - 1])
+
+
 def first_points(junctions: np.ndarray, turns: np.ndarray) -> np.ndarray:
     """Of each leg, at full mass and with no costates. It ends so many turns past the next junction's longitude."""
     after = junctions[:-1, :, AFTER]

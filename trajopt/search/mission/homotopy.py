@@ -10,7 +10,7 @@ import numpy as np
 
 from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.mission.problem import Mission
-from trajopt.bvp.mission.shooting import MissionShooting, first_points, junctions_at
+from trajopt.bvp.mission.shooting import MissionShooting, dates_of, first_points, junctions_at
 from trajopt.bvp.mission.verdict import judge
 from trajopt.numerics.constrained_newton.interface import Expansion, minimise, restore
 from trajopt.numerics.continuation import Branch, Step
@@ -50,8 +50,7 @@ def schedule_of(mission: Mission, unknowns: np.ndarray, turns: np.ndarray) -> np
     """The date of each junction, and the longitude that each leg sweeps: what tells one basin from another."""
     junctions = junctions_at(mission, unknowns[None, : len(mission.variables)])
     starts = first_points(junctions, turns[:, None])[:, 0]
-    dates = junctions[:, 0, layout.JUNCTION_DATE] + junctions[:, 0, layout.STATE_AFTER - 1]
-    return np.concatenate([dates, starts[:, layout.GIVEN] - starts[:, layout.L]])
+    return np.concatenate([dates_of(junctions[:, 0]), starts[:, layout.GIVEN] - starts[:, layout.L]])
 
 
 def descend(

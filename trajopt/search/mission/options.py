@@ -14,8 +14,9 @@ class SwarmOptions:
 
     particles: int = 32
     particles_an_assist: int = 48
-    generations_a_variable: float = 2.0
-    starts: int = 6  # of the best particles that descend
+    generations_a_variable: float = 1.0
+    generations_with_assists: float = 2.0  # also for each variable
+    starts: int = 16  # of the best particles that descend: many, for the energy ranks the basins only roughly
     starts_an_assist: int = 6
     neighbours: int = 1  # so that many basins stay alive
     tolerance: float = 1e-6  # of a step

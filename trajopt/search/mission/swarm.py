@@ -142,6 +142,7 @@ def swarm_starts(mission: Mission, smoothing: float, options: SwarmOptions, rng:
     merit = EnergyMerit(mission, smoothing, options)
     size = options.particles + options.particles_an_assist * (mission.legs - 1)
     swarm = ParticleSwarm(merit, size, merit.dimensions, options.neighbours, rng)
-    swarm.run(round(options.generations_a_variable * merit.dimensions))
+    generations = options.generations_with_assists if mission.legs > 1 else options.generations_a_variable
+    swarm.run(round(generations * merit.dimensions))
     order = np.argsort(swarm.best_merits, kind="stable")[: np.isfinite(swarm.best_merits).sum()]
     return [merit.starts[position.tobytes()] for position in swarm.best_positions[order]]
