@@ -72,7 +72,7 @@ class SingleShooting(ShootingEquations):
         code = (kernels.driver_address(), self.propagator.library.address("rates_tangents"), *ends)
         arrays = map(address_of, (self.rows, self.weights, self.active, self.scales, bvp.costate_slots))
         counts = (self.tangents, touches, len(bvp.costate_slots), bvp.fuel, self.places.unknowns_end)
-        fields = (*self.places, self.rank, *code, *arrays, *counts, bvp.duration or 0.0, self.longest_span)
+        fields = (*self.places, self.rank, *code, *arrays, *counts, bvp.duration or 0.0, self.longest_span, 0)
         self._plan = np.array([fields], plan.PLAN)
         self._plan_address = address_of(self._plan.view(np.uint8))
 

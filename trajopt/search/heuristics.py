@@ -41,6 +41,7 @@ class Heuristic(enum.Enum):
     SHARP_ZONES = "sharp zones fly several times faster, and among many passes none upsets Newton's method"
     ROUGH_LONG_SCAN = "among very many passes some always graze, which roughens the residual but not the cost"
     SHORT_SCAN = "over very many revolutions one turn holds every phase, and the count hardly matters"
+    TAIL_SCAN = "a long flight's arrival moves its unknowns so little that all but its last turns follow them linearly"
     SMOOTH_RESCAN = "a curve with sharp zones can break off at a gap"
     LOWEST_POINT = "a curve can be lost while its cost still falls"
     JOINT_TRANSVERSALITY = "scanning the two ends in turn approaches their common minimum slowly"

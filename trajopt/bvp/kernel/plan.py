@@ -36,7 +36,11 @@ GIVEN_BLOCK, START_BLOCK, END_BLOCK, FOUND_BLOCK, SCRATCH = range(LANES, LANES +
 _ADDRESSES = ("driver", "exact_rates", "departure", "arrival", "rows", "weights", "active", "scales", "costates")
 _COUNTS = ("flown", "touches", "costate_count", "fuel", "outputs")
 PLAN = np.dtype(
-    [*((name, "i8") for name in (*PLAN_FIELDS, *_ADDRESSES, *_COUNTS)), ("duration", "f8"), ("longest_span", "f8")]
+    [
+        *((name, "i8") for name in (*PLAN_FIELDS, *_ADDRESSES, *_COUNTS)),
+        *((name, "f8") for name in ("duration", "longest_span")),
+        ("node", "i8"),  # if not 0, flights start here: a block with tangents, and then the unknowns that led to it
+    ]
 )
 
 

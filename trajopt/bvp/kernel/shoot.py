@@ -20,7 +20,7 @@ from trajopt.numerics.layout import ERROR, RESIDUAL_NORM, Plan
 from trajopt.propagation.driver.primitives import Job, run
 from trajopt.propagation.job import ARRIVAL_BLIND_SPAN, FLY, TOUCH_MET, TOUCH_PSI, TOUCH_WIDTH, TOUCH_XI, Outcome
 from trajopt.symbolic import layout
-from trajopt.symbolic.layout import ARRIVAL_ROWS, ARRIVAL_TIME, GIVEN, INTEGRATED, LANES, POINT_ROWS, TANGENTS, L
+from trajopt.symbolic.layout import ARRIVAL_ROWS, ARRIVAL_TIME, GIVEN, INTEGRATED, LAM_P, LAM_T, LANES, POINT_ROWS, TANGENTS, TIME, L
 
 _ARRIVED = int(Outcome.ARRIVED)
 _MOST_NUDGED_RESIDUAL = 5e-5
@@ -53,6 +53,27 @@ def _depart(plan: Plan, job: Job, iterate: int, work: int, first: int) -> None:
 
 
 @compiled
+def _predict_node(plan: Plan, iterate: int, address: int) -> None:
+    """Fill a block with the node's point for these unknowns, to first order, and to second order in its cost.
+
+    Along a family of extremals the cost falls by lam . dx. The slow elements take up the second-order part of that.
+    """
+    node, block, excess, squares = doubles(plan.node), doubles(address), 0.0, 0.0
+    copy(address, plan.node, POINT_ROWS * LANES)
+    for lane in range(1, 1 + plan.flown):
+        slot = integers(plan.active)[lane - 1]
+        change = doubles(iterate)[UNKNOWNS + slot] - node[POINT_ROWS * LANES + slot]
+        for row in range(INTEGRATED):
+            block[row * LANES] += change * node[row * LANES + lane]
+    for row in range(TIME + 1):
+        state, costate = row * LANES, (LAM_T if row == TIME else LAM_P + row) * LANES
+        excess += (block[state] - node[state]) * (block[costate] - node[costate]) / 2
+        squares += node[costate] ** 2 if row < L else 0.0
+    for row in range(L):
+        block[row * LANES] -= excess * node[(LAM_P + row) * LANES] / squares
+
+
+@compiled
 def _keep(plan: Plan, iterate: int, output: int, lanes: int, first: int) -> None:
     """Take a output and its slopes, from column `first` on, out of a row of lanes."""
     row = past(iterate, plan.outputs + output * (1 + plan.columns))
@@ -73,6 +94,9 @@ def _fly(plan: Plan, job: Job, iterate: int, work: int, first: int) -> bool:
         past(work, at.END_BLOCK),
         past(work, at.OUTCOME),
     )
+    if plan.node:
+        _predict_node(plan, iterate, job.results)
+        job.sources, job.are_segments, job.resumed, memory[at.END_BLOCK + GIVEN * LANES] = job.results, 1, 1, final
     call_with(plan.driver, job)
     memory[at.FLIGHTS] += 1
     memory[at.WORK] += job.steps_taken * max(1, job.nodes)

@@ -14,9 +14,11 @@ import numpy as np
 from trajopt.bvp.formulation import Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.problem import Side
+from trajopt.bvp.tail import TailShooting
 from trajopt.search.candidate import Candidate
 from trajopt.search.context import Context
 from trajopt.search.corrector import settle
+from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import candidate_between, curve_from
 
 _INSIDE_BOUND = 1e-9  # revolutions
@@ -73,12 +75,20 @@ def _one_way(
     return found, path
 
 
+def _tail(context: Context, formulation: Formulation, start: Iterate) -> TailShooting | None:
+    options, is_plain = context.options.scan, not (formulation.touches or formulation.mesh)
+    if is_plain and context.bvp.free_arrival and start.span > options.tail_from and context.applies(Heuristic.TAIL_SCAN):
+        return TailShooting.near(context.bvp, formulation, start.unknowns, options.tail)
+    return None
+
+
 def scan(
     context: Context, start: Iterate, side: Side, reach: float, best: float
 ) -> tuple[list[Candidate], list[Iterate]]:
     """The candidates and solutions met both ways from `start`, up to `reach` rad past the last fall in the cost."""
     formulation = start.formulation.with_fixed_ends.with_end(side, Longitude.PARAMETER)
-    if (on_curve := context.shooting(formulation).evaluate(start.unknowns)) is None:
+    tail = _tail(context, formulation, start) if side == "arrival" else None
+    if (on_curve := (tail or context.shooting(formulation)).evaluate(start.unknowns)) is None:
         return [], []
     if on_curve.error > on_curve.shooting.acceptable:
         on_curve = settle(context, on_curve, context.options.corrector.near.radius) or on_curve
