@@ -20,7 +20,19 @@ from trajopt.numerics.layout import ERROR, RESIDUAL_NORM, Plan
 from trajopt.propagation.driver.primitives import Job, run
 from trajopt.propagation.job import ARRIVAL_BLIND_SPAN, FLY, TOUCH_MET, TOUCH_PSI, TOUCH_WIDTH, TOUCH_XI, Outcome
 from trajopt.symbolic import layout
-from trajopt.symbolic.layout import ARRIVAL_ROWS, ARRIVAL_TIME, GIVEN, INTEGRATED, LAM_P, LAM_T, LANES, POINT_ROWS, TANGENTS, TIME, L
+from trajopt.symbolic.layout import (
+    ARRIVAL_ROWS,
+    ARRIVAL_TIME,
+    GIVEN,
+    INTEGRATED,
+    LAM_P,
+    LAM_T,
+    LANES,
+    POINT_ROWS,
+    TANGENTS,
+    TIME,
+    L,
+)
 
 _ARRIVED = int(Outcome.ARRIVED)
 _MOST_NUDGED_RESIDUAL = 5e-5

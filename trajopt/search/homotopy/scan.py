@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from trajopt.bvp.formulation import Longitude
+from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.problem import Side
 from trajopt.bvp.tail import TailShooting
@@ -76,8 +76,8 @@ def _one_way(
 
 
 def _tail(context: Context, formulation: Formulation, start: Iterate) -> TailShooting | None:
-    options, is_plain = context.options.scan, not (formulation.touches or formulation.mesh)
-    if is_plain and context.bvp.free_arrival and start.span > options.tail_from and context.applies(Heuristic.TAIL_SCAN):
+    options, is_plain = context.options.scan, context.bvp.free_arrival and not (formulation.touches or formulation.mesh)
+    if is_plain and start.span > options.tail_from and context.applies(Heuristic.TAIL_SCAN):
         return TailShooting.near(context.bvp, formulation, start.unknowns, options.tail)
     return None
 
