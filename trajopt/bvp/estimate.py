@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 import sys
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from trajopt.symbolic.layout import LANES, POINT_ROWS, SLOW_SLOTS, F, G, H, K, P
 # How far the search ranges over a free initial element, by its place in the chart.
 _CLASSICAL_RANGES = ((-1.0, 1.0), (0.01, 0.8), (0.01, 2.0), (0.0, math.tau), (0.0, math.tau))
 _EQUINOCTIAL_RANGES = ((-1.0, 1.0), (-0.6, 0.6), (-0.6, 0.6), (-1.0, 1.0), (-1.0, 1.0))
+_RAAN, _ARGP = 3, 4  # their places in the classical chart
 _DEPARTURE_SAMPLES, _FIRST_SHARE = 7, 0.1  # of a Weyl sequence over those ranges
 _WEYL_STEPS = np.sqrt([2, 3, 5, 7, 11])
 
@@ -64,15 +66,31 @@ def free_element_ranges(model: Model) -> list[tuple[float, float]]:
     return [(_CLASSICAL_RANGES if shape.classical else _EQUINOCTIAL_RANGES)[index] for index in shape.free]
 
 
-def _sample_departures(propagator: Propagator) -> np.ndarray:
+def _departures(propagator: Propagator, free_elements: np.ndarray) -> np.ndarray:
     model = propagator.model
-    ranges = np.array(free_element_ranges(model)).reshape(-1, 2)
-    count = _DEPARTURE_SAMPLES if len(ranges) else 1
-    shares = (_FIRST_SHARE + np.arange(count)[:, None] * _WEYL_STEPS[: len(ranges)]) % 1
-    slots = np.zeros((len(shares), layout.DEPARTURE_SLOTS))
-    slots[:, SLOW_SLOTS - len(ranges) : SLOW_SLOTS] = ranges[:, 0] + shares * (ranges[:, 1] - ranges[:, 0])
+    slots = np.zeros((len(free_elements), layout.DEPARTURE_SLOTS))
+    slots[:, SLOW_SLOTS - free_elements.shape[1] : SLOW_SLOTS] = free_elements
     kernel = kernels.boundary(model.structure, model.exact, model.departure.shape, "initial").address("lanes")
     return propagator.evaluate(kernel, slots, POINT_ROWS)
+
+
+def _sample_departures(propagator: Propagator) -> np.ndarray:
+    ranges = np.array(free_element_ranges(propagator.model)).reshape(-1, 2)
+    count = _DEPARTURE_SAMPLES if len(ranges) else 1
+    shares = (_FIRST_SHARE + np.arange(count)[:, None] * _WEYL_STEPS[: len(ranges)]) % 1
+    return _departures(propagator, ranges[:, 0] + shares * (ranges[:, 1] - ranges[:, 0]))
+
+
+def _departure_like(propagator: Propagator, last: np.ndarray) -> np.ndarray:
+    """The first point whose free elements are those of `last`, as far as their ranges allow."""
+    model, chart = propagator.model, last[:SLOW_SLOTS].copy()
+    chart[P] = math.log(last[P] / model["chart_0"])
+    if model.departure.shape.classical:
+        shape, tilt = complex(last[F], last[G]), complex(last[H], last[K])
+        raan = cmath.phase(tilt) if _RAAN in model.departure.shape.free else model[f"chart_{_RAAN}"]
+        chart[F:] = abs(shape), 2 * math.atan(abs(tilt)), raan % math.tau, (cmath.phase(shape) - raan) % math.tau
+    free = np.clip(chart[list(model.departure.shape.free)], *np.transpose(free_element_ranges(model)))
+    return np.asarray(_departures(propagator, free[None])[0])
 
 
 def _nearest_on_target(propagator: Propagator, first: np.ndarray) -> np.ndarray:
@@ -169,6 +187,9 @@ def _against_precession(
 ) -> float:
     """The first delta-v that is enough, given how far J2 turns the orbit from the target in the time it takes."""
     rates = (_precession(propagator.model, first) + _precession(propagator.model, last)) / 2
+    if (shape := propagator.model.departure.shape).classical:  # a free angle can start out ahead of its drift
+        rates -= rates[0] * (_RAAN in shape.free)
+        rates[1] = rates[0] if _ARGP in shape.free else rates[1]
     thrust *= _SUNLIT_SHARE_IN_LOW_ORBIT if propagator.model.structure.zone_count else 1.0  # where J2 matters
     while delta_v < _MOST_DELTA_V:
         factors = _rate_factors(first, last, delta_v) if propagator.model.arrival.shape.drifting else [1.0]
@@ -205,10 +226,17 @@ def _sway(first: np.ndarray, last: np.ndarray) -> float:
     return float(tilt * max(_apoapsis(point) ** 3 / point[P] for point in (first, last)))
 
 
+def _nearest_ends(propagator: Propagator) -> tuple[np.ndarray, np.ndarray]:
+    pairs = [(first, _nearest_on_target(propagator, first)) for first in _sample_departures(propagator)]
+    if propagator.model.departure.shape.free:
+        first = _departure_like(propagator, min(pairs, key=lambda pair: _delta_v(*pair))[1])
+        pairs.append((first, _nearest_on_target(propagator, first)))
+    return min(pairs, key=lambda pair: _delta_v(*pair))
+
+
 def estimate(model: Model) -> Estimate:
     propagator, objective = Propagator(model, model.exact), model.problem.objective
-    pairs = [(first, _nearest_on_target(propagator, first)) for first in _sample_departures(propagator)]
-    first, last = min(pairs, key=lambda pair: _delta_v(*pair))
+    first, last = _nearest_ends(propagator)
     thrusts = propagator.observe(np.array([first, last]))[:, layout.THRUST]
     thrust = float(np.mean(thrusts)) if np.all(thrusts > 0) else model["thrust"]
     delta_v = max(_delta_v(first, last), _LEAST_DELTA_V)

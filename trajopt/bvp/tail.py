@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from trajopt.bvp.formulation import Formulation
+from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.bvp.problem import BoundaryValueProblem
 from trajopt.bvp.shooting import SingleShooting
@@ -29,6 +30,11 @@ class TailShooting(SingleShooting):
         """About some unknowns, for a tail of at least `span` rad. None if their flight does not reach it."""
         shooting = TailShooting(bvp, formulation)
         return shooting if shooting._linearize(unknowns, span) else None
+
+    def reach(self, iterate: Iterate) -> float:
+        """How far an iterate's unknowns lie from those that the linear part was made for, but for its arrival."""
+        step = self.step_between(self._node[-FIRST_TOUCH:], iterate.unknowns)
+        return float(np.linalg.norm(step[: self.tangents]))
 
     def _flown(self, start: np.ndarray, stop: float, final: float, *, is_resumed: bool) -> Flight | None:
         block = start.copy()

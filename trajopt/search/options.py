@@ -270,7 +270,8 @@ class Scan:
     departure_reach: float = 0.8 * tau
     long_departure_reach: float = 0.55 * tau
     tail_from: float = 100 * tau  # past this span a scan flies only the last revolutions,
-    tail: float = 5 * tau  # from so far before its start's arrival
+    tail: float = 5 * tau  # from so far before its start's arrival,
+    tail_reach: float = 0.05  # unless the unknowns move by more than this: the cost errs by about its cube
     stride: float = 0.55  # in longitude: a quarter of the way between minima
     steps: AdaptiveStep = AdaptiveStep(first=0.08, least=2e-4, most=0.5, growth=1.6)
     arclength: ArclengthOptions = ArclengthOptions()

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
-from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.iterate import Iterate, Shooting
 from trajopt.bvp.problem import Side
 from trajopt.bvp.tail import TailShooting
 from trajopt.search.candidate import Candidate
@@ -43,6 +43,12 @@ def _is_crawling(context: Context, path: list[Iterate], side: Side) -> bool:
     return (bool(stays) and not gains) or len(path) >= options.most_points
 
 
+def _is_past_linear(context: Context, iterate: Iterate) -> bool:
+    """A symmetry lets the whole flight turn with its arrival, and then its early part is far from linear."""
+    shooting = iterate.shooting
+    return isinstance(shooting, TailShooting) and shooting.reach(iterate) > context.options.scan.tail_reach
+
+
 def _one_way(
     context: Context, start: Iterate, side: Side, direction: float, reach: float, best: float
 ) -> tuple[list[Candidate], list[Iterate]]:
@@ -70,6 +76,7 @@ def _one_way(
             or past_lowest > (reach if seeks_meeting or lowest < competitive else options.uncompetitive_reach * reach)
             or (hopeless and (found or not seeks_meeting))
             or _is_crawling(context, path, side)
+            or _is_past_linear(context, after)
         ):
             break
     return found, path
@@ -82,15 +89,24 @@ def _tail(context: Context, formulation: Formulation, start: Iterate) -> TailSho
     return None
 
 
-def scan(
-    context: Context, start: Iterate, side: Side, reach: float, best: float
+def _both_ways(
+    context: Context, shooting: Shooting, start: Iterate, side: Side, reach: float, best: float
 ) -> tuple[list[Candidate], list[Iterate]]:
-    """The candidates and solutions met both ways from `start`, up to `reach` rad past the last fall in the cost."""
-    formulation = start.formulation.with_fixed_ends.with_end(side, Longitude.PARAMETER)
-    tail = _tail(context, formulation, start) if side == "arrival" else None
-    if (on_curve := (tail or context.shooting(formulation)).evaluate(start.unknowns)) is None:
+    if (on_curve := shooting.evaluate(start.unknowns)) is None:
         return [], []
     if on_curve.error > on_curve.shooting.acceptable:
         on_curve = settle(context, on_curve, context.options.corrector.near.radius) or on_curve
     back, forth = context.map(lambda way: _one_way(context, on_curve, side, way, reach, best), (-1.0, 1.0))
     return back[0] + forth[0], back[1][::-1] + forth[1][1:]
+
+
+def scan(
+    context: Context, start: Iterate, side: Side, reach: float, best: float
+) -> tuple[list[Candidate], list[Iterate]]:
+    """The candidates and solutions met both ways from `start`, up to `reach` rad past the last fall in the cost."""
+    formulation = start.formulation.with_fixed_ends.with_end(side, Longitude.PARAMETER)
+    if side == "arrival" and (tail := _tail(context, formulation, start)):
+        found, path = _both_ways(context, tail, start, side, reach, best)
+        if path and not any(_is_past_linear(context, end) for end in (path[0], path[-1])):
+            return found, path
+    return _both_ways(context, context.shooting(formulation), start, side, reach, best)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 
 from trajopt.bvp.iterate import Iterate
-from trajopt.search.candidate import by_objective, least_objective
+from trajopt.bvp.kernel.plan import FIRST_TOUCH
+from trajopt.search.candidate import by_objective, converged, least_objective
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.initial.eccentric import eccentric_family, starts_nearly_circular
 from trajopt.search.initial.multistart import Multistart
-from trajopt.search.initial.restarts import bearing_slots
+from trajopt.search.initial.restarts import bearing_slots, turned
 from trajopt.search.sameness import is_same
 
 
@@ -29,12 +30,25 @@ class AveragedSearch:
         for iterate in context.map(self._narrowed, new, averaged=True):  # rough solutions of one may have differed
             if not any(is_same(iterate, old, context.options.sameness.narrowed) for old in found):
                 found.append(iterate)
+        narrowed = least_objective(found)
         may_gain = self._may_be_spiral(found) and context.applies(Heuristic.ECCENTRIC_FAMILY)
         if may_gain and (eccentric := eccentric_family(self.multistart, min(found, key=by_objective))):
             found.append(eccentric)
         elif context.bvp.fuel and found and context.applies(Heuristic.RESTARTS_PAST_BIFURCATION):
             found += self._past_bifurcation(found[0])
+        if least_objective(found) < narrowed:
+            found += self._mirror_images(min(found, key=by_objective))
         return sorted(found, key=by_objective)
+
+    def _mirror_images(self, forked: Iterate) -> list[Iterate]:
+        """The near-symmetric branches of a family that the swarms' wider throttle does not have."""
+        context, images = self.context, [forked]
+        starts = turned(context, forked.unknowns[:FIRST_TOUCH], (math.pi,))
+        for image in converged(self.multistart.shoot_all(forked.formulation, starts)):
+            is_equal = image.objective < forked.objective * (1 + self.options.agreement)
+            if is_equal and not any(self._are_same(image, old) for old in images):
+                images.append(image)
+        return images[1:]
 
     def _may_be_spiral(self, found: list[Iterate]) -> bool:
         context = self.context

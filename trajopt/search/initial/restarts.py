@@ -30,8 +30,8 @@ def bearing_slots(bvp: BoundaryValueProblem) -> list[list[int]]:
     return [slots for group in groups if (slots := [slot for slot, kind in enumerate(kinds) if kind in group])]
 
 
-def _with_other_costates(
-    context: Context, unknowns: np.ndarray, turns: tuple[float, ...], kicks: tuple[float, ...]
+def turned(
+    context: Context, unknowns: np.ndarray, turns: tuple[float, ...], kicks: tuple[float, ...] = ()
 ) -> list[np.ndarray]:
     """The costates of the shape and of the plane, each turned, and then both kicked at random."""
     bvp, options, groups = context.bvp, context.options.restarts, bearing_slots(context.bvp)
@@ -68,10 +68,10 @@ def _with_other_longitudes(context: Context, unknowns: np.ndarray) -> list[np.nd
 def perturbed(context: Context, unknowns: np.ndarray, *, averaged: bool) -> list[np.ndarray]:
     bvp, options, spans, unknowns = context.bvp, context.options.restarts, context.options.spans, unknowns[:FIRST_TOUCH]
     if averaged:
-        return _with_other_costates(context, unknowns, options.averaged_turns, options.averaged_kicks)
+        return turned(context, unknowns, options.averaged_turns, options.averaged_kicks)
     if not bvp.free_arrival:
         return _with_other_longitudes(context, unknowns)
-    found = _with_other_costates(context, unknowns, options.turns, options.kicks)
+    found = turned(context, unknowns, options.turns, options.kicks)
     if context.span > (spans.many_passes if bvp.fuel else spans.direct):
         return found  # over so many turns, another phase only leads back to the curves that were scanned
     return found + _with_other_longitudes(context, unknowns)

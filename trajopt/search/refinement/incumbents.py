@@ -21,6 +21,12 @@ class Judged(NamedTuple):
     iterate: Iterate
 
 
+def _bias(candidate: Candidate, extremal: Extremal) -> float:
+    """The factor on a candidate's objective that its model explains. An exact one that came out dearer has slid."""
+    regularization, ratio = candidate.formulation.regularization, extremal.cost / candidate.objective
+    return ratio if regularization.is_smoothed or regularization.penalty_width else min(ratio, 1.0)
+
+
 class Incumbents:
     """`judged` holds the exact flights, best first, and `smoothed` the refined candidates that never became exact.
 
@@ -156,6 +162,6 @@ class Incumbents:
             for candidate, (iterate, verdict) in zip(batch, context.map(self._refined, batch), strict=True):
                 self.enter(iterate, verdict)
                 if verdict and verdict.status != "failed":
-                    ratio = min(ratio or math.inf, verdict.cost / candidate.objective)
+                    ratio = min(ratio or math.inf, _bias(candidate, verdict))
                 elif iterate is None or (verdict and iterate.regularization.penalty_width):
                     candidates.remove(candidate)
