@@ -120,7 +120,12 @@ class AveragedSearch:
         )
 
     def _past_bifurcation(self, narrowed: Iterate) -> list[Iterate]:
-        rough = self.schedule.coarse_averaged.regularized(throttle_width=narrowed.regularization.throttle_width)
-        most = (1 - self.options.bifurcation_gain) * narrowed.objective
-        best = self.multistart.restarts(rough, narrowed.unknowns)[:1]
-        return [self._narrowed(iterate) for iterate in best if iterate.objective < most]
+        """Ever cheaper solutions at the narrower widths, each a restart from the last."""
+        widths, found = narrowed.regularization, [narrowed]
+        rough = self.schedule.coarse_averaged.regularized(throttle_width=widths.throttle_width)
+        while True:
+            most = (1 - self.options.bifurcation_gain) * found[-1].objective
+            best = self.multistart.restarts(rough, found[-1].unknowns)[:1]
+            if not (best and best[0].objective < most and (cheaper := self._narrowed(best[0])).objective < most):
+                return found[1:]
+            found.append(cheaper)
