@@ -16,6 +16,7 @@ from trajopt.symbolic import layout
 STEPS_A_RADIAN = 300.0
 _FLOOR = 0.4  # radii: iterates may pass a little under the surface on their way, though an answer may not
 _FLOOR_ON_MESH = 0.2  # lower, so that a flight which rests on that one can be cut into segments and lifted
+_SPAN_OF_SEASONS = 8000.0  # past this an averaged flight's steps go to its precession and seasons, and grow with it
 # An iterate whose span has wandered past this multiple of the longest expected, and this much more, only wastes time.
 _SPAN_FACTOR, _SPAN_MARGIN = 2.5, 30
 # Steps that change from flight to flight make the residual noisy, so a multiple of the goal must do. The usual
@@ -43,6 +44,8 @@ class ShootingEquations:
         model = regularization.applied_to(bvp.model).meeting(formulation.zones)
         model = model.with_parameters(departure_hold=holds[0], arrival_hold=holds[1])
         variant, tolerance = regularization.variant(fuel=bvp.fuel), regularization.tolerance
+        if variant.averaged:
+            steps_per_radian *= max(1.0, bvp.estimate.span / _SPAN_OF_SEASONS)
         floor = _FLOOR_ON_MESH if formulation.mesh else _FLOOR
         self.propagator = regularization.propagator(model, floor=floor, steps_per_radian=steps_per_radian)
         self.departure = kernels.boundary(model.structure, variant, shapes[0], "initial")
