@@ -116,6 +116,9 @@ class Archive:
         """For a solution that seems to lie on a known curve, but may be on a near-symmetric one."""
         self._add([*filter(None, [self._joint_minimum(Candidate.of(self.schedule.refined(start)))])])
 
+    def has_like(self, candidate: Candidate, resolution: Resolution) -> bool:
+        return any(is_same(candidate, old, resolution) for old in self.candidates)
+
     def _is_among(self, candidate: Candidate, known: list[Candidate]) -> bool:
         return any(is_same(candidate, old, self.context.options.sameness.candidate) for old in known)
 

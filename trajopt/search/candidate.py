@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import numpy as np
 
 from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.search.sameness import Solved
 
 by_objective = attrgetter("objective")
@@ -36,6 +37,12 @@ class Candidate:
         unknowns = before.unknowns + share * (after.unknowns - before.unknowns)
         span = before.span + share * (after.span - before.span)
         return Candidate(before.formulation.with_fixed_ends, unknowns, objective, span)
+
+    def later_by(self, angle: float) -> Candidate:
+        """A guess at the one that arrives so much further on."""
+        unknowns = self.unknowns.copy()
+        unknowns[FINAL_LONGITUDE] += angle
+        return replace(self, unknowns=unknowns, span=self.span + angle)
 
 
 def least_objective(solutions: Iterable[Solved]) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -34,7 +35,7 @@ class Explorer:
         self.schedule = Schedule(context, penalty_heights)
         self.archive, self.averaged = Archive(self.schedule), AveragedSearch(self.multistart, self.schedule)
         self.past_limits: list[Iterate] = []
-        self._restarted_from = math.inf
+        self._restarted_from = self._shifted_from = math.inf
         self._dearer_counts = self._passed_over = 0
         self._best_averaged: Iterate | None = None
 
@@ -98,6 +99,7 @@ class Explorer:
         self.adopt(*self.averaged.solutions(effort))
         if self.context.span < self.context.options.spans.many:
             self.restart_from_best()
+        self.try_other_arrivals()
 
     def explore(self, effort: int) -> None:
         """For a related problem: in the model that suits its span, and in the other if that gives no candidate."""
@@ -124,6 +126,24 @@ class Explorer:
                 self.adopt(iterate)
                 other_count = abs(iterate.span - best.span) > options.other_count
                 self._dearer_counts += other_count and iterate.objective > best.objective
+
+    def try_other_arrivals(self) -> None:
+        """Shoot to arrivals up to a turn from the best candidate's, unless scans have led that far both ways."""
+        context, archive, options = self.context, self.archive, self.context.options.restarts
+        if not (archive.candidates and context.bvp.free_arrival and context.bvp.revolutions is None):
+            return
+        while (best := archive.best).objective < self._shifted_from * (1 - options.least_gain):
+            self._shifted_from, formulation = best.objective, best.formulation.with_end("arrival", Longitude.PARAMETER)
+            neighbours = map(best.later_by, (-math.tau, math.tau))
+            is_scanned = all(archive.has_like(item, context.options.sameness.count) for item in neighbours)
+            is_dear = context.is_very_long(best.span) or formulation.touches or formulation.mesh
+            if is_scanned or is_dear or not context.applies(Heuristic.OTHER_ARRIVALS):
+                return
+            starts = [best.later_by(turns * math.tau).unknowns for turns in options.unscanned_shifts]
+            shoot = partial(converge, context, formulation, correction=options.unscanned)
+            for iterate in converged(context.map(shoot, starts)):
+                if iterate.objective < archive.least_objective * (1 + options.unscanned_radians / best.span):
+                    archive.scan_from(iterate)
 
     def _on_other_curves(self, restarts: list[Iterate], best: Candidate) -> list[Iterate]:
         context = self.context

@@ -29,6 +29,7 @@ class Heuristic(enum.Enum):
     # Perturbed restarts
     RESTARTS = "a swarm misses the families next to its own"
     RESTART_ON_KNOWN_CURVE = "a scan with sharp zones skips folds, so the archive does not know restarts on them"
+    OTHER_ARRIVALS = "where the curve of arrivals closes or breaks off, the minima beyond lie on curves of their own"
     SYMMETRIC_BRANCH = "near-symmetric branches lie so close that one passes for the other"
     AVERAGED_RESTARTS = "an averaged swarm misses the families next to its own"
     RUNNER_UP_RESTARTS = "where two averaged solutions are close, or most starts fail, more are hidden"

@@ -37,6 +37,7 @@ class Sameness:
 
     extremal: Resolution = Resolution(cost=1e-8)  # the solver's tolerance
     candidate: Resolution = Resolution(cost=1e-4, longitude=0.3)  # interpolated between the points of a scan
+    count: Resolution = Resolution(cost=0.02, longitude=1.0, costates=0.25)  # a candidate, and a guess a turn away
     start: Resolution = Resolution(cost=5e-4)  # solved roughly
     curve: Resolution = Resolution(cost=5e-3, longitude=0.04, costates=0.04)  # against a chord of a scan
     narrowed: Resolution = Resolution(cost=1e-4, costates=2e-3)  # averaged, and solved finely
@@ -175,6 +176,11 @@ class Restarts:
     least_gain: float = 1e-3  # a new best that gains less is not restarted from
     other_count: float = 4.0  # spans further apart than this are different counts of revolutions,
     same_count: float = 2.0  # and nearer than this the same
+    # Where no scan led a turn from the best: the revolutions to move its arrival by, and how much dearer, in radians'
+    # worth, a solution there may be for it to be scanned.
+    unscanned_shifts: tuple[float, ...] = (-1.0, -2 / 3, -1 / 3, 1 / 3, 2 / 3, 1.0)
+    unscanned: Correction = Correction(20, 0.2, 6)
+    unscanned_radians: float = 0.6
     off_saddle: tuple[float, ...] = (0.03, -0.03, 0.15, -0.15, 0.5, -0.5, 1.0, -1.0)  # shares of the costates, downhill
 
 

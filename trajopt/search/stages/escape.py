@@ -75,4 +75,5 @@ def from_bound_orbit(search: Search) -> Stop | None:
             explorer.adopt(found)
             if found.span > context.options.spans.many:
                 break
+    explorer.try_other_arrivals()
     return of_exploring(explorer, before) if explorer.archive.candidates else Stop.HOMOTOPY_STALLED
