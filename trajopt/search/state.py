@@ -35,6 +35,7 @@ class Search:
         self.weaker_cost = math.inf  # the least delta-v of a weaker engine, which this one can always match
         self.held_cost = math.inf  # a transfer must cost less for its own switches to be held and released
         self.saddle_cost = math.inf  # an extremal must cost less for the search to step off it
+        self.saddle: Extremal | None = None  # the last that was shown to be no minimum
         self.minimum_time: Search | None = None
 
     @cached_property

@@ -33,7 +33,7 @@ def _is_confirmed(search: Search) -> bool:
     is_first = search.round == 1
     one_family = incumbents.has_extremal and search.explorer.has_one_family
     gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
-    if search.explorer.excess_over_estimate(incumbents.cost):
+    if search.explorer.excess_over_estimate(incumbents.cost) or incumbents.best is search.saddle:
         return False
     if search.rests_on_homotopy:
         return search.is_near_impulsive_limit or (not gained and incumbents.cost < search.weaker_cost)

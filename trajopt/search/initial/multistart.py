@@ -85,7 +85,7 @@ class Multistart:
         if not (may_drop and context.applies(Heuristic.EARLY_AGREEMENT)):
             tries += self.shoot_all(formulation, starts[first:])
         found = converged(tries)
-        self.tried, self.solved = self.tried + len(tries), self.solved + len(found)
+        self.tried, self.solved = self.tried + max(len(tries), first), self.solved + len(found)  # some were lost
         self.nearest = min(filter(None, [self.nearest, *tries]), key=_by_residual, default=None)
         return found
 
