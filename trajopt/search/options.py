@@ -367,6 +367,7 @@ class Proximal:
     release_gain: float = 1e-4  # after a step that gains less, shooting is tried with no switch held
     release: Correction = Correction(16, 0.1, 4)
     hidden_factor: float = 5.0  # an arc is added where the sign is wrong by so many times more than at any switch,
+    gross_violation: float = 0.05  # or on the way to a stronger engine, only where it is wrong by this much,
     new_arc: float = 1e-4  # and at first reaches this share of a typical burn each way
     short_share: float = 0.1  # of a typical burn: shorter ones are held more firmly
     recentred_share: float = 0.02  # and shorter ones still are moved to the switching function's peak,

@@ -100,7 +100,10 @@ def approach_law(context: Context, start: Iterate, violation: float, most_tries:
     """Go downhill from a transfer with held switches, until they miss the switching law by less than `violation`."""
 
     def step(last: Iterate, size: float) -> Step[Iterate]:
-        found = _descent(context, last, [recentred(context, last)], _weight(start) / size, start.shooting.goal)
+        tries = [recentred(context, last)]
+        if _violation(last) > context.options.proximal.gross_violation:
+            tries = with_missing_arc(context, last, tries[0])
+        found = _descent(context, last, tries, _weight(start) / size, start.shooting.goal)
         return Step(found, size, is_last=found is not None and _violation(found) < violation)
 
     return Branch(start, step, replace(context.options.proximal.steps, most_tries=most_tries)).follow()
