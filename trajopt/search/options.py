@@ -544,6 +544,8 @@ class ShortBurns:
     duties: tuple[float, ...] = (0.3, 0.5, 0.2)  # of the weaker engine; each round starts with the next
     most_tried: int = 5
     carried: int = 3
+    # Transfers at the best cost that end the search: with an extremal, and without, as a tiny burn often hinders one.
+    agreeing: tuple[int, int] = (2, 6)
     other_span: float = 1.0  # candidates nearer than this lead to the same transfer
     holds: tuple[float, ...] = (1.0, 30.0)  # as `Proximal.first_holds`; the firmer keeps a tiny burn alive
     descents: int = 20  # the most proximal steps at each thrust,

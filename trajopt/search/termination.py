@@ -36,7 +36,8 @@ def _is_confirmed(search: Search) -> bool:
     if search.explorer.excess_over_estimate(incumbents.cost) or incumbents.best is search.saddle:
         return False
     if search.rests_on_homotopy:
-        return search.is_near_impulsive_limit or (not gained and incumbents.cost < search.weaker_cost)
+        is_settled = not gained and (incumbents.has_extremal or search.round >= len(context.options.rounds.efforts))
+        return search.is_near_impulsive_limit or (is_settled and incumbents.cost < search.weaker_cost)
     if not context.is_short:
         return not is_first or one_family or context.span > spans.many
     if context.span < spans.arc and context.bvp.free_arrival and context.applies(Heuristic.SECOND_ROUND_FOR_SHORT_ARCS):

@@ -61,9 +61,10 @@ class Incumbents:
 
     @property
     def releases_agree(self) -> bool:
-        """Whether two sets of held switches led to about the best cost."""
-        most = self.cost * (1 + self.context.options.rounds.least_gain)
-        return self.has_minimum and sum(cost < most for cost in self._released) > 1
+        """Whether enough sets of held switches led to about the best cost: more, while none has come to rest."""
+        options = self.context.options
+        most, enough = self.cost * (1 + options.rounds.least_gain), options.short_burns.agreeing[not self.has_extremal]
+        return self.has_minimum and sum(cost < most for cost in self._released) >= enough
 
     @property
     def cost(self) -> float:

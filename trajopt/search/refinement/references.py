@@ -24,14 +24,17 @@ def recentred(context: Context, last: Iterate) -> Switches:
     """The switches, with each tiny burn moved towards the switching function's peak. Alone, it would only creep."""
     options, switches, path = context.options.proximal, switches_of(last), last.trajectory()
     burns, reach = np.reshape(switches, (-1, 2)), options.recentring
-    room = np.diff([path.nodes[0, CLOCK], *switches, path.nodes[-1, CLOCK]])[::2] > 2 * reach
-    is_tiny = room[:-1] & room[1:] & (np.diff(burns).ravel() < options.recentred_share * typical_burn(switches))
+    room = np.diff([path.nodes[0, CLOCK], *switches, path.nodes[-1, CLOCK]])[::2]
+    is_tiny = (np.minimum(room[:-1], room[1:]) > 2 * options.difference) & (
+        np.diff(burns).ravel() < options.recentred_share * typical_burn(switches)
+    )
     if is_tiny.any():
         clocks = burns[is_tiny].mean(axis=1) + np.array([[-1], [0], [1]]) * options.difference
         before, middle, after = path.propagator.observe(path.at_clocks(clocks.ravel()))[:, SWITCHING].reshape(3, -1)
         bend = before - 2 * middle + after
-        shift = np.divide(before - after, 2 * bend, out=np.zeros_like(bend), where=bend < 0) * options.difference
-        burns[is_tiny] += shift.clip(-reach, reach)[:, None]
+        shift = (after - before) / (2 * np.fmax(-bend, np.finfo(float).eps)) * options.difference
+        back, forth = (np.minimum(reach, side[is_tiny] / 2) for side in (room[:-1], room[1:]))
+        burns[is_tiny] += shift.clip(-back, forth)[:, None]
     return tuple(burns.ravel().tolist())
 
 
