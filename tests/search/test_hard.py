@@ -87,6 +87,13 @@ KNOWN = {
     "thrust-over-gravity": Known("optimal", 11419, is_quick=True),
     "tight-ceiling": Known("optimal", 410796, seeds=3),
     "tiny-burn-under-ceiling": Known("optimal", 134.582),
+    "turning-with-arrival": Known("optimal", 1.103144e7),
+    "free-initial-apse": Known("optimal", 3.31658e6),
+    "mirrored-fork": Known("optimal", 169.302, seeds=3),
+    "closed-arrivals": Known("optimal", 3.09042e6, seeds=3),
+    "deepest-diver": Known("optimal", 77.707),
+    "lost-swarm": Known("optimal", 68340.3, seeds=2),
+    "reversing-trim": Known("feasible", 317.697),
     "touch-at-apogee": Known("optimal", 1.51499e6),
 }
 
