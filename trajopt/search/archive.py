@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from dataclasses import dataclass, replace
 
@@ -116,8 +117,10 @@ class Archive:
         """For a solution that seems to lie on a known curve, but may be on a near-symmetric one."""
         self._add([*filter(None, [self._joint_minimum(Candidate.of(self.schedule.refined(start)))])])
 
-    def has_like(self, candidate: Candidate, resolution: Resolution) -> bool:
-        return any(is_same(candidate, old, resolution) for old in self.candidates)
+    def has_neighbours(self, candidate: Candidate) -> bool:
+        """Whether it holds the like candidates that arrive a turn sooner and a turn later."""
+        guesses, resolution = map(candidate.later_by, (-math.tau, math.tau)), self.context.options.sameness.count
+        return all(any(is_same(guess, old, resolution) for old in self.candidates) for guess in guesses)
 
     def _is_among(self, candidate: Candidate, known: list[Candidate]) -> bool:
         return any(is_same(candidate, old, self.context.options.sameness.candidate) for old in known)

@@ -134,10 +134,8 @@ class Explorer:
             return
         while (best := archive.best).objective < self._shifted_from * (1 - options.least_gain):
             self._shifted_from, formulation = best.objective, best.formulation.with_end("arrival", Longitude.PARAMETER)
-            neighbours = map(best.later_by, (-math.tau, math.tau))
-            is_scanned = all(archive.has_like(item, context.options.sameness.count) for item in neighbours)
             is_dear = context.is_very_long(best.span) or formulation.touches or formulation.mesh
-            if is_scanned or is_dear or not context.applies(Heuristic.OTHER_ARRIVALS):
+            if is_dear or archive.has_neighbours(best) or not context.applies(Heuristic.OTHER_ARRIVALS):
                 return
             starts = [best.later_by(turns * math.tau).unknowns for turns in options.unscanned_shifts]
             shoot = partial(converge, context, formulation, correction=options.unscanned)
