@@ -1,5 +1,6 @@
 """The restart delay and the least burn, against differences of the optimal cost and the laws that they must obey."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -77,3 +78,14 @@ def test_a_hard_draw_takes_no_longer_than_is_known(number, time_of_flight_s):
     solution = trajopt.solve(problem_from_table(draw_operation(number).table), verify=True)
     assert solution.status == "optimal"
     assert solution.time_of_flight_s < time_of_flight_s * (1 + 5e-4)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_quickest_transfer_arrives_later_where_its_last_burn_would_be_short():
+    problem = problem_from_table(draw_operation(1611).table)
+    free = trajopt.solve(replace(problem, spacecraft=replace(problem.spacecraft, min_burn_s=None)))
+    solution, least_s = trajopt.solve(problem), problem.spacecraft.min_burn_s
+    assert (solution.status, solution.unmet) == ("feasible", ("arrival_phase",))
+    assert shortest_burn_s(free) < least_s <= shortest_burn_s(solution) < 1.1 * least_s
+    assert 0 < solution.time_of_flight_s - free.time_of_flight_s < 0.1 * least_s
+    assert trajopt.verify(solution).passed

@@ -498,6 +498,7 @@ class MinBurn:
     least_gain: float = 5e-4  # and preferred if it costs this much less
     held_length: float = 1.01  # over the least
     holdings: int = 4
+    later_share: float = 0.05  # of the least burn: the steps by which a quickest transfer's arrival is put off
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ to one. A burn that cannot be spared is held at the least length instead, and th
 from __future__ import annotations
 
 import math
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
+from trajopt.bvp.formulation import Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.switching import Burn, burns_of, miss_at_switches
 from trajopt.numerics.continuation import Branch, Step
@@ -18,6 +19,7 @@ from trajopt.propagation.propagator import BurnWindows
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
+from trajopt.search.homotopy.longitude import curve_from
 from trajopt.symbolic.layout import CLOCK, TIME
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -97,13 +99,34 @@ def has_short_burn(context: Context, iterate: Iterate) -> bool:
     return bool(least) and any(burn.duration < least for burn in burns_of(iterate.trajectory()))
 
 
+def _arriving_later(context: Context, start: Iterate) -> Iterate | None:
+    """The first solution along the curve of arrivals whose last burn is long enough."""
+    options, fixed = context.options.min_burn, start.formulation.without_transversality(context.bvp).with_fixed_ends
+    if (on_curve := context.shooting(fixed.with_end("arrival", Longitude.PARAMETER)).evaluate(start.unknowns)) is None:
+        return None
+    time_a_radian = start.shooting.propagator.rates(start.last_point[None])[0, TIME]
+    stride = options.later_share * context.bvp.min_burn / time_a_radian
+    for later in islice(curve_from(context, on_curve, "arrival", 1.0, stride), context.options.scan.most_points):
+        if not _short(context, burns_of(later.trajectory())[-1:]):
+            return converge(context, fixed, later.unknowns, options.correction)
+    return None
+
+
+def _for_least_time(context: Context, start: Iterate, burns: list[Burn]) -> Iterate:
+    """A short first burn is dropped by waiting for the shadow, and a short last one lengthened by arriving later."""
+    if _short(context, burns[:1]) and len(burns) > 1 and not start.formulation.mesh:
+        start = _solved(context, start, BurnWindows(starts_waiting=True)) or start
+    if context.bvp.free_arrival and _short(context, burns_of(start.trajectory())[-1:]):
+        return _arriving_later(context, start) or start
+    return start
+
+
 def impose_min_burn(context: Context, start: Iterate) -> Iterate:
-    """The nearby transfer with no short burn; or `start`, if none is found. For least time only the first can go."""
+    """The nearby transfer with no short burn; or `start`, if none is found."""
     options = context.options.min_burn
     burns = burns_of(start.trajectory())
     if not context.bvp.fuel:
-        may_wait = burns[0] in _short(context, burns) and len(burns) > 1 and not start.formulation.mesh
-        return (may_wait and _solved(context, start, BurnWindows(starts_waiting=True))) or start
+        return _for_least_time(context, start, burns)
     dropped = _dropping(context, start)
     held = _holding(context, start) if dropped is None or len(burns) <= options.few else None
     if held and not (dropped and dropped.objective < held.objective * (1 + options.least_gain)):

@@ -140,6 +140,8 @@ def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
         keep(within)
         if has_short_burn(context, stationary := _stationary(context, within)):
             stationary = _stationary(context, within := impose_min_burn(context, stationary))
+            if has_short_burn(context, stationary) and not has_short_burn(context, within):
+                stationary = within  # its least burn stops an end short of the minimum
         polished = _polished_or_fixed(context, stationary, within)
         found = bring_to_rest(context, without_idle_touches(context, polished))
         if not (breaks_limits(context, found) or has_short_burn(context, found)):  # as moving its ends may make it
