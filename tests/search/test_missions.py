@@ -69,19 +69,17 @@ def test_only_the_default_method_flies_a_mission(problems):
         trajopt.solve(trajopt.load(problems / "mars-launch.toml"), method="averaged")
 
 
-BY_ROUNDING = pytest.mark.xfail(reason="on some processors it is only feasible, and 0.16 kg dearer", strict=False)
-
-
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("number", "status", "final_mass_kg"),
     [
         pytest.param(16, "optimal", 908.4525, id="a maximum on the window's edge"),
-        pytest.param(19, "optimal", 890.8521, id="a particle that falls straight in", marks=BY_ROUNDING),
+        pytest.param(19, "optimal", 890.8521, id="a particle that falls straight in"),
         pytest.param(42, "optimal", 833.9160, id="each switch magnifies the error of the last"),
         pytest.param(1079, "feasible", 965.4865, id="a throttle that stays part open"),
         pytest.param(1085, "feasible", 909.1677, id="a homotopy that stalls"),
+        pytest.param(1503, "optimal", 755.1712, id="the exact descent stalls just short of the target"),
         pytest.param(58, "feasible", 865.2943, id="a coast on the point of birth"),
     ],
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -111,15 +112,20 @@ def corrected(exact: MissionShooting, unknowns: np.ndarray, options: MissionOpti
     return judge(exact, point.unknowns)
 
 
+def _cheapest(extremals: Iterable[Extremal]) -> Extremal | None:
+    return min(extremals, key=lambda extremal: (extremal.status == "failed", extremal.cost), default=None)
+
+
 def _by_switches(exact: MissionShooting, start: Minimum, options: MissionOptions) -> Extremal | None:
-    """An extremal, or else a transfer whose switches are still held. A result can hold those of one leg."""
+    """An extremal, or else the best transfer whose switches are still held. A result can hold those of one leg."""
     solutions, newton = released(start.shooting, start.point.unknowns, options), options.newton
-    if solutions and (extremal := corrected(exact, solutions[0][1], options)):
-        return extremal
+    found = [corrected(exact, unknowns, options) for _, unknowns in solutions[:1]]
+    if found and found[0] and found[0].status != "failed":
+        return found[0]
     for held, unknowns in solutions if exact.mission.legs == 1 else ():
         if point := restore(held, unknowns, _goal(exact.mission, options), newton.restorations, newton):
-            return judge(held, point.unknowns)
-    return None
+            found += [judge(held, point.unknowns), corrected(held, point.unknowns, options)]
+    return _cheapest(filter(None, found))
 
 
 def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
@@ -129,11 +135,12 @@ def made_exact(start: Minimum, options: MissionOptions) -> Extremal | None:
         start = sharpened(start, smoothing, options)
         exact = MissionShooting(mission, start.shooting.turns, 0.0, fixed=start.shooting.fixed)
         extremal = corrected(exact, start.predicted(0.0), options)
-        if extremal is None and mission.fuel and (smoothing <= options.fine_below or start.smoothing > smoothing):
-            extremal = _by_switches(exact, start, options)
+        has_missed = extremal is None or "target_orbit" in extremal.unmet
+        if has_missed and mission.fuel and (smoothing <= options.fine_below or start.smoothing > smoothing):
+            extremal = _by_switches(exact, start, options) or extremal
         if extremal and (extremal.status == "optimal" or extremal.unmet == ("limits",)):
             return extremal
         found += [extremal] if extremal else []
         if start.smoothing > smoothing or (exact.fixed is not None and extremal and extremal.status == "feasible"):
             break
-    return min(found, key=lambda extremal: (extremal.status == "failed", extremal.cost), default=None)
+    return _cheapest(found)
