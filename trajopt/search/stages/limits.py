@@ -13,6 +13,7 @@ from trajopt.search.sameness import is_same
 from trajopt.search.stages.exploration import averaged_model, direct_swarm, long_direct_swarm
 from trajopt.search.stages.outcomes import of_exploring, of_refining
 from trajopt.search.state import Search
+from trajopt.symbolic.layout import FLOOR
 
 
 def _raise(explorer: Explorer, low: Iterate) -> None:
@@ -42,13 +43,14 @@ def _to_raise(search: Search, low: list[Iterate]) -> list[Iterate]:
 def _may_hide_a_family(search: Search, low: list[Iterate]) -> bool:
     """On a long flight, the families that could win a small rise in cost are among those that were found unlimited.
 
-    But where most starts failed, they may have been lost on their way to one that dives deeper.
+    But one that dives too deep is lost without the penalty: so where the floor is broken, or most starts failed.
     """
     context, archive = search.context, search.penalised.archive
     if not (low and archive.candidates):
         return True
     has_risen = archive.least_objective > low[0].objective * (1 + context.options.averaged.margin)
-    is_doubtful = context.is_short or has_risen or search.explorer.multistart.mostly_fails
+    dives = low[0].clearances[FLOOR] < 0
+    is_doubtful = context.is_short or has_risen or dives or search.explorer.multistart.mostly_fails
     return is_doubtful and context.applies(Heuristic.PENALISED_SEARCH)
 
 
