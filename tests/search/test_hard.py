@@ -94,6 +94,7 @@ KNOWN = {
     "deepest-diver": Known("optimal", 77.707),
     "lost-swarm": Known("optimal", 68340.3, seeds=2),
     "reversing-trim": Known("feasible", 317.697),
+    "unseen-diver": Known("optimal", 3.06729e6),
     "touch-at-apogee": Known("optimal", 1.51499e6),
 }
 

@@ -383,6 +383,9 @@ class Proximal:
     memory: int = 12  # of Anderson's extrapolation,
     secant_cutoff: float = 1e-6  # which leaves out singular values under this,
     most_shrinkage: float = 0.7  # and takes no more than this share off an arc
+    newton_every: int = 10  # steps: its memory then gives way to differences,
+    nudge: float = 0.01  # over this share of the shorter arc beside each switch,
+    most_newton_switches: int = 29  # unless there are more than this, for each costs a solve
 
 
 @dataclass(frozen=True)
