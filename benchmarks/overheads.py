@@ -7,11 +7,13 @@ import time
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import trajopt
 from benchmarks.commands import solve
 from benchmarks.searches import on_one_thread
 from benchmarks.table import Row, duration
+from benchmarks.timing import least_seconds
 from trajopt.jit.cache import seconds_compiling
 from trajopt.results.analysis import Analysis
 
@@ -60,7 +62,7 @@ def _against_like(name: str) -> Row:
     )
 
 
-def _analysis(name: str) -> Row:
+def _analysis(name: str) -> Iterator[Row]:
     problem = on_one_thread(name)
     for _ in range(2):  # the first loads the kernels
         solving, solution = _timed(problem)
@@ -68,16 +70,19 @@ def _analysis(name: str) -> Row:
         analysis.second_order()
         count = len(analysis.sensitivities())
         added = time.perf_counter() - start
-    return Row(
-        work=f"`{name}`: the second order and {count} sensitivities, over the solve",
-        ours=duration(added),
-        against=duration(solving),
-        value=100 * added / solving,
-        unit="%",
-        at_most=_MOST_ADDED,
-    )
+    command = least_seconds(partial(solve, name, "--set=solver.threads=1", "--no-figures"), 0.0)
+    for whole, seconds in (("search", solving), ("rest of the command", command - added)):
+        yield Row(
+            work=f"`{name}`: the second order and {count} sensitivities, over the {whole}",
+            ours=duration(added),
+            against=duration(seconds),
+            value=100 * added / seconds,
+            unit="%",
+            at_most=_MOST_ADDED,
+        )
 
 
 def measure(*, quick: bool) -> Iterator[Row]:
-    yield from map(_analysis, ANALYSED[:1] if quick else ANALYSED)
+    for name in ANALYSED[:1] if quick else ANALYSED:
+        yield from _analysis(name)
     yield from map(_against_like, ["escape"] if quick else LIKES)
