@@ -135,7 +135,8 @@ class Explorer:
         while (best := archive.best).objective < self._shifted_from * (1 - options.least_gain):
             self._shifted_from, formulation = best.objective, best.formulation.with_end("arrival", Longitude.PARAMETER)
             is_dear = context.is_very_long(best.span) or formulation.touches or formulation.mesh
-            if is_dear or archive.has_neighbours(best) or not context.applies(Heuristic.OTHER_ARRIVALS):
+            crosses_gaps = formulation.regularization.damping  # as a scan with sharp zones does by itself
+            if is_dear or crosses_gaps or archive.has_neighbours(best) or not context.applies(Heuristic.OTHER_ARRIVALS):
                 return
             starts = [best.later_by(turns * math.tau).unknowns for turns in options.unscanned_shifts]
             shoot = partial(converge, context, formulation, correction=options.unscanned)
