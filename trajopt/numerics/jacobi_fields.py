@@ -20,6 +20,8 @@ import numpy as np
 
 _CLEAR_SHARE = 1e-2  # of a segment's largest response, for a pivot of the wrong sign to be beyond doubt
 _HALVINGS = 32
+# A field with so little state, as scaling the costates gives, moves nothing. Rounding could make it swamp the others.
+_STATELESS = 1e-7
 
 
 def _has_conjugate_point(before: np.ndarray, transitions: np.ndarray) -> np.ndarray:
@@ -65,7 +67,8 @@ class JacobiFields:
                 low = middle
         n = basis.shape[1]
         ratios, mixes = np.linalg.eig(np.linalg.solve(basis[:n], states[:n]))
-        return high, self.at_start(segment, mixes[:, ratios.real.argmin()].real)
+        vanishing = basis[:n] @ mixes[:, ratios.real.argmin()].real
+        return high, self.at_start(segment, np.linalg.lstsq(basis[:n], vanishing, rcond=_STATELESS)[0])
 
     def at_start(self, node: int, mix: np.ndarray) -> np.ndarray:
         """The field, of unit length, that is this mix of a node's basis."""
