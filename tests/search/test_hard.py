@@ -53,6 +53,8 @@ KNOWN = {
     "flat-arrival": Known("feasible", 82.4646),
     "flat-switching": Known("optimal", 122.575),
     "creeping-switches": Known("optimal", 361.939, is_quick=True),
+    "nanoradian-trim": Known("optimal", 400.048, is_quick=True),
+    "sixteen-burns": Known("optimal", 731.954),
     "flipped-apse": Known("optimal", 146.940),
     "shallow-saddle": Known("optimal", 17.5019),
     "folding-throttle": Known("optimal", 142.01, is_quick=True),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -25,11 +25,13 @@ from trajopt.problem.table import canonical_key
 from trajopt.results.flown import Flown
 from trajopt.results.inputs import as_written
 from trajopt.search.budget import Budget
-from trajopt.search.neighbours import neighbouring
+from trajopt.search.neighbours import curvature_of_switches, neighbouring
 from trajopt.symbolic.layout import FLOOR, MASS, TIME
 
 _STEP = 1e-7  # a share of a number's size
 _FAMILY_STEP = 4e-7  # between neighbouring extremals, which are solved to about 1e-11
+_HELD_FAMILY_STEP = 1e-3  # the same with held switches, which a flat cost places far less sharply
+_FLAT_SWITCHES = 1e-8  # several times the error of the differences that give the curvature along them
 _DATE_STEP = 1e-4  # of the unit of time: an ephemeris rounds its date more coarsely, so the difference is central
 
 
@@ -90,11 +92,16 @@ class Analysis:
 
     def second_order(self) -> SecondOrder:
         with np.errstate(all="ignore"):
-            return (
-                second_order_of_mission(self._mission, self._extremal)
-                if self._mission
-                else second_order(self._extremal)
-            )
+            extremal = self._extremal
+            found = second_order_of_mission(self._mission, extremal) if self._mission else second_order(extremal)
+            if found.verdict != "minimum" or extremal.regularization.proximal is None:
+                return found
+            # The term that holds the switches lends the Jacobi fields a curvature that the cost may not have.
+            curvature = curvature_of_switches(extremal)
+        if curvature is not None and curvature > _FLAT_SWITCHES:
+            return replace(found, least_curvature=None)
+        reason = "its switches are held, and the cost is not shown to curve upward along them"
+        return SecondOrder(verdict="undecided", reason=reason)
 
     def _slope(self, sensitivity: Sensitivity, number: Number) -> float:
         def one_sided(step: float) -> float:
@@ -117,7 +124,7 @@ class Analysis:
             raise InputError(
                 f"{shown(key)} is no number of this problem; choose from {', '.join(self.numbers.by_key)}", "key"
             )
-        step = _FAMILY_STEP * number.size
+        step = (_HELD_FAMILY_STEP if self._extremal.regularization.proximal else _FAMILY_STEP) * number.size
         if number.value is None:
             step = round(_DATE_STEP * self._extremal.model.units.time_s, 6)
         sides = {}

@@ -81,10 +81,14 @@ def working_tolerance(context: Context) -> float:
     return context.options.refinement.working_error * error_scale(context) / context.bvp.error_growth()
 
 
-def polish(context: Context, iterate: Iterate) -> Iterate:
-    """The same solution at the finest integration tolerance."""
+def solve_finely(context: Context, formulation: Formulation, unknowns: np.ndarray) -> Iterate | None:
+    """The best iterate reached at the finest integration tolerance."""
     options, bvp = context.options.refinement, context.bvp
     tolerance = options.timing_error * bvp.model["thrust"] / bvp.estimate.duration
-    finest = iterate.formulation.regularized(tolerance=min(max(tolerance, options.finest_tolerance), FINEST_TOLERANCE))
-    goal = bvp.tolerance / options.last_goal_divisor
-    return context.shooting(finest).solve(iterate.unknowns, options.last, goal) or iterate
+    finest = formulation.regularized(tolerance=min(max(tolerance, options.finest_tolerance), FINEST_TOLERANCE))
+    return context.shooting(finest).solve(unknowns, options.last, bvp.tolerance / options.last_goal_divisor)
+
+
+def polish(context: Context, iterate: Iterate) -> Iterate:
+    """The same solution at the finest integration tolerance."""
+    return solve_finely(context, iterate.formulation, iterate.unknowns) or iterate

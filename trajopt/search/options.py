@@ -383,9 +383,31 @@ class Proximal:
     memory: int = 12  # of Anderson's extrapolation,
     secant_cutoff: float = 1e-6  # which leaves out singular values under this,
     most_shrinkage: float = 0.7  # and takes no more than this share off an arc
-    newton_every: int = 10  # steps: its memory then gives way to differences,
-    nudge: float = 0.01  # over this share of the shorter arc beside each switch,
-    most_newton_switches: int = 29  # unless there are more than this, for each costs a solve
+
+
+@dataclass(frozen=True)
+class SwitchingTimes:
+    """Newton's method with the switches among the unknowns. A step's size is about its greatest move."""
+
+    most_burns: int = 30  # a step's time grows as their square
+    steps: AdaptiveStep = AdaptiveStep(first=0.2, least=1e-4, most=1.0, most_tries=80, growth=2.0, after_failure=0.3)
+    difference: float = 1e-5
+    curvature_margin: float = 1.5  # the least damping, over the most negative curvature
+    stiff_curvature: float = 1.0  # a more negative one belongs to a move that the target forbids
+    corrections: int = 10  # within a step,
+    accuracy: float = 0.01  # until this share of the error is left;
+    contraction: float = 0.2  # one that leaves more than this renews the Jacobian
+    most_costate_step: float = 0.2
+    last_sizes: tuple[float, ...] = (1.0, 0.1, 0.01)  # of the steps after convergence,
+    rounding: float = 3e-12  # down to this error
+    holds: tuple[float, ...] = (0.0, 1e-4, 1e-2, 1.0)  # as `Proximal.first_holds`, for the answer; tried in turn
+    # The homotopy in thrust, by its logarithm, and the descent at each thrust on the way.
+    thrust_steps: AdaptiveStep = AdaptiveStep(first=0.5, least=0.05, most=2.0, most_tries=20, growth=2.0)
+    rough_goal: float = 3e-3
+    rough_steps: AdaptiveStep = AdaptiveStep(
+        first=0.2, least=0.01, most=1.0, most_tries=20, growth=2.0, after_failure=0.3
+    )
+    rise: float = 1e-4  # the start's cost is only rough
 
 
 @dataclass(frozen=True)
@@ -632,6 +654,7 @@ class Options:
     scan: Scan = Scan()
     refinement: Refinement = Refinement()
     proximal: Proximal = Proximal()
+    switching_times: SwitchingTimes = SwitchingTimes()
     ends: Ends = Ends()
     touches: Touches = Touches()
     penalty: Penalty = Penalty()

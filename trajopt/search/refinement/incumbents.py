@@ -8,11 +8,13 @@ from typing import NamedTuple
 from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.verdict import judge
+from trajopt.propagation.propagator import FINEST_TOLERANCE
 from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.refinement.exact import make_extremal, refine
 from trajopt.search.refinement.proximal import release_switches
+from trajopt.search.refinement.switching_times import optimise_switching_times
 from trajopt.search.sameness import is_same
 
 
@@ -86,9 +88,19 @@ class Incumbents:
     def enter_held(self, held: Iterate) -> None:
         """Enter what a transfer with held switches leads to, if it may beat the best."""
         self.unfinished.append(held)
-        released = release_switches(self.context, held)
+        if not (found := optimise_switching_times(self.context, held)):
+            released = release_switches(self.context, held)
+            found = optimise_switching_times(self.context, released) or released
+        self.enter_released(found)
+
+    def enter_released(self, released: Iterate) -> None:
+        """Enter a transfer whose switches have gone downhill, if it may beat the best."""
         self._released.append(released.objective)
-        if released.objective < self.cost * (1 + self.options.extremal_premium * (not self.has_extremal)):
+        if not released.objective < self.cost * (1 + self.options.extremal_premium * (not self.has_extremal)):
+            return
+        if released.regularization.tolerance <= FINEST_TOLERANCE and (verdict := judge(released)).status == "optimal":
+            self.enter(released, verdict)
+        else:
             self.enter(make_extremal(self.context, released, self.unfinished.append))
 
     def others(self) -> tuple[Extremal, ...]:

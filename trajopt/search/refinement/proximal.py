@@ -127,20 +127,6 @@ def release_switches(context: Context, start: Iterate) -> Iterate:
     return branch.follow()
 
 
-def _neighbours(context: Context, last: Iterate, weight: float) -> list[Iterate]:
-    """The transfers with the references at its switches, and with each of those nudged in turn."""
-    here = np.array(switches_of(last))
-    gaps = np.diff(here)
-    nudges = context.options.proximal.nudge * np.minimum(np.append(gaps, 1.0), np.append(1.0, gaps))
-    found = []
-    for moved in (here, *(here + np.diag(nudges))):
-        shooting = context.shooting(
-            last.formulation.regularized(proximal=_term(context, tuple(moved.tolist()), weight))
-        )
-        found.append(shooting.solve(last.unknowns, context.options.proximal.release))
-    return [item for item in found if item and item.error < context.bvp.tolerance]
-
-
 def bring_to_rest(context: Context, start: Iterate) -> Iterate:
     """The last digits of a transfer with held switches, which its cost is too flat to show: until they obey the law."""
     options, tolerance, regularization = context.options.proximal, context.bvp.tolerance, start.regularization
@@ -151,9 +137,6 @@ def bring_to_rest(context: Context, start: Iterate) -> Iterate:
     def step(last: Iterate, size: float) -> Step[Iterate]:
         nonlocal best
         tries = with_missing_arc(context, last, inertia.ahead_of(recentred(context, last)))
-        is_due = len(violations) % options.newton_every == 0 and len(tries[-1]) <= options.most_newton_switches
-        if is_due and context.applies(Heuristic.NEWTON_ON_SWITCHES):
-            anderson.restart_from(_neighbours(context, last, _weight(start) / size))
         if (mixed := anderson.ahead_of(last)) and context.applies(Heuristic.ANDERSON_ACCELERATION):
             tries.insert(-1, mixed)
         found = _descent(context, last, tries, _weight(start) / size, tolerance)

@@ -69,7 +69,7 @@ class Anderson:
     """
 
     def __init__(self, context: Context) -> None:
-        self._options, self._memory = context.options.proximal, context.options.proximal.memory
+        self._options = context.options.proximal
         self._recent: list[np.ndarray] = []  # each has the switches, and the switching function there
 
     @staticmethod
@@ -79,15 +79,10 @@ class Anderson:
         clocks = here.clip(*path.nodes[[0, -1], CLOCK])
         return np.array([here, path.propagator.observe(path.at_clocks(clocks))[:, SWITCHING] * is_free])
 
-    def restart_from(self, neighbours: list[Iterate]) -> None:
-        """With a neighbour along each switch in the place of its memory, the next step is Newton's."""
-        self._recent = [*map(self._sample, neighbours)]
-        self._memory = max(self._memory, len(neighbours) + self._options.newton_every)
-
     def ahead_of(self, last: Iterate) -> Switches | None:
         here, misses = sample = self._sample(last)
         recent = [old for old in self._recent if old.shape[1] == len(here) and not np.array_equal(old[0], here)]
-        self._recent = [*recent[-self._memory :], sample]
+        self._recent = [*recent[-self._options.memory :], sample]
         if len(self._recent) < 2:
             return None
         moves, changes = np.diff(self._recent, axis=0).transpose(1, 2, 0)

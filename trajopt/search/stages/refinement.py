@@ -14,6 +14,7 @@ from trajopt.search.history import Stop
 from trajopt.search.refinement.exact import make_extremal
 from trajopt.search.refinement.proximal import with_held_switches
 from trajopt.search.refinement.restoration import past_folds, transfer_near
+from trajopt.search.refinement.switching_times import optimise_switching_times
 from trajopt.search.stages.outcomes import of_refining
 from trajopt.search.state import Search
 
@@ -40,7 +41,9 @@ def optimise_switches(search: Search) -> Stop | None:
     for smoothed in sorted(waiting, key=by_objective)[: options.proximal.count]:
         if smoothed.objective < (1 - options.refinement.extremal_premium) * incumbents.cost:
             context.history.report("optimising the switches")
-            if held := with_held_switches(context, smoothed):
+            if found := optimise_switching_times(context, smoothed):
+                incumbents.enter_released(found)
+            elif held := with_held_switches(context, smoothed):
                 incumbents.enter_held(held)
     if (
         context.bvp.fuel

@@ -13,17 +13,30 @@ import numpy as np
 
 from trajopt.bvp.iterate import Iterate
 from trajopt.search.candidate import by_objective
+from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.history import Stop
 from trajopt.search.refinement.proximal import with_held_switches
 from trajopt.search.refinement.short_burns import strengthen
+from trajopt.search.refinement.switching_times import switched_flight, with_stronger_engine
 from trajopt.search.stages.outcomes import of_refining
 from trajopt.search.stages.weaker_engine import weaker
 from trajopt.search.state import Search
 
 
-def _strengthened(search: Search, duty: float) -> Iterator[Iterate]:
-    """Transfers with held switches, from a weaker engine's best candidates."""
+def _enter_strengthened(search: Search, weak: Context, smoothed: Iterate) -> bool:
+    context, incumbents = search.context, search.incumbents
+    if (flight := switched_flight(weak, smoothed)) and (found := with_stronger_engine(context, flight)):
+        incumbents.enter_released(found)
+        return True
+    held = with_held_switches(weak, smoothed)
+    if strong := held and strengthen(context, held):
+        incumbents.enter_held(strong)
+    return strong is not None
+
+
+def _strengthened(search: Search, duty: float) -> Iterator[None]:
+    """Enter a transfer from each of a weaker engine's best candidates, with a pause after each."""
     context, options = search.context, search.context.options.short_burns
     weak = weaker(context, math.log(duty / context.bvp.estimate.duty, context.options.thrust.ratio))
     weak.explore(search.effort)
@@ -34,10 +47,9 @@ def _strengthened(search: Search, duty: float) -> Iterator[Iterate]:
         if any(abs(candidate.span - span) < options.other_span for span in spans):
             continue
         smoothed = converge(weak.context, candidate.formulation.without_transversality(context.bvp), candidate.unknowns)
-        held = smoothed and with_held_switches(weak.context, smoothed)
-        if strong := held and strengthen(context, held):
+        if smoothed and _enter_strengthened(search, weak.context, smoothed):
             spans.append(candidate.span)
-            yield strong
+            yield
 
 
 def from_long_burns(search: Search) -> Stop | None:
@@ -48,11 +60,11 @@ def from_long_burns(search: Search) -> Stop | None:
         return None  # so many burns are quicker to refine than to shrink
     before = incumbents.cost
     for duty in np.roll(options.duties, 1 - search.round).tolist():
-        strong = None
-        for strong in islice(_strengthened(search, duty), options.carried):
-            incumbents.enter_held(strong)
+        has_entered = False
+        for _ in islice(_strengthened(search, duty), options.carried):
+            has_entered = True
             if search.is_near_impulsive_limit:
                 break
-        if strong and incumbents.has_transfer:
+        if has_entered and incumbents.has_transfer:
             return of_refining(incumbents, before)
     return Stop.HOMOTOPY_STALLED
