@@ -147,6 +147,7 @@ class InducedProblem:
         scale, choices = bvp.model["energy_scale"] / bvp.estimate.delta_v * pace, self._burns(edges, arcs)
         choices += [(edges[:, 0, L], departure[:, layout.DEPARTURE_SLOPE] * scale[:, 0])] * bvp.free_departure
         choices += [(edges[:, -1, L], -arrival[:, layout.ARRIVAL_SLOPE] * scale[:, -1])] * bvp.free_arrival
-        values, slopes = np.array(choices).reshape(-1, 2, len(slots)).transpose(1, 2, 0)
+        table: np.ndarray = np.reshape(choices, (-1, 2, len(slots)))
+        values, slopes = table[:, 0].T, table[:, 1].T
         rates = pace * bvp.model["thrust"] / bvp.estimate.delta_v
         return Flights(arrival[:, equations.rows] * equations.weights, values, slopes, starts, rates)

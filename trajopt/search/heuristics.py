@@ -65,6 +65,7 @@ class Heuristic(enum.Enum):
     FIXED_ENDS_FALLBACK = "the cost can be too flat in an end's longitude for the last digits to settle"
     EXACT_STEP_OFF = "smoothing can fill a shallow saddle, and then every step off it leads back"
     ANDERSON_ACCELERATION = "where the cost is nearly flat in the switches, proximal steps only creep"
+    VALLEY_OF_ENDS = "two free ends are cheap to move together and dear to move apart, so moving each in turn zigzags"
     NEWTON_ON_SWITCHES = "held switches only creep where the cost is flat, as when burns could share a job"
     THROTTLE_RESTARTS = "where burns are almost equally good, solutions fold back as the throttle narrows"
     REDUCED_GRADIENT = "the extremals of a weaker engine can end, where the primer passes through zero"

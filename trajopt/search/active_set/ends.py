@@ -143,6 +143,15 @@ def _downhill(context: Context, start: Iterate, side: Side) -> Iterate:
     return (lowest is not start and converge(context, start.formulation, lowest.unknowns)) or start
 
 
+def _along_valley(context: Context, start: Iterate) -> Iterate:
+    """Downhill in the departure, with the arrival kept at its own minimum."""
+    floor = converge(context, start.formulation.with_end("arrival", Longitude.FREE), start.unknowns)
+    lowest = floor and _downhill(context, floor, "departure")
+    if not (lowest and lowest is not floor and lowest.objective < start.objective and lowest.has_stated_revolutions):
+        return start
+    return context.shooting(start.formulation).evaluate(lowest.unknowns) or start
+
+
 def impose_transversality(context: Context, iterate: Iterate) -> Iterate:
     """A nearby solution, no dearer, that is stationary in its free longitudes. Where that fails they stay fixed."""
     sides = context.bvp.free_sides
@@ -159,6 +168,8 @@ def impose_transversality(context: Context, iterate: Iterate) -> Iterate:
         before = iterate = context.shooting(fixed).evaluate(iterate.unknowns) or iterate
         for side in sides if descents_left else ():
             iterate = _downhill(context, iterate, side)
+        if descents_left and len(sides) > 1 and context.applies(Heuristic.VALLEY_OF_ENDS):
+            iterate = _along_valley(context, iterate)
         if iterate is before:
             break
     return iterate
