@@ -26,12 +26,13 @@ from trajopt.symbolic.layout import ENERGY_SLOT, GIVEN, LAM_L, POINT_ROWS, SWITC
 
 _FAR = 1e9  # rad; references so far off keep the engine on, or off
 _SHORT_BURN = 1e-5  # rad; across a shorter one, the change of the switching function is lost in rounding
+_CLEAR = 1e-7  # the least psi that is outside a zone
 
 Choice = tuple[np.ndarray, np.ndarray]  # its value in each flight, and the cost's slope by it
 
 
 class LostFlightError(Exception):
-    """A flight has no burn, or does not arrive."""
+    """A flight has no burn, or does not arrive, or a zone settles where one of its burns starts or stops."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def loose_edges(arcs: np.ndarray) -> np.ndarray:
 
 
 class InducedProblem:
-    """Flies many flights at once, arc by arc: a coast, a burn, and so on to a last coast. It knows no zones.
+    """Flies many flights at once, arc by arc: a coast, a burn, and so on to a last coast.
 
     A burn is held by one longitude and its duration, so lam_L jumps only by the change of the engine's gain across it.
     Were both edges held in longitude, it would jump at each by so much as to turn a strong engine's thrust.
@@ -92,12 +93,15 @@ class InducedProblem:
         found[:, ENERGY_SLOT] = self._departure(slots)[:, layout.DEPARTURE_SLOPE]
         return found
 
+    def _are_clear(self, points: np.ndarray) -> bool:
+        return not self.bvp.has_zones or self.coasting.observe(points)[:, layout.FIRST_ZONE :].min() > _CLEAR
+
     def _along(self, points: np.ndarray, lengths: np.ndarray, *, is_burn: bool) -> np.ndarray:
         points[:, GIVEN], points[:, THROTTLE] = points[:, L] + lengths, is_burn
         if not lengths.any():
             return points.copy()
         ends, outcomes = (self.thrusting if is_burn else self.coasting).fly_many(points)
-        if (outcomes != Outcome.ARRIVED).any():
+        if (outcomes != Outcome.ARRIVED).any() or (is_burn and not self._are_clear(np.vstack([points, ends]))):
             raise LostFlightError
         return ends
 

@@ -42,7 +42,7 @@ def _context(extremal: Extremal, problem: Problem) -> Iterator[Context]:
 
 def _switched_flight(extremal: Extremal) -> SwitchedFlight | None:
     """None if more than its switches shapes its arcs: the same switches then give no extremal."""
-    if extremal.mission or extremal.model.structure.zone_count:
+    if extremal.mission or extremal.model.structure.restart_delay:
         return None
     with _context(extremal, extremal.model.problem) as context, suppress(LostFlightError):
         bvp = BoundaryValueProblem(context.bvp.model, context.bvp.estimate, Budget(math.inf))

@@ -113,7 +113,7 @@ def switched_flight(context: Context, iterate: Iterate) -> SwitchedFlight | None
     None if more than the switches shapes its arcs, or they are too many.
     """
     formulation, regularization, options = iterate.formulation, iterate.regularization, context.options
-    is_bound = iterate.bvp.has_zones or formulation.touches or iterate.corner_shares or iterate.is_on_revolution_bound
+    is_bound = iterate.bvp.model.structure.restart_delay or formulation.touches or iterate.corner_shares or iterate.is_on_revolution_bound
     if is_bound or formulation.mesh or regularization.penalty_width or regularization.is_averaged:
         return None
     switches = rounded(iterate, options.proximal.mismatch) if regularization.throttle_width else ()
