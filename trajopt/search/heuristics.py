@@ -17,6 +17,7 @@ class Heuristic(enum.Enum):
     AVERAGED_SECOND_OPINION = "over few revolutions the averaged model finds families that a direct swarm misses"
     OTHER_ARRIVAL_PHASE = "an averaged solution may end in a shadow, where no exact one does"
     EARLIEST_ARRIVAL = "a small change, or one in which J2 swings the elements much, has no curve of arrivals to scan"
+    WITHOUT_SHADOW = "shadows cut a weaker engine's long burns, though the short ones that they shrink to may miss them"
     LOCAL_SWARM = "where one revolution changes the orbit much, mean costates only show where to look"
     BANDED_SWARM = "left alone, a swarm gathers at one span"
     SPAN_OF_ESTIMATE = "against a drift, swarms may agree on a family that lasts several times as long as it need"

@@ -65,7 +65,7 @@ def neighbouring(extremal: Extremal, problem: Problem) -> Extremal | None:
         if extremal.regularization.proximal:  # shooting would leave its switches where they are held
             flight = _switched_flight(extremal)
             with _context(extremal, problem) as context:
-                found = flight and extremal_near(context, flight)
+                found = extremal_near(context, flight)
                 return judge(found) if found else None
         if extremal.mission:
             mission = Mission(problem, Budget(math.inf))

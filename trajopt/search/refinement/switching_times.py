@@ -30,10 +30,6 @@ from trajopt.search.refinement.switching_model import SwitchingModel
 _FAILURES = (LostFlightError, np.linalg.LinAlgError)
 
 
-def _goal(context: Context) -> float:
-    return context.bvp.tolerance / context.options.refinement.last_goal_divisor
-
-
 def _damped_step(context: Context, model: SwitchingModel, size: float) -> SwitchedFlight | None:
     """The flight whose cost, with the damping's added, is stationary."""
     options, found = context.options.switching_times, model.base
@@ -113,7 +109,12 @@ def switched_flight(context: Context, iterate: Iterate) -> SwitchedFlight | None
     None if more than the switches shapes its arcs, or they are too many.
     """
     formulation, regularization, options = iterate.formulation, iterate.regularization, context.options
-    is_bound = iterate.bvp.model.structure.restart_delay or formulation.touches or iterate.corner_shares or iterate.is_on_revolution_bound
+    is_bound = (
+        iterate.bvp.model.structure.restart_delay
+        or formulation.touches
+        or iterate.corner_shares
+        or iterate.is_on_revolution_bound
+    )
     if is_bound or formulation.mesh or regularization.penalty_width or regularization.is_averaged:
         return None
     switches = rounded(iterate, options.proximal.mismatch) if regularization.throttle_width else ()
@@ -124,11 +125,12 @@ def switched_flight(context: Context, iterate: Iterate) -> SwitchedFlight | None
     return None
 
 
-def extremal_near(context: Context, start: SwitchedFlight) -> Iterate | None:
+def extremal_near(context: Context, start: SwitchedFlight | None) -> Iterate | None:
     """The context's extremal downhill from a flight, which may be that of a slightly different problem."""
+    goal = context.bvp.tolerance / context.options.refinement.last_goal_divisor
     try:
-        flight = _stationary(
-            context, start.carried_to(context.bvp), _goal(context), context.options.switching_times.steps
+        flight = start and _stationary(
+            context, start.carried_to(context.bvp), goal, context.options.switching_times.steps
         )
         flight = flight and _to_rounding(context, flight)
     except _FAILURES:
@@ -137,8 +139,10 @@ def extremal_near(context: Context, start: SwitchedFlight) -> Iterate | None:
     return found if found and found.has_stated_revolutions and not found.breaks_limits() else None
 
 
-def with_stronger_engine(context: Context, start: SwitchedFlight) -> Iterate | None:
+def with_stronger_engine(context: Context, start: SwitchedFlight | None) -> Iterate | None:
     """The context's extremal from a weaker engine's flight, by a homotopy in thrust."""
+    if start is None:
+        return None
     options, strong = context.options.switching_times, context.bvp
 
     def descended(flight: SwitchedFlight) -> SwitchedFlight | None:
@@ -161,7 +165,6 @@ def with_stronger_engine(context: Context, start: SwitchedFlight) -> Iterate | N
 
 
 def optimise_switching_times(context: Context, held: Iterate) -> Iterate | None:
-    """An extremal that is no dearer than a transfer with held switches."""
-    start = switched_flight(context, held)
-    found = start and extremal_near(context, start)
+    """An extremal that is no dearer than a transfer with held switches, or a smoothed one."""
+    found = extremal_near(context, switched_flight(context, held))
     return found if found and found.objective < held.objective * (1 + context.options.switching_times.rise) else None
