@@ -55,6 +55,8 @@ KNOWN = {
     "creeping-switches": Known("optimal", 361.939, is_quick=True),
     "nanoradian-trim": Known("optimal", 400.048, is_quick=True),
     "sixteen-burns": Known("optimal", 731.954),
+    "burns-that-miss-the-shadow": Known("optimal", 706.380),
+    "valley-of-ends": Known("optimal", 220463.5),
     "flipped-apse": Known("optimal", 146.940),
     "shallow-saddle": Known("optimal", 17.5019),
     "folding-throttle": Known("optimal", 142.01, is_quick=True),
