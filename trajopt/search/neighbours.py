@@ -27,7 +27,6 @@ from trajopt.search.refinement.switching_model import SwitchingModel
 from trajopt.search.refinement.switching_times import extremal_near
 
 _MARGIN = 1e-5  # of the tolerance: differences of neighbours need every digit that a flight has
-_STATIONARY = 1e-5  # the most error in the induced problem that the solver's tolerance explains
 
 
 @contextmanager
@@ -47,7 +46,7 @@ def _switched_flight(extremal: Extremal) -> SwitchedFlight | None:
     with _context(extremal, extremal.model.problem) as context, suppress(LostFlightError):
         bvp = BoundaryValueProblem(context.bvp.model, context.bvp.estimate, Budget(math.inf))
         flight = SwitchedFlight.like(bvp, guess.unknowns_of(context, extremal), extremal.path)
-        return flight if flight.error < _STATIONARY else None
+        return flight if flight.error < context.options.switching_times.stationary_error else None
     return None
 
 

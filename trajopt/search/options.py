@@ -408,6 +408,7 @@ class SwitchingTimes:
         first=0.2, least=0.01, most=1.0, most_tries=20, growth=2.0, after_failure=0.3
     )
     rise: float = 1e-4  # the start's cost is only rough
+    stationary_error: float = 1e-5  # the most in a finished extremal that the solver's tolerance explains
 
 
 @dataclass(frozen=True)
