@@ -1,6 +1,7 @@
 """Sensitivities against differences of costs that are solved again."""
 
 import json
+import math
 from dataclasses import replace
 
 import pytest
@@ -81,6 +82,14 @@ def test_a_users_parameter_has_one(problems):
     )
     expected = (more.time_of_flight_s - less.time_of_flight_s) / 2e-8
     assert solution.sensitivities["custom.parameters.push"] == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_inclinations_have_them_where_a_little_more_would_turn_the_axes(solved):
+    initial = ("a=20000 km", "e=0.3", "i=85 deg", "raan=10 deg", "argp=20 deg", "true_anomaly=0 deg")
+    polar = ("initial=", "target=", *(f"initial.{line}" for line in initial), "target.a=30000 km", "target.e=0.1")
+    less, solution, more = (solved("cnes-60n", *polar, f"target.i={deg} deg") for deg in (94.999, 95, 95.001))
+    expected = (more.time_of_flight_s - less.time_of_flight_s) / math.radians(0.002)
+    assert solution.sensitivities["target.i"] == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_round_targets_eccentricity_has_none_for_the_cost_has_a_corner_there(solved):

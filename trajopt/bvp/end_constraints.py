@@ -11,7 +11,7 @@ from trajopt.bvp.extremal import Extremal
 from trajopt.bvp.problem import Side
 from trajopt.propagation import kernels
 from trajopt.propagation.model import Model
-from trajopt.propagation.propagator import Propagator
+from trajopt.propagation.propagator import call
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import LAM_MASS, LAM_P, LAM_T, LANES, MASS, POINT_ROWS, TIME, L
 from trajopt.symbolic.structure import Structure
@@ -19,52 +19,61 @@ from trajopt.symbolic.structure import Structure
 STATES = [*range(TIME + 1)]
 COSTATES = [*range(LAM_P, LAM_MASS + 1), LAM_T]
 _NUDGE = 1e-8
+_TARGET_SLOTS = np.array([layout.PARAMETER[f"target_{index}"] for index in range(L + 1)])
 
 
 class EndConstraints:
-    """Those of its orbit, of a zone's edge or a limit that it rests on, and of its mass or time where they are fixed.
+    """Those of its orbit, of a zone's edge or a limit that it rests on, and of its mass or time if they are fixed."""
 
-    `model` may be that of a neighbouring problem, and `point` the end in its units.
-    """
-
-    def __init__(
-        self, extremal: Extremal, side: Side, model: Model | None = None, point: np.ndarray | None = None
-    ) -> None:
-        model, is_first = model or extremal.model, side == "departure"
-        self.point = extremal.path.nodes[0 if is_first else -1] if point is None else point
+    def __init__(self, extremal: Extremal, side: Side) -> None:
+        model, is_first = extremal.model, side == "departure"
+        self._model, self._is_first = model, is_first
+        self.point = extremal.path.nodes[0 if is_first else -1]
         self._zone = extremal.contacts.departure_zone if is_first else extremal.contacts.arrival_zone
-        self._flight = Propagator(model, model.exact)
+        self._events = kernels.flight(model.structure, model.exact).address("events_tangents")
+        shape, structure = model.arrival.shape, model.structure
         if is_first:  # the kernel of a target serves
-            model = model.with_target(
-                replace(model.departure, shape=replace(model.departure.shape, classical=False, free=()))
-            )
-        shape, structure = model.arrival.shape, Structure() if is_first else model.structure
-        self._orbit = Propagator(model.with_parameters(arrival_hold=layout.PINNED), model.exact)
+            shape, structure = replace(model.departure.shape, classical=False, free=()), Structure()
         self._kernel = kernels.boundary(structure, model.exact, shape, "target").address("tangents")
         self._rows = [*range(len(shape.constraints)), *[layout.ARRIVAL_PHASE] * (shape.phase is not None)]
-        self._fixed = {MASS: 1.0, TIME: 0.0} if is_first else {TIME: model.duration} if model.duration else {}
+        self._fixed = [MASS, TIME] if is_first else [TIME] if model.duration else []
         self.is_free = shape.phase is None and self._zone < 0
         # Least time leaves the multiplier of the cost in the last lam_t.
         self._cost_gradient = (
             np.eye(len(STATES))[TIME] * extremal.cost_multiplier * (not is_first and not model.minimises_fuel)
         )
 
-    def _with_tangents(self, point: np.ndarray, rows: list[int]) -> np.ndarray:
-        block = np.zeros((POINT_ROWS, LANES))
-        block[:, 0], block[rows, range(1, 1 + len(rows))] = point, 1.0
-        found = [self._orbit.call(self._kernel, block, layout.ARRIVAL_ROWS)[self._rows], block[list(self._fixed)]]
-        found[1][:, 0] -= list(self._fixed.values())
+    def _with_tangents(self, model: Model, block: np.ndarray) -> np.ndarray:
+        parameters = model.parameters.copy()
+        parameters[layout.PARAMETER["arrival_hold"]] = layout.PINNED
+        if self._is_first:
+            parameters[_TARGET_SLOTS] = model.departure.wanted
+        found = [call(self._kernel, block, layout.ARRIVAL_ROWS, parameters, model.table_data)[self._rows]]
+        if self._fixed:
+            found.append(block[self._fixed])
+            found[1][0, 0] -= 1.0 if self._is_first else model.duration
         if self._zone >= 0:
-            events = self._flight.call(self._flight.library.address("events_tangents"), block, layout.EVENT_ROWS)
+            events = call(self._events, block, layout.EVENT_ROWS, model.parameters, model.table_data)
             found.append(events[[2 * (1 + self._zone)]])
-        return np.vstack(found)[:, : 1 + len(rows)]
+        return np.concatenate(found)
 
     def _gradients_at(self, point: np.ndarray) -> np.ndarray:
-        return np.hstack([self._with_tangents(point, rows)[:, 1:] for rows in (STATES[:-1], STATES[-1:])])
+        found = []
+        for rows in (STATES[:-1], STATES[-1:]):
+            block = np.zeros((POINT_ROWS, LANES))
+            block[:, 0], block[rows, range(1, 1 + len(rows))] = point, 1.0
+            found.append(self._with_tangents(self._model, block)[:, 1 : 1 + len(rows)])
+        return np.hstack(found)
+
+    def misses_in(self, model: Model, point: np.ndarray) -> np.ndarray:
+        """Under a neighbouring model with the same kinds of constraint, at a point in its units."""
+        block = np.zeros((POINT_ROWS, LANES))
+        block[:, 0] = point
+        return self._with_tangents(model, block)[:, 0]
 
     @cached_property
     def misses(self) -> np.ndarray:
-        return self._with_tangents(self.point, [])[:, 0]
+        return self.misses_in(self._model, self.point)
 
     @cached_property
     def gradients(self) -> np.ndarray:

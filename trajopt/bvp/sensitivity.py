@@ -19,7 +19,7 @@ from trajopt.bvp.mission.shooting import AFTER, BEFORE, MissionShooting, dates_o
 from trajopt.problem.model import Problem
 from trajopt.propagation.job import Mark
 from trajopt.propagation.model import Model
-from trajopt.propagation.prepare import neighbour
+from trajopt.propagation.neighbour import neighbour
 from trajopt.propagation.propagator import Propagator
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import CLOCK, LAM_MASS, LAM_P, LAM_T, MASS, THROTTLE, TIME, L
@@ -52,7 +52,10 @@ class _Ends(Protocol):
 
 def _converted(points: np.ndarray, extremal: Extremal, other: Model) -> np.ndarray:
     """The same states and costates in a neighbour's units."""
-    old, new, found = extremal.model.units, other.units, points.copy()
+    old, new = extremal.model.units, other.units
+    if old == new and cost_unit(extremal.model, 1.0) == cost_unit(other, 1.0):
+        return points
+    found = points.copy()
     found[:, MASS] *= old.mass_kg / new.mass_kg
     found[:, TIME] *= old.time_s / new.time_s
     found[:, LAM_P : LAM_MASS + 1] *= cost_unit(extremal.model, 1.0) / cost_unit(other, 1.0)
@@ -62,18 +65,28 @@ def _converted(points: np.ndarray, extremal: Extremal, other: Model) -> np.ndarr
 
 class _Orbits:
     def __init__(self, extremal: Extremal) -> None:
-        self._extremal = extremal
-        self._ends = {side: EndConstraints(extremal, side) for side in ("departure", "arrival")}
+        self._extremal, self._model = extremal, replace(extremal.model, horizon=extremal.path.duration)
+        self._ends = [EndConstraints(extremal, side) for side in ("departure", "arrival")]
+        self._points = np.array([end.point for end in self._ends])
 
     def neighbour(self, problem: Problem) -> tuple[Model, float]:
-        extremal, base = self._extremal, self._extremal.model
-        model, change = neighbour(replace(base, horizon=extremal.path.duration), problem), 0.0
-        if (model.departure.shape, model.arrival.shape) != (base.departure.shape, base.arrival.shape):
+        base, model = self._model, neighbour(self._model, problem)
+        if (model.structure, model.departure.shape, model.arrival.shape) != (
+            base.structure,
+            base.departure.shape,
+            base.arrival.shape,
+        ):
             raise NoDerivativeError
-        for (side, end), sign in zip(self._ends.items(), (-1, 1), strict=True):
-            moved = EndConstraints(extremal, side, model, _converted(end.point[None], extremal, model)[0])  # type: ignore[arg-type]
-            change += sign * end.multipliers @ (moved.misses - end.misses)
-        return model, change
+        points = _converted(self._points, self._extremal, model)
+        first, last = (
+            end.multipliers @ (end.misses_in(model, point) - end.misses)
+            for end, point in zip(self._ends, points, strict=True)
+        )
+        return model, last - first
+
+
+def _kinds(mission: Mission) -> tuple[object, ...]:
+    return mission.model.structure, mission.variables, [junction.shape for junction in mission.junctions]
 
 
 class _Junctions:
@@ -85,9 +98,7 @@ class _Junctions:
     def neighbour(self, problem: Problem) -> tuple[Model, float]:
         base, legs = self._mission, self._legs
         mission = Mission(problem, base.meter, base, dates_of(legs.junctions).tolist())
-        if [item.shape for item in mission.junctions] != [
-            item.shape for item in base.junctions
-        ] or mission.variables != base.variables:
+        if _kinds(mission) != _kinds(base):
             raise NoDerivativeError
         old, new = base.model.units, mission.model.units
         outputs, change = junctions_at(mission, self._variables)[:, 0], 0.0
@@ -115,6 +126,7 @@ class Sensitivity:
             np.append(weights, np.diff(path.nodes[:, TIME])[coasted]),
         )
         self._hamiltonians = path.propagator.observe(self._points)[:, layout.HAMILTONIAN]
+        self._slots = np.array([*_IN_THE_HAMILTONIAN, *range(len(layout.PARAMETER), len(extremal.model.parameters))])
 
         jumps = [leg for leg in path.legs if leg.xi]
         self._jumps, self._zones = path.nodes[[leg.last for leg in jumps]], [leg.zone for leg in jumps]
@@ -129,28 +141,22 @@ class Sensitivity:
         found = np.hstack([propagator.observe(points)[:, layout.FIRST_ZONE :], propagator.clearances(points)])
         return np.asarray(found[range(len(points)), self._zones])
 
-    def _of_the_hamiltonian(self, propagator: Propagator) -> float:
-        base, model = self._extremal.model, propagator.model
-        slots = [*_IN_THE_HAMILTONIAN, *range(len(layout.PARAMETER), len(base.parameters))]
-        if (
-            np.array_equal(base.parameters[slots], model.parameters[slots])
-            and base.problem.epoch == model.problem.epoch
-        ):
+    def _of_the_hamiltonian(self, model: Model) -> float:
+        base, slots = self._extremal.model, self._slots
+        if (base.parameters[slots] == model.parameters[slots]).all() and base.problem.epoch == model.problem.epoch:
             return 0.0
         scale = cost_unit(model, 1.0) / cost_unit(base, 1.0) * base.units.time_s / model.units.time_s
-        found = propagator.observe(_converted(self._points, self._extremal, model))[:, layout.HAMILTONIAN]
+        points = _converted(self._points, self._extremal, model)
+        found = Propagator(model, model.exact).observe(points)[:, layout.HAMILTONIAN]
         return float(self._weights @ (scale * found - self._hamiltonians))
 
     def change(self, problem: Problem) -> float:
         """In s, kg of propellant or, with no mass flow, km/s; to first order."""
         extremal, base = self._extremal, self._extremal.model
         model, change = self._ends.neighbour(problem)
-        if (model.structure, model.turned) != (base.structure, base.turned):
-            raise NoDerivativeError
-        propagator = Propagator(model, model.exact)
-        change += self._of_the_hamiltonian(propagator)
-        change += self._multipliers @ (
-            self._psi(propagator, _converted(self._jumps, extremal, model)) - self._clearances
-        )
+        change += self._of_the_hamiltonian(model)
+        if self._zones:
+            clearances = self._psi(Propagator(model, model.exact), _converted(self._jumps, extremal, model))
+            change += self._multipliers @ (clearances - self._clearances)
         change += self._by_delay * (problem.restart_delay_s - base.problem.restart_delay_s) / base.units.time_s
         return float(change * cost_unit(base, extremal.cost_multiplier))

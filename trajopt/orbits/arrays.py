@@ -16,11 +16,13 @@ def split_six(values: ArrayLike) -> Array:
     array = np.asarray(values, dtype=np.float64)
     if array.shape[-1:] != (6,):
         raise ValueError(f"the last axis must hold 6 components, but the shape is {array.shape}")
-    return np.moveaxis(array, -1, 0)
+    return array.transpose(-1, *range(array.ndim - 1))
 
 
 def join(*components: ArrayLike) -> Array:
     """Stack components, broadcast together, on a new last axis."""
+    if np.broadcast(*components).ndim == 0:  # several times quicker
+        return np.array(components, np.float64)
     return np.stack(np.broadcast_arrays(*components), axis=-1, dtype=np.float64)
 
 

@@ -290,7 +290,7 @@ def _cartesian_to_equinoctial(state: ArrayLike, mu: float, sense: Array) -> Arra
     hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
     tilt_squared = hx * hx + hy * hy
     momentum = np.sqrt(tilt_squared + hz * hz)
-    if np.any(momentum == 0):
+    if (momentum == 0).any():
         raise ValueError("position and velocity are parallel or zero, so there is no orbit plane and no elements")
     # |h| + I hz, in a form that does not cancel as the inclination nears the singular pole.
     larger = momentum + np.abs(hz)
@@ -380,7 +380,7 @@ def _refuse_past_asymptote(p_over_radius: Array) -> None:
 
 
 def _refuse_pole(cos_half_tilt: Array, sense: Array) -> None:
-    if np.any(np.abs(cos_half_tilt) < _POLE_MARGIN / 2):
+    if (np.abs(cos_half_tilt) < _POLE_MARGIN / 2).any():
         if np.all(sense > 0):
             raise ValueError("the prograde equinoctial set is singular at i = 180 deg: use the retrograde set")
         raise ValueError("the retrograde equinoctial set is singular at i = 0: use the prograde set")

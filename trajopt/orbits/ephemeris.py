@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import math
 from datetime import UTC, datetime
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,9 @@ def axes_to_icrf(body_name: str) -> Array:
     x_axis = np.array([math.cos(node), math.sin(node), 0.0])
     z_axis = np.array([math.sin(node) * math.sin(tilt), -math.cos(node) * math.sin(tilt), math.cos(tilt)])
     return np.column_stack([x_axis, np.cross(z_axis, x_axis), z_axis])
+
+
+_ECLIPTIC_AXES = axes_to_icrf("sun")
 
 
 def sun_position_km(body_name: str, epoch: datetime, t_s: ArrayLike, *, extrapolate: bool = False) -> Array:
@@ -129,7 +133,7 @@ def planet_state(name: str, epoch: datetime, t_s: ArrayLike, *, extrapolate: boo
     """
     if name not in PLANETS:
         raise ValueError(f"unknown planet {name!r}: choose one of {', '.join(PLANETS)}")
-    state, axes = _heliocentric(name, epoch, t_s, extrapolate), axes_to_icrf("sun")
+    state, axes = _heliocentric(name, epoch, t_s, extrapolate), _ECLIPTIC_AXES
     return np.concatenate([AU_KM * state["p"] @ axes, AU_KM / _DAY_S * state["v"] @ axes], axis=-1)
 
 
@@ -178,6 +182,7 @@ def seconds_between(epoch: datetime, date: datetime) -> float:
     return (last_day - first_day) * _DAY_S + float(last - first) * _DAY_S
 
 
+@cache
 def _julian_range(name: str) -> tuple[float, float]:
     first_year, last_year = _YEARS[name]
     start, end = (sum(_erfa().cal2jd(year, 1, 1)[:2]) for year in (first_year, last_year + 1))
@@ -196,12 +201,16 @@ def _heliocentric(planet: str, epoch: datetime, t_s: ArrayLike, extrapolate: boo
 
 def _julian_date(epoch: datetime, t_s: ArrayLike) -> tuple[float, Array]:
     """The two-part Julian date in TT."""
+    day, fraction = _julian_epoch(epoch.astimezone(UTC) if epoch.tzinfo else epoch)
+    return day, fraction + np.asarray(t_s, dtype=np.float64) / _DAY_S
+
+
+@lru_cache(maxsize=4)
+def _julian_epoch(epoch: datetime) -> tuple[float, float]:
     erfa = _erfa()
-    if epoch.tzinfo is not None:
-        epoch = epoch.astimezone(UTC)
     utc = erfa.dtf2d(b"UTC", *epoch.timetuple()[:5], epoch.second + epoch.microsecond / 1e6)[:2]
     day, fraction, _ = erfa.taitt(*erfa.utctai(*utc)[:2])
-    return float(day), fraction + np.asarray(t_s, dtype=np.float64) / _DAY_S
+    return float(day), float(fraction)
 
 
 def _erfa() -> Any:

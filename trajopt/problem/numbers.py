@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -16,7 +15,7 @@ from trajopt.problem.model import Problem
 from trajopt.problem.numerals import parse_number, split_number
 from trajopt.problem.orbit_file import OrbitFiles
 from trajopt.problem.orbit_sources import sources_of
-from trajopt.problem.reading import problem_from_table
+from trajopt.problem.reading import problem_from_table, with_number_changed
 from trajopt.problem.table import canonical_key
 from trajopt.problem.units import Dimension, dimensions_of, format_quantity, parse_quantity
 
@@ -45,6 +44,15 @@ def _leaves(entry: Any, path: _Path) -> Iterator[tuple[_Path, Any]]:
                 yield from _leaves(inner, (*path, name))
     else:
         yield path, entry
+
+
+def _with_leaf(entry: Any, path: _Path, leaf: object) -> Any:
+    """A copy that shares all but the way to that leaf."""
+    if not path:
+        return leaf
+    found: Any = list(entry) if isinstance(entry, list) else dict(entry)
+    found[path[0]] = _with_leaf(entry[path[0]], path[1:], leaf)
+    return found
 
 
 def _key(path: _Path) -> str:
@@ -97,12 +105,12 @@ class Numbers:
             return replace(
                 self._problem, custom=custom.with_parameters(**{number.key.removeprefix(_CUSTOM): number.value + step})
             )
-        entries: Any = (table := copy.deepcopy(self._table))
-        for part in number.path[:-1]:
-            entries = entries[part]
         if number.value is None:
-            new: object = parse_epoch(entries[number.path[-1]], number.key) + timedelta(seconds=step)
+            written = dict(_leaves(self._table, ()))[number.path]
+            new: object = parse_epoch(written, number.key) + timedelta(seconds=step)
         else:
             new = format_quantity(number.value + step, number.dimension) if number.dimension else number.value + step
-        entries[number.path[-1]] = new
-        return problem_from_table(table, custom, self._files)
+        table = _with_leaf(self._table, number.path, new)
+        if number.key.endswith("epoch"):  # other parts take their date from it
+            return problem_from_table(table, custom, self._files)
+        return with_number_changed(self._problem, table, str(number.path[0]), self._files)

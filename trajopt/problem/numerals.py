@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from trajopt.errors import InputError
 from trajopt.problem.spelling import shown
@@ -31,6 +32,7 @@ def plain_signs(text: str) -> str:
     return text.translate(_PLAIN_SIGNS)
 
 
+@lru_cache(maxsize=32)  # a sensitivity reads a table again for each number in it
 def split_number(text: str, key: str) -> tuple[float, str]:
     """The number that `text` starts with, and the rest of the text. The number may be infinite or NaN."""
     cleaned = plain_signs(text).strip()

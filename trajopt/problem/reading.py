@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from trajopt.errors import InputError
 from trajopt.orbits.bodies import G0_KM_S2
 from trajopt.problem import limits
+from trajopt.problem.checks import check_whole
 from trajopt.problem.dates import parse_epoch
+from trajopt.problem.frozen import settle
 from trajopt.problem.layout import CIRCULAR_SUN_KEYS, ENGINE_KEYS, FORMAT, LAYOUT, LIMIT_KEYS, TABLES, TOP_KEYS
 from trajopt.problem.mission_tables import read_arrival, read_assists, read_launch, read_power, read_thruster
 from trajopt.problem.model import (
@@ -31,6 +34,7 @@ from trajopt.problem.model import (
 )
 from trajopt.problem.notations import parse_share
 from trajopt.problem.numerals import parse_number
+from trajopt.problem.orbit_checks import checked_orbit
 from trajopt.problem.orbit_file import HERE, OrbitFiles
 from trajopt.problem.orbit_forms import epoch_of
 from trajopt.problem.orbit_sources import mass_in_file_kg
@@ -40,7 +44,15 @@ from trajopt.problem.spelling import parse_choice, shown
 from trajopt.problem.table import Table, canonical_key
 from trajopt.problem.units import Dimension
 
-__all__ = ["check_kind_of_file", "problem_from_table", "read_body", "read_drag", "read_forces", "read_sun"]
+__all__ = [
+    "check_kind_of_file",
+    "problem_from_table",
+    "read_body",
+    "read_drag",
+    "read_forces",
+    "read_sun",
+    "with_number_changed",
+]
 
 _ALWAYS_MOVING = {
     "planet": "a planet",
@@ -89,6 +101,27 @@ def problem_from_table(
         thruster=read_thruster(parts["thruster"]) if "thruster" in top else None,
         assists=read_assists(top, body, files),
     )
+
+
+def with_number_changed(problem: Problem, table: Mapping[str, Any], name: str, files: OrbitFiles) -> Problem:
+    """What `table` states, where it differs from the tables of `problem` in one number under `name` that is no epoch.
+
+    Only the part that holds the number is read and checked again, and then how the parts fit.
+    """
+    if (field := canonical_key(name)) not in (*_READERS, "spacecraft", "initial", "target"):
+        return problem_from_table(table, problem.custom, files)
+    part = Table(table[name], TABLES[field], field, LAYOUT)
+    if field in _READERS:
+        value = _READERS[field](part)
+    elif field == "spacecraft":
+        value = _read_spacecraft(part, mass_in_file_kg(problem.initial), has_thruster=problem.thruster is not None)
+    else:
+        complete = field == "initial" or problem.moving_target
+        value = checked_orbit(read_end(part, problem.body, complete=complete, files=files), problem.body, field)
+    changed = copy.copy(problem)
+    settle(changed, **{field: value}, _written=None)
+    check_whole(changed)
+    return changed
 
 
 def read_body(table: Table) -> Body:
@@ -236,3 +269,17 @@ def _optional(table: Table, name: str, dimension: Dimension) -> float | None:
 
 def _positive(table: Table, name: str, dimension: Dimension) -> float:
     return limits.positive(table.quantity(name, dimension), table.key(name), dimension.unit)
+
+
+# The tables that each give the field of the same name, and bear on no other.
+_READERS: dict[str, Callable[[Table], object]] = {
+    "objective": _read_objective,
+    "forces": read_forces,
+    "drag": read_drag,
+    "sun": read_sun,
+    "limits": _read_limits,
+    "launch": read_launch,
+    "arrival": read_arrival,
+    "power": read_power,
+    "thruster": read_thruster,
+}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from trajopt.errors import InputError
 from trajopt.problem.key_hints import key_advice, place
@@ -16,6 +17,7 @@ __all__ = ["Table", "canonical_key"]
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
+@lru_cache(maxsize=256)
 def canonical_key(key: str) -> str:
     """A key in the spelling of the manual: "True-Anomaly" is "true_anomaly"."""
     return re.sub(r"[-\s]+", "_", as_word(key))

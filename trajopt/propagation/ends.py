@@ -33,6 +33,7 @@ class End:
     shape: EndShape
     wanted: tuple[float, ...]
     chart: tuple[_Maybe, ...]
+    node_rate_rad_s: float = 0.0
 
     @property
     def elements(self) -> np.ndarray:
@@ -203,7 +204,8 @@ def end_of(problem: Problem, orbit: Orbit, *, departure: bool, length_km: float,
     if not departure:
         moving = problem.moving_target or isinstance(orbit, Planet | GeoSlot)
         shape = EndShape(constraints=end.shape.constraints, phase=end.shape.phase, moving=moving, mean=mean)
-        return replace(end, shape=replace(shape, drifting=bool(node_rate_rad_s(orbit))))
+        rate = node_rate_rad_s(orbit)
+        return End(replace(shape, drifting=True) if rate else shape, end.wanted, end.chart, rate)
     if end.shape.classical and not end.shape.free:
         end = _equinoctial("p", (*end.wanted[:5], None if end.shape.phase is None else end.wanted[5]))
-    return replace(end, shape=replace(end.shape, mean=mean))
+    return replace(end, shape=replace(end.shape, mean=True)) if mean else end

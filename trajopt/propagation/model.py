@@ -19,10 +19,21 @@ from trajopt.problem.model import THIRD_BODIES, CircularSun, Orbit, Problem
 from trajopt.problem.plain_orbit import plain
 from trajopt.problem.radius_limits import radius_limits
 from trajopt.propagation import kernels
-from trajopt.propagation.ends import HALF_TURN_ABOUT_X, End, end_of, is_retrograde, node_rate_rad_s, size_km
+from trajopt.propagation.ends import HALF_TURN_ABOUT_X, End, end_of, is_retrograde, size_km
 from trajopt.propagation.tables import Table
-from trajopt.symbolic.layout import FIRST_USER_LIMIT, MAX_LIMITS, MAX_ZONES, PARAMETER, SLOW_SLOTS
+from trajopt.symbolic.layout import FIRST_USER_LIMIT, PARAMETER, SLOW_SLOTS
 from trajopt.symbolic.structure import Structure, Variant
+
+SCALE_SLOTS = [slot for name, slot in PARAMETER.items() if "_scale_" in name]
+_END_SLOTS = [
+    PARAMETER[f"{name}_{index}"] for name in ("chart", "initial", "target") for index in range(SLOW_SLOTS + 1)
+]
+_TABLE_SLOTS = [
+    slot for name, slot in PARAMETER.items() if name.endswith(("_start", "_last_piece", "_pieces_per_time"))
+]
+_DEFAULTS = np.zeros(len(PARAMETER))
+_DEFAULTS[SCALE_SLOTS] = 1.0
+_DEFAULTS[[PARAMETER[name] for name in ("zone_depth", "cutoff", "penalty_width")]] = 1.0, 1e300, 1e100
 
 
 class _Custom(Protocol):
@@ -83,10 +94,13 @@ class Model:
         return None if seconds is None else seconds / self.units.time_s
 
     def with_parameters(self, **values: float) -> Model:
+        return replace(self, parameters=self._parameters_with(values))
+
+    def _parameters_with(self, values: Mapping[str, float]) -> np.ndarray:
         parameters = self.parameters.copy()
         for name, value in values.items():
             parameters[PARAMETER[name]] = value
-        return replace(self, parameters=parameters)
+        return parameters
 
     def with_target(self, arrival: End) -> Model:
         """For a homotopy: `problem` still states the old target."""
@@ -109,7 +123,14 @@ class Model:
             values[f"{name}_pieces_per_time"] = 1 / table.piece_duration
             start += table.coefficients.size
         data = np.concatenate([*(table.coefficients.ravel() for table in tables.values()), [0.0]])
-        return replace(self.with_parameters(**values), tables=tables, table_data=data, horizon=horizon)
+        return replace(self, parameters=self._parameters_with(values), tables=tables, table_data=data, horizon=horizon)
+
+    def with_tables_of(self, other: Model) -> Model:
+        parameters = self.parameters.copy()
+        parameters[_TABLE_SLOTS] = other.parameters[_TABLE_SLOTS]
+        return replace(
+            self, parameters=parameters, tables=other.tables, table_data=other.table_data, horizon=other.horizon
+        )
 
     def with_penalty(self, width: float, heights: Sequence[float]) -> Model:
         """The model with a running cost that begins at these clearances from the limits, or else on them."""
@@ -202,14 +223,8 @@ def _numbers(problem: Problem, units: Units) -> dict[str, float]:
         **dict(zip(("pole_x", "pole_y", "pole_z"), _pole(problem), strict=True)),
         **_air(problem, units),
         **_thruster(problem, units),
-        "zone_depth": 1.0,
-        "cutoff": 1e300,
         "floor": limits.floor_km / length,
         "ceiling": limits.ceiling_km / length if math.isfinite(limits.ceiling_km) else 0.0,
-        "penalty_width": 1e100,
-        **{f"limit_scale_{index}": 1.0 for index in range(MAX_LIMITS)},
-        **{f"zone_scale_{index}": 1.0 for index in range(MAX_ZONES)},
-        **{f"equation_scale_{index}": 1.0 for index in range(SLOW_SLOTS)},
     }
     if isinstance(sun := problem.sun, CircularSun):
         values |= {"sun_longitude": sun.longitude_rad, "sun_rate": math.tau * units.time_s / sun.period_s}
@@ -227,14 +242,19 @@ def _check_user_symbols(names: frozenset[str], ends: tuple[End, End], *, turned:
             raise InputError("the symbol true_anomaly has no meaning on a circular orbit; use L", "custom")
 
 
-def bare_model(problem: Problem, orbits: tuple[Orbit, Orbit] | None = None, length_km: float = 0.0) -> Model:
+def bare_model(problem: Problem, orbits: tuple[Orbit, Orbit] | None = None) -> Model:
     """Between the problem's orbits or two others. It has no tables; `trajopt.propagation.prepare` completes it."""
     initial, target = orbits = orbits or (plain(problem, problem.initial), plain(problem, problem.target))
-    length = length_km or size_km(problem, initial) or size_km(problem, target) or 2 * problem.body.radius_km
-    units = Units(length, math.sqrt(length**3 / problem.body.mu_km3_s2), problem.spacecraft.mass_kg)
+    length = size_km(problem, initial) or size_km(problem, target) or 2 * problem.body.radius_km
     turned = is_retrograde(problem, orbits)
     departure = end_of(problem, initial, departure=True, length_km=length, turned=turned)
     arrival = end_of(problem, target, departure=False, length_km=length, turned=turned)
+    return model_between(problem, departure, arrival, length, turned=turned)
+
+
+def model_between(problem: Problem, departure: End, arrival: End, length_km: float, *, turned: bool) -> Model:
+    """The bare model with these ends, which are in that unit of length and those axes."""
+    units = Units(length_km, math.sqrt(length_km**3 / problem.body.mu_km3_s2), problem.spacecraft.mass_kg)
     structure = Structure(
         zonal_count=len(problem.forces.zonal),
         third_bodies=tuple(sorted(problem.forces.third_bodies)),
@@ -258,12 +278,16 @@ def bare_model(problem: Problem, orbits: tuple[Orbit, Orbit] | None = None, leng
         arrival = replace(arrival, shape=replace(arrival.shape, constraints=constraints))
 
     values = _numbers(problem, units) | {"flip": -1.0 if turned else 1.0}
-    values["node_rate"] = values["flip"] * node_rate_rad_s(target) * units.time_s
+    values["node_rate"] = values["flip"] * arrival.node_rate_rad_s * units.time_s
     chart = [(0.0 if index else 1.0) if value is None else value for index, value in enumerate(departure.chart)]
-    for name, numbers in (("chart", chart), ("initial", departure.wanted), ("target", arrival.wanted)):
-        values |= {f"{name}_{index}": number for index, number in enumerate(numbers)}
-    parameters = np.concatenate([np.zeros(len(PARAMETER)), user_values])
-    model = Model(problem, units, turned, structure, departure, arrival, parameters).with_parameters(**values)
+    parameters = np.concatenate([_DEFAULTS, user_values])
+    parameters[[*_END_SLOTS, *map(PARAMETER.__getitem__, values)]] = [
+        *chart,
+        *departure.wanted,
+        *arrival.wanted,
+        *values.values(),
+    ]
+    model = Model(problem, units, turned, structure, departure, arrival, parameters)
     if problem.custom:
         cast("_Custom", problem.custom)._require_continuous(model.__getitem__)
     return model

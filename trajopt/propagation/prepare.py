@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 
@@ -148,15 +147,3 @@ def prepare(problem: Problem, horizon_s: float = 0.0) -> Model:
     require_covered(model, problem.objective.duration_s or 0.0)
     model = with_horizon(model, horizon_s / model.units.time_s)
     return _with_user_scales(model) if model.structure.user else model
-
-
-def neighbour(model: Model, problem: Problem) -> Model:
-    """The model of a slightly different problem, with the same unit of length and scales, and any tables that hold."""
-    found = bare_model(problem, (at_epoch(problem, "initial"), at_epoch(problem, "target")), model.units.length_km)
-    kept = {name: model[name] for name in layout.PARAMETER if "_scale_" in name or name == "swept_clock"}
-    found = replace(found.with_parameters(**kept), structure=replace(found.structure, limits=model.structure.limits))
-    found = found.to_round_orbit() if model.is_to_round_orbit else found
-    moved_by = ("epoch", "body", *("target", "forces", "sun") * ("target" in model.tables))
-    if all(getattr(problem, name) == getattr(model.problem, name) for name in moved_by):
-        return found.with_tables(model.tables, model.horizon)
-    return with_horizon(found, model.horizon)

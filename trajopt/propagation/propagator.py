@@ -178,6 +178,17 @@ def address_of(array: Any) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array))  # several times quicker than `array.ctypes.data`
 
 
+def _copied(records: np.ndarray) -> np.ndarray:
+    return records.view(np.uint8).copy().view(records.dtype)  # as bytes, for NumPy would go field by field
+
+
+def call(kernel: int, block: np.ndarray, rows: int, parameters: np.ndarray, table_data: np.ndarray) -> np.ndarray:
+    """The block that any kernel writes for one block of inputs."""
+    result = np.zeros((rows, LANES))
+    _function(kernel)(address_of(block), address_of(result), address_of(parameters), address_of(table_data))
+    return result
+
+
 class Propagator:
     """Safe to share between threads.
 
@@ -201,7 +212,7 @@ class Propagator:
         self._run, self.library = kernels.driver(), kernels.flight(model.structure, variant)
         self._constants = (address_of(model.parameters), address_of(model.table_data))
         self.closed_coasts = has_closed_coasts(model.structure, variant)
-        self._settings = settings_for(model.structure, variant).copy()
+        self._settings = _copied(settings_for(model.structure, variant))
         self._settings["parameters"], self._settings["tables"] = self._constants
         self._settings["tolerance"], self._settings["nodes"], self._settings["horizon"] = (
             tolerance,

@@ -40,8 +40,10 @@ def numbers_of(problem: Problem, *, with_floor: bool = False) -> Numbers:
     table, limits = as_written(problem) or problem_to_table(problem), radius_limits(problem)
     if with_floor and limits.is_default_floor:
         name = next((name for name in table if canonical_key(name) == "limits"), "limits")
-        floor = {"min_altitude": f"{limits.floor_km - problem.body.radius_km!r} km"}
-        table = table | {name: table.get(name, {}) | floor}
+        altitude_km = limits.floor_km - problem.body.radius_km
+        table = table | {name: table.get(name, {}) | {"min_altitude": f"{altitude_km!r} km"}}
+        with suppress(InputError):
+            problem = replace(problem, limits=replace(problem.limits, min_altitude_km=altitude_km))
     return Numbers(problem, table)
 
 

@@ -19,7 +19,8 @@ from trajopt.propagation import kernels
 from trajopt.propagation.coasting import at_epoch
 from trajopt.propagation.ends import End, end_of, size_km
 from trajopt.propagation.model import Model
-from trajopt.propagation.prepare import motion_table, neighbour, prepare
+from trajopt.propagation.neighbour import neighbour
+from trajopt.propagation.prepare import motion_table, prepare
 from trajopt.propagation.propagator import Propagator, address_of
 from trajopt.propagation.tables import Table
 from trajopt.symbolic import layout
@@ -51,6 +52,7 @@ class Junction:
     propagator: Propagator
     kernel: int
     orbit: Orbit
+    end: End
 
     def evaluate(self, rows: np.ndarray) -> np.ndarray:
         return self.propagator.evaluate(self.kernel, rows, layout.JUNCTION_ROWS)
@@ -165,25 +167,33 @@ class Mission:
             plan["slots"][index] = variable.slot
         return records
 
+    def _unmoved(self, orbit: Orbit) -> Junction | None:
+        """The next junction of the mission that this is like, if its body is in the same place."""
+        if (like := self._like) is None:
+            return None
+        known, old, new = like.junctions[len(self.junctions)], like.model.problem, self.model.problem
+        return known if (known.orbit, old.epoch, old.body) == (orbit, new.epoch, new.body) else None
+
     def _motion(self, orbit: Orbit, end: End, horizon: float) -> Table:
-        if like := self._like:
-            known, problem = like.junctions[len(self.junctions)], self.model.problem
-            if (known.orbit, like.model.problem.epoch, like.model.problem.body) == (orbit, problem.epoch, problem.body):
-                return known.propagator.model.tables["target"]
+        if self._like:
             date = self._dates[len(self.junctions)]
             return motion_table(self.model, orbit, end.elements, date + _NEAR, max(0.0, date - _NEAR))
         return motion_table(self.model, orbit, end.elements, horizon)
 
     def _add(self, role: Role, orbit: Orbit, speed_km_s: float, **parameters: float) -> None:
-        model, index = self.model, len(self.junctions)
-        end = end_of(
-            model.problem, orbit, departure=role == "departure", length_km=model.units.length_km, turned=model.turned
-        )
+        model, index, known = self.model, len(self.junctions), self._unmoved(orbit)
+        if known:
+            end = known.end
+        elif role == "departure":
+            end = model.departure
+        else:
+            end = end_of(model.problem, orbit, departure=False, length_km=model.units.length_km, turned=model.turned)
         is_dated = isinstance(orbit, Planet) or getattr(model.problem.initial, "epoch", None) is not None
         moves = {"departure": is_dated and self.window > 0, "assist": True, "arrival": end.shape.moving}[role]
         if moves:
             shape, horizon = JunctionShape(role=role), self.window + (role != "departure") * self.longest
-            model = model.with_tables({"target": self._motion(orbit, end, horizon)}, horizon)
+            table = known.propagator.model.tables["target"] if known else self._motion(orbit, end, horizon)
+            model = model.with_tables({"target": table}, horizon)
         else:
             end = _with_energy(end)
             shape = JunctionShape(role=role, orbit=EndShape(constraints=end.shape.constraints, phase=end.shape.phase))
@@ -192,7 +202,7 @@ class Mission:
         excess = speed_km_s / model.units.speed_km_s if is_bounded else _EXCESS_UNIT
         model = model.with_parameters(excess=excess, is_excess_bounded=is_bounded, **parameters)
         self.junctions.append(
-            Junction(shape, Propagator(model, model.exact), kernels.junction(shape).address("lanes"), orbit)
+            Junction(shape, Propagator(model, model.exact), kernels.junction(shape).address("lanes"), orbit, end)
         )
 
         slots: dict[int, Kind] = {layout.FIRST_CHART_SLOT + slot: kind for slot, kind in shape.chart.items()}
