@@ -28,3 +28,14 @@ def test_it_flies_a_circle_and_finds_the_least_between_rows(span):
     assert replay.least(lambda point: point[0], np.ones(3, bool)) == pytest.approx(-1, abs=span**2 / 1e4)
     radius = replay.least(lambda point: np.hypot(*point[:2]), np.array([True, True, False]))
     assert radius == pytest.approx(1, abs=1e-7)
+
+
+def test_the_size_of_the_batches_changes_no_interval(monkeypatch):
+    starts, spans = np.linspace(0, 6, 23), np.resize([0.05, 0.9, 2.0], 23)
+    first, last = on_circle(starts), on_circle(starts + spans)
+    whole = Replay(gravity, first, last, np.ones_like(first))
+    monkeypatch.setattr("trajopt.results.verification.replay._INTERVALS_AT_ONCE", 4)
+    monkeypatch.setattr("trajopt.results.verification.replay._INTERVALS_HELD", 10)
+    parts, among = Replay(gravity, first, last, np.ones_like(first)), starts > 1
+    assert parts.defects == pytest.approx(whole.defects, abs=1e-13)
+    assert parts.least(lambda point: point[0], among) == pytest.approx(whole.least(lambda point: point[0], among))

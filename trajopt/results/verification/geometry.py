@@ -24,7 +24,7 @@ def cross(left: Array, right: Array) -> Array:
 
 
 def length(vector: Array) -> Array:
-    return np.sqrt(np.sum(vector * vector, axis=0))
+    return np.sqrt(np.add.reduce(vector * vector))
 
 
 def unit(vector: Array) -> Array:

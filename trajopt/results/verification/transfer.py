@@ -48,18 +48,19 @@ def _boundary(track: Track, departure: End, arrival: End) -> Iterator[Check]:
 
 def _steered_replay(track: Track) -> Replay:
     world, starts, time = track.world, track.starts, track.points[TIME]
-    cubics = np.zeros((4, 3, len(time)))
+    cubics: Array = np.zeros((4, 3, len(time)))
     cubics[-1] = 1.0
     for first, last in zip(track.first_rows, track.last_rows, strict=True):
         if track.throttle[first]:
             spline = CubicSpline(time[first : last + 1], track.direction[:, first : last + 1].T)
             cubics[..., first:last] = spline.c.transpose(0, 2, 1)
-    cubics, throttle, start_time = cubics[..., starts], track.throttle[starts], time[starts]
+    cubics, throttle, start_time = cubics.take(starts, axis=2), track.throttle[starts], time[starts]
 
     def rates(point: Array, some: Array) -> Array:
         thrust, flow = (throttle[some] * part for part in world.engine(point))
         push = thrust / point[MASS]
-        pull = world.acceleration(point) + push * unit(np.polyval(cubics[..., some], point[TIME] - start_time[some]))
+        (cubic, square, slope, level), since = cubics.take(some, axis=2), point[TIME] - start_time[some]
+        pull = world.acceleration(point) + push * unit(((cubic * since + square) * since + slope) * since + level)
         return np.vstack([point[VELOCITY], pull, -flow, np.ones_like(push), push])
 
     rows = np.vstack([track.points, track.solution.table["delta_v_km_s"] / world.speed_km_s])
