@@ -33,6 +33,14 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"numpy", "scipy", "sympy", "numba", "matplotlib", "pint", "rich"}
 
 
+@pytest.mark.parametrize(("stated", "expected"), [({}, b"1"), ({"OMP_NUM_THREADS": "3"}, b"None")])
+def test_linear_algebra_has_one_thread_unless_the_user_says_otherwise(monkeypatch, stated, expected):
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        monkeypatch.delenv(name, raising=False)
+    script = "import os; from trajopt.cli import main; main(); print(os.environ.get('OPENBLAS_NUM_THREADS'))"
+    assert python("-c", script, "--version", **stated).stdout.split()[-1] == expected
+
+
 @pytest.mark.parametrize(("error", "code"), [(InputError("is bad", "a.b"), 2), (TrajoptError("a.b: is bad"), 1)])
 def test_errors_become_exit_codes(monkeypatch, capsys, error, code):
     def fail():

@@ -17,6 +17,7 @@ __all__ = ["main"]
 _EXIT_FAILED = 1
 _EXIT_BAD_INPUT = 2
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,6 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     tolerate_any_console()
     if arguments is None:  # the process is the command's own
         _collect_garbage_seldom()
+        _keep_linear_algebra_to_one_thread()
     return run_interruptibly(lambda: _run(arguments))
 
 
@@ -31,6 +33,12 @@ def _collect_garbage_seldom() -> None:
     """Imports make many objects and little garbage; sifting them as they come, and again on leaving, takes 0.2 s."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+
+
+def _keep_linear_algebra_to_one_thread() -> None:
+    """Unless the user says otherwise. The matrices are small, and idle BLAS threads spin on the cores that we need."""
+    if not any(name in os.environ for name in _BLAS_THREADS):
+        os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
 
 
 def _run(arguments: Sequence[str] | None) -> int:
