@@ -16,7 +16,7 @@ from benchmarks.environment import PROBLEMS
 from benchmarks.spiral import spirals
 from benchmarks.table import Row, duration
 from benchmarks.timing import BenchmarkError
-from trajopt.search.executor import core_count
+from trajopt.cores import core_count
 
 _PROBLEM = "eclipse-spiral"
 _REPORT = "swarm generation "

@@ -5,9 +5,11 @@ Matplotlib holds Python's lock, so a thread would gain nothing. The two ends of 
 
 from __future__ import annotations
 
+import gc
 import pickle
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
@@ -58,12 +60,17 @@ class Drawing:
 
 
 def _serve() -> None:
-    """It leaves at once if the command ends first, or runs another copy of the package."""
-    import matplotlib.backends.backend_agg  # noqa: F401 - while the search runs
+    """It gets ready while the search runs. It leaves if the command ends first, or runs another copy of the package."""
+    gc.disable()  # it lives for a moment, and makes little garbage
+    with ThreadPoolExecutor(1) as reader:
+        sent = reader.submit(sys.stdin.buffer.read)  # at once, so that the command never waits to send
+        import trajopt.results.figures.sheets  # noqa: F401
+        from trajopt.results.figures.blanks import stocking
 
-    import trajopt.results.figures.sheets  # noqa: F401
-
-    file, solution = pickle.load(sys.stdin.buffer)  # noqa: S301
+        for _ in stocking():
+            if sent.done():
+                break
+    file, solution = pickle.loads(sent.result())  # noqa: S301
     if file == __file__:
         pickle.dump(_drawn(solution), sys.stdout.buffer)
         sys.stdout.flush()

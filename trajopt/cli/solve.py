@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from trajopt.cli.terminal import plain, show_error, show_warning
+from trajopt.cores import core_count
 from trajopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -55,7 +56,6 @@ def solve(
         show_warning(warning)
 
     from trajopt.cli.drawing import Drawing  # after the checks, so that bad input is refused at once
-    from trajopt.search.executor import core_count
 
     has_figures = out is not None and not no_figures
     with Drawing(in_parallel=has_figures and (problem.solver.threads or core_count()) > 1) as drawing:

@@ -10,10 +10,10 @@ from contextlib import closing
 from dataclasses import replace
 from importlib.metadata import version
 
+from trajopt.cores import core_count
 from trajopt.errors import InputError
 from trajopt.problem import limits
 from trajopt.problem.model import Problem
-from trajopt.search.executor import core_count
 from trajopt.storage import DivertedError, write_files
 from trajopt.studies.case import Case, case_of
 from trajopt.studies.cluster import Cluster

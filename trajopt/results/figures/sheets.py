@@ -19,6 +19,7 @@ from matplotlib.figure import Figure
 from trajopt.results.arcs import shadow_touches
 from trajopt.results.figures import style
 from trajopt.results.figures.apses import APSES, plot_apse
+from trajopt.results.figures.blanks import blank_figure
 from trajopt.results.figures.convergence import plot_convergence
 from trajopt.results.figures.curves import curves_of
 from trajopt.results.figures.history import Span, plot_eclipse_durations, plot_history, plot_switching
@@ -200,7 +201,8 @@ def _sheet(
     heights: Sequence[float] | None = None,
 ) -> tuple[Figure, np.ndarray]:
     height = _TOP + rows * row_height + _BOTTOM
-    figure = Figure(figsize=(_WIDTH, height))
+    figure = blank_figure(rows * len(columns))
+    figure.set_size_inches(_WIDTH, height)
     figure.set_layout_engine("none")  # whatever the user's settings ask for
     margins = {
         "left": _LEFT / _WIDTH,
@@ -208,12 +210,14 @@ def _sheet(
         "bottom": _BOTTOM / height,
         "top": 1 - _TOP / height,
     }
-    grid = {**margins, "hspace": 0.18, "wspace": 0.26, "width_ratios": widths, "height_ratios": heights}
-    panels = figure.subplots(rows, len(columns), squeeze=False, gridspec_kw=grid)
+    grid = figure.add_gridspec(
+        rows, len(columns), hspace=0.18, wspace=0.26, width_ratios=widths, height_ratios=heights, **margins
+    )
     figure.suptitle(style.title(solution, subject), y=1 - 0.15 / height, parse_math=False, usetex=False)
-    for ax in panels.flat:
+    for place, ax in enumerate(figure.axes):
+        ax.set_subplotspec(grid[place])
         ax.set_title("", y=1.0)  # a stated place spares measuring the whole panel to find one
-    return figure, panels
+    return figure, np.array(figure.axes).reshape(rows, -1)
 
 
 def _finished(figure: Figure) -> Figure:
