@@ -1,8 +1,8 @@
 """What the swarm earns: the first round's starts, against random starts from the same box for as many flights.
 
 Flights are those of the search's budget: a particle's is one, and so is a flight of shooting with all its tangents.
-A run succeeds if it leads to within 0.5% of the best cost of any run on its draw. A draw is hard if any run on it
-fails, whichever side that run is on.
+A run succeeds if it leads to within 0.5% of the best cost of any run on its draw. A draw is hard if any run of the
+first two sides fails.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ import argparse
 import math
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,10 +26,16 @@ from trajopt.search.archive import Archive
 from trajopt.search.candidate import converged
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
+from trajopt.search.initial.seeding import Seeding
 from trajopt.search.initial.swarm import SearchBox
 
 MARGIN = 5e-3
-SIDES = ("The swarm", "Chance, for as many flights", "Chance, for as much time")
+SIDES = (
+    "The swarm",
+    "Chance, for as many flights",
+    "Chance, for as much time",
+    "Chance about the estimate, for as many flights",
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,7 @@ class Run:
     cost: float
 
 
+Try = tuple[int, float, Iterate | None]
 Runs = list[tuple[Run, ...]]  # of one draw: for each seed, one for each of `SIDES`
 
 
@@ -77,22 +84,33 @@ def _from_swarm(problem: Problem, seed: int) -> tuple[int, float, list[Iterate]]
     return context.budget.flights, time.process_time() - began, found
 
 
-def _paired(problem: Problem, seed: int, referee: _Referee) -> tuple[Run, ...]:
-    flights, seconds, found = _from_swarm(problem, seed)
+def _by_chance(problem: Problem, seed: int, *, is_seeded: bool) -> Iterator[Try]:
+    """Shooting from one random place after another, with the flights and the seconds spent so far."""
     explorer = Explorer(context := Context.of(problem, seed))
     formulation, began = _first_formulation(explorer), time.process_time()
     box = SearchBox(context, formulation, context.bvp.estimate.span_range)
-    tries: list[tuple[int, float, Iterate | None]] = []
-    while not tries or tries[-1][0] < flights or tries[-1][1] < seconds:
-        start = box.unknowns(context.rng.random((1, box.dimensions)))[0]
-        iterate = explorer.multistart.shoot_from(formulation, start)
-        tries.append((context.budget.flights, time.process_time() - began, iterate))
-    # Chance may finish the start that takes it past the limit.
-    lasts = (
-        next(index for index, item in enumerate(tries) if item[0] >= flights),
-        next(index for index, item in enumerate(tries) if item[1] >= seconds),
-    )
-    chance = [Run(*tries[last][:2], referee.cost([item[2] for item in tries[: last + 1]])) for last in lasts]
+    seeding = Seeding.of(box) if is_seeded else None
+    while True:
+        places = context.rng.random((1, box.dimensions))
+        places = seeding.draw_in(places, seeding.options.scatters[0]) if seeding else places
+        iterate = explorer.multistart.shoot_from(formulation, box.unknowns(places)[0])
+        yield context.budget.flights, time.process_time() - began, iterate
+
+
+def _until(tries: Iterator[Try], flights: int, seconds: float) -> list[Try]:
+    """Chance may finish the start that takes it past a limit."""
+    made = [next(tries)]
+    while made[-1][0] < flights or made[-1][1] < seconds:
+        made.append(next(tries))
+    return made
+
+
+def _paired(problem: Problem, seed: int, referee: _Referee) -> tuple[Run, ...]:
+    flights, seconds, found = _from_swarm(problem, seed)
+    uniform = _until(_by_chance(problem, seed, is_seeded=False), flights, seconds)
+    seeded = _until(_by_chance(problem, seed, is_seeded=True), flights, 0.0)
+    sides = (_until(iter(uniform), flights, 0.0), _until(iter(uniform), 0, seconds), seeded)
+    chance = [Run(*tries[-1][:2], referee.cost([item[2] for item in tries])) for tries in sides]
     return Run(flights, seconds, referee.cost(found)), *chance
 
 
@@ -121,7 +139,7 @@ def table(draws: Sequence[Runs]) -> str:
     costs = numbers[..., 0]
     best = costs.min(axis=(1, 2), keepdims=True)
     reached, solved = costs < (1 + MARGIN) * best, np.isfinite(best.ravel())
-    hard = solved & ~reached[..., :2].all(axis=(1, 2))  # the third side rests on the clock, so it has no say
+    hard = solved & ~reached[..., :2].all(axis=(1, 2))  # the other sides have no say
     lines = [
         f"{len(draws)} draws, {solved.sum()} solved by some run, {hard.sum()} hard",
         "",

@@ -48,6 +48,8 @@ KNOWN = {
     "touch-at-minimum": Known("optimal", 57881.4, is_quick=True),
     "eclipse-in-a-short-burn": Known("optimal", 109.669),
     "ending-in-shadow": Known("optimal", 3.8875e6),
+    "falling-count": Known("optimal", 79.1686),
+    "gaps-between-turns": Known("optimal", 79.2225, seeds=2),
     "faint-engine": Known("optimal", 5.25395),
     "symmetric-faint": Known("optimal", 1.37656e6, seeds=3, is_quick=True),
     "flat-arrival": Known("feasible", 82.4646),

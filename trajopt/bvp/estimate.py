@@ -13,7 +13,7 @@ from trajopt.propagation import kernels
 from trajopt.propagation.model import Model
 from trajopt.propagation.propagator import Propagator
 from trajopt.symbolic import layout
-from trajopt.symbolic.layout import LANES, POINT_ROWS, SLOW_SLOTS, F, G, H, K, P
+from trajopt.symbolic.layout import LANES, POINT_ROWS, SLOW_SLOTS, F, G, H, K, L, P
 
 # How far the search ranges over a free initial element, by its place in the chart.
 _CLASSICAL_RANGES = ((-1.0, 1.0), (0.01, 0.8), (0.01, 2.0), (0.0, math.tau), (0.0, math.tau))
@@ -28,6 +28,7 @@ _MOST_STEPS, _LONGEST_STEP, _NEAR_ENOUGH, _RANK_CUTOFF = 60, 0.5, 1e-4, 1e-9
 
 _DELTA_V_AN_ECCENTRICITY = 0.65  # in circular speeds, for the best steering
 _LEAST_DELTA_V, _MOST_DELTA_V = 1e-4, 2.0
+_DIFFERENCE = 1e-4
 _DELTA_V_GROWTH, _DELTA_V_SLACK = 1.2, 1.25  # of the search for one that outruns J2
 _SHARES, _NARROWINGS = 7, 3  # of the search for the best time to change orbit
 _DRAG_SAMPLES, _LEAST_NET_THRUST = 32, 0.1
@@ -59,6 +60,7 @@ class Estimate:
     sway: float  # the most that normal thrust changes the rate of L, as a share of it
     strength: float  # the thrust as a share of gravity at the higher apoapsis
     c3: tuple[float, float]  # twice the energy, at departure and on arrival
+    ends: tuple[tuple[float, ...], tuple[float, ...]]  # the elements at departure, and the target's nearest to them
 
 
 def free_element_ranges(model: Model) -> list[tuple[float, float]]:
@@ -134,6 +136,15 @@ def _delta_v(first: np.ndarray, last: np.ndarray) -> float:
     )
     reshaping = _DELTA_V_AN_ECCENTRICITY * max(0.0, min(speeds)) * math.hypot(first[F] - last[F], first[G] - last[G])
     return math.sqrt(max(0.0, edelbaum_squared) + reshaping**2)
+
+
+def delta_v_gradient(rough: Estimate) -> np.ndarray:
+    """Of Edelbaum's delta-v, by the slow elements at departure, with the logarithm in the place of p."""
+    first, last = map(np.array, rough.ends)
+    steps = _DIFFERENCE * np.eye(SLOW_SLOTS, len(first))
+    steps[P] *= first[P]
+    changes = [_delta_v(first + step, last) - _delta_v(first - step, last) for step in steps]
+    return np.array([change / (2 * _DIFFERENCE) for change in changes])
 
 
 def _precession(model: Model, point: np.ndarray) -> np.ndarray:
@@ -283,5 +294,6 @@ def estimate(model: Model) -> Estimate:
         sway=thrust * _sway(first, last),
         strength=thrust * max(_apoapsis(first), _apoapsis(last)) ** 2,
         c3=(_c3(first), _c3(last)),
+        ends=(tuple(first[: L + 1].tolist()), tuple(last[: L + 1].tolist())),
         horizon=_HORIZON_FACTOR * (model.duration or longest),
     )

@@ -16,7 +16,8 @@ from trajopt.search.active_set.limits import impose_limits
 from trajopt.search.candidate import Candidate, by_objective, least_objective
 from trajopt.search.corrector import converge
 from trajopt.search.heuristics import Heuristic
-from trajopt.search.homotopy.scan import scan
+from trajopt.search.homotopy.count import scan_over_counts
+from trajopt.search.homotopy.scan import Reach, scan
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.sameness import Resolution, is_same
 from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
@@ -143,12 +144,12 @@ class Archive:
 
     def _over_arrivals(self, start: Iterate, reach: float) -> tuple[list[Candidate], list[Iterate]]:
         context, options = self.context, self.options
-        found, path = scan(context, start, "arrival", reach, self.least_objective)
+        found, path = scan_over_counts(context, start, reach, self.least_objective)
         broke_off = not found or np.ptp([item.span for item in path]) < min(reach, options.least_sharp_cover)
         if start.regularization.damping and broke_off and context.applies(Heuristic.SMOOTH_RESCAN):
             smooth = self.schedule.refined(start, sharp_zones=False)
             if smooth.regularization.zone_width:
-                found, path = scan(context, smooth, "arrival", reach, self.least_objective)
+                found, path = scan_over_counts(context, smooth, reach, self.least_objective)
         path = path or [start]
         lowest = min((item for item in path if item.has_stated_revolutions), key=by_objective, default=None)
         blur = options.least_gain + options.blur_a_throttle_width * start.regularization.throttle_width
@@ -197,7 +198,7 @@ class Archive:
                 break
             for start in (item for item in starts if item.objective < options.alternation_margin * best):
                 if iterate := converge(context, start.formulation, start.unknowns):
-                    scanned = self._with_best_at_minimum(scan(context, iterate, side, reach, best)[0])
+                    scanned = self._with_best_at_minimum(scan(context, iterate, side, Reach(reach), best)[0])
                     if least_objective(scanned) < start.objective * (1 - options.least_gain):  # it only led the way
                         found = [item for item in found if item is not start]
                     fresh += [item for item in scanned if not self._is_among(item, found + fresh)]

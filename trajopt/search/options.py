@@ -86,8 +86,8 @@ class Swarm:
     particles: int = 6
     flights: int = 150  # no move begins once these are spent
     batch: int = 2  # particles that move at once, whatever the threads, so that the answer does not depend on them
-    first_trials: int = 3  # places flown for a particle's first move, since many are lost,
-    later_trials: int = 1  # and for the others: choosing by the miss favours the widest basin
+    # The places flown for a particle's first move, and for the others. More would favour the widest basin.
+    trials: tuple[int, int] = (8, 4)
     descent: Correction = Correction(60, 0.5, 16)  # the slow ones often lead to the best family
     ranking_error: float = 0.06  # from here the cost is good enough to rank by
     # A move is Gaussian. Its mean and its deviation are these shares of the way from the leader to the particle's best.
@@ -112,6 +112,18 @@ class Swarm:
     most_eccentricity: float = 0.95  # for spreading departures in eccentric anomaly
     radians_a_thread: float = 3000.0  # less work than this is not worth handing on
     radians_a_node: float = 3.0  # the work of an averaged flight
+
+
+@dataclass(frozen=True)
+class Seeding:
+    """The memetic swarm's places about the estimate. A size is a median, and the deviation of its logarithm."""
+
+    scatters: tuple[float, float] = (0.25, 0.375)  # of the costates' length: at first, and while nothing is solved
+    least_length: float = 0.05  # the gradient of a delta-v is about 1, unless the orbits are one
+    fuel_size: tuple[float, float] = (0.7, 0.3)  # an engine that may coast steers better than Edelbaum's
+    fuel_energy: tuple[float, float] = (0.25, 0.2)  # a mean and a deviation
+    least_time_energy: tuple[float, float] = (0.7, 0.6)  # a size
+    span_deviation: float = 0.4  # of its logarithm
 
 
 @dataclass(frozen=True)
@@ -312,6 +324,20 @@ class Scan:
     alternation_margin: float = 1.01
     alternation_starts: int = 2
     alternations: int = 2
+
+
+@dataclass(frozen=True)
+class Count:
+    """The descent in the count of revolutions."""
+
+    # A scan whose cost still falls this far from its start hands over: if it has met no minimum, and if it has.
+    scanned: tuple[float, float] = (1.2 * tau, 3 * tau)
+    unseen: float = 0.5 * tau  # one that ended nearer than this to its lowest point says nothing of the next turn
+    same_phase: float = 1.0
+    least_fall: float = 5e-5  # in a turn
+    steps: AdaptiveStep = AdaptiveStep(first=1.2, least=0.75, most=32.0, most_tries=100, growth=1.3, after_failure=0.5)
+    correction: Correction = Correction(20, 0.1, 6)
+    most_descents: int = 8
 
 
 @dataclass(frozen=True)
@@ -645,6 +671,7 @@ class Options:
     rounds: Rounds = Rounds()
     corrector: Corrector = Corrector()
     swarm: Swarm = Swarm()
+    seeding: Seeding = Seeding()
     pure_swarm: PureSwarm = PureSwarm()
     starts: Starts = Starts()
     restarts: Restarts = Restarts()
@@ -653,6 +680,7 @@ class Options:
     eccentric: Eccentric = Eccentric()
     smoothing: Smoothing = Smoothing()
     scan: Scan = Scan()
+    count: Count = Count()
     refinement: Refinement = Refinement()
     proximal: Proximal = Proximal()
     switching_times: SwitchingTimes = SwitchingTimes()

@@ -7,6 +7,7 @@ the curve through its folds, and keeps the places where the end's condition hold
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +23,17 @@ from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import candidate_between, curve_from
 
 _INSIDE_BOUND = 1e-9  # revolutions
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far a scan goes, in rad: past the last fall in the cost, and from its start while the cost still falls.
+
+    The second is given for a scan that has met no minimum, and for one that has.
+    """
+
+    past_lowest: float
+    while_falling: tuple[float, float] = (math.inf, math.inf)
 
 
 def _at_bound(inside: Iterate, outside: Iterate, side: Side) -> Candidate | None:
@@ -50,7 +62,7 @@ def _is_past_linear(context: Context, iterate: Iterate) -> bool:
 
 
 def _one_way(
-    context: Context, start: Iterate, side: Side, direction: float, reach: float, best: float
+    context: Context, start: Iterate, side: Side, direction: float, reach: Reach, best: float
 ) -> tuple[list[Candidate], list[Iterate]]:
     options, path = context.options.scan, [start]
     found: list[Candidate] = []
@@ -71,9 +83,11 @@ def _one_way(
         else:
             past_lowest += abs(after.longitude(side) - before.longitude(side))
         hopeless = after.objective > options.hopeless * min(best, lowest) and past_lowest > options.hopeless_distance
+        share = 1.0 if seeks_meeting or lowest < competitive else options.uncompetitive_reach
         if (
             (was_within and not is_within)
-            or past_lowest > (reach if seeks_meeting or lowest < competitive else options.uncompetitive_reach * reach)
+            or past_lowest > reach.past_lowest * share
+            or (not past_lowest and abs(after.span - start.span) > reach.while_falling[bool(found)])
             or (hopeless and (found or not seeks_meeting))
             or _is_crawling(context, path, side)
             or _is_past_linear(context, after)
@@ -90,7 +104,7 @@ def _tail(context: Context, formulation: Formulation, start: Iterate) -> TailSho
 
 
 def _both_ways(
-    context: Context, shooting: Shooting, start: Iterate, side: Side, reach: float, best: float
+    context: Context, shooting: Shooting, start: Iterate, side: Side, reach: Reach, best: float
 ) -> tuple[list[Candidate], list[Iterate]]:
     if (on_curve := shooting.evaluate(start.unknowns)) is None:
         return [], []
@@ -101,12 +115,13 @@ def _both_ways(
 
 
 def scan(
-    context: Context, start: Iterate, side: Side, reach: float, best: float
+    context: Context, start: Iterate, side: Side, reach: Reach, best: float
 ) -> tuple[list[Candidate], list[Iterate]]:
-    """The candidates and solutions met both ways from `start`, up to `reach` rad past the last fall in the cost."""
+    """The candidates and solutions met both ways from `start`. `best` is the objective to compete with."""
     formulation = start.formulation.with_fixed_ends.with_end(side, Longitude.PARAMETER)
     if side == "arrival" and (tail := _tail(context, formulation, start)):
         found, path = _both_ways(context, tail, start, side, reach, best)
-        if path and not any(_is_past_linear(context, end) for end in (path[0], path[-1])):
+        is_curve = path and np.ptp([item.span for item in path]) > context.options.scan.least_cover
+        if is_curve and not any(_is_past_linear(context, end) for end in (path[0], path[-1])):
             return found, path
     return _both_ways(context, context.shooting(formulation), start, side, reach, best)

@@ -80,7 +80,7 @@ class ExactBox(SearchBox):
     def _placed(self, positions: np.ndarray) -> np.ndarray:
         unknowns = super()._placed(positions)
         if self.bvp.has_zones and self.bvp.free_departure:
-            points = super()._departures(unknowns)
+            points = super().departures(unknowns)
             inside = self._psi(points).min(axis=1) < 0
             unknowns[inside, PHASE_SLOT] += self._way_out(points[inside])
         return unknowns
@@ -91,8 +91,8 @@ class ExactBox(SearchBox):
         distances = np.abs(self._psi(points))
         return np.where(distances.min(axis=1) < _ON_EDGE, distances.argmin(axis=1), _REGULAR)
 
-    def _departures(self, unknowns: np.ndarray) -> np.ndarray:
-        departures = super()._departures(unknowns)
+    def departures(self, unknowns: np.ndarray) -> np.ndarray:
+        departures = super().departures(unknowns)
         zones = self._departure_zones(departures)
         for zone in set(zones.tolist()) - {_REGULAR}:
             system = self._systems[zone, _REGULAR]

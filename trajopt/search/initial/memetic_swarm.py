@@ -11,6 +11,7 @@ import numpy as np
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.shooting import SingleShooting
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.initial.seeding import Seeding
 from trajopt.search.initial.swarm import LOST, SearchBox
 
 
@@ -24,6 +25,7 @@ class MemeticSwarm:
         change_of_orbit = min(1.0, self.context.options.corrector.roughness_a_delta_v * bvp.estimate.delta_v)
         self._goal = max(options.ranking_error * change_of_orbit, self._shooting.goal)
         self._bests: dict[int, Iterate] = {}
+        self._seeding = Seeding.of(box)
 
     def _is_solved(self, iterate: Iterate) -> bool:
         return iterate.error <= max(self._goal, self._shooting.acceptable) and iterate.is_minimising
@@ -31,21 +33,19 @@ class MemeticSwarm:
     def _rank(self, iterate: Iterate) -> tuple[bool, float]:
         return (False, iterate.objective) if self._is_solved(iterate) else (True, iterate.residual_norm)
 
-    def _scattered(self, particle: int) -> np.ndarray:
-        """Places anywhere in the particle's own share of the spans."""
-        places = self.context.rng.random((self.options.first_trials, self.box.dimensions))
-        places[:, -1] = (particle + places[:, -1]) / self.options.particles
-        return places
+    def _scattered(self, particle: int, generation: int) -> np.ndarray:
+        """Places in the particle's own share of the spans: about the estimate if there is one, and else anywhere."""
+        options, is_late = self.options, generation > 0
+        places = self.context.rng.random((options.trials[is_late], self.box.dimensions))
+        places[:, -1] = (particle + places[:, -1]) / options.particles
+        return self._seeding.draw_in(places, self._seeding.options.scatters[is_late]) if self._seeding else places
 
-    def _moved(self, particle: int) -> np.ndarray:
+    def _moved(self, particle: int, leader: Iterate) -> np.ndarray:
         """Places about the leader, as widely spread as the particle's own best is far from it."""
         context, options, box = self.context, self.options, self.box
-        places = context.rng.random((options.later_trials, box.dimensions))
-        leader = min(filter(self._is_solved, self._bests.values()), key=self._rank, default=None)
-        if leader is None:
-            return places
-        centre, span = box.costate_position(leader), box.span_position(leader)
-        offset = box.costate_position(self._bests.get(particle, leader)) - centre
+        places = context.rng.random((options.trials[1], box.dimensions))
+        centre, span = box.costate_position(leader.unknowns), box.span_position(leader)
+        offset = box.costate_position(self._bests.get(particle, leader).unknowns) - centre
         if np.abs(offset).max() < options.separation:  # or it would only find the leader again
             offset = context.rng.random(len(centre)) - centre
         noise = context.rng.standard_normal((len(places), len(centre)))
@@ -59,9 +59,8 @@ class MemeticSwarm:
     def _start(self, move: int) -> np.ndarray | None:
         """The trial place that misses least, or None if all are lost."""
         generation, particle = divmod(move, self.options.particles)
-        places = self._moved(particle) if generation else self._scattered(particle)
-        if len(places) == 1:  # shooting flies it anyway
-            return np.asarray(self.box.unknowns(places)[0])
+        leader = min(filter(self._is_solved, self._bests.values()), key=self._rank, default=None)
+        places = self._moved(particle, leader) if generation and leader else self._scattered(particle, generation)
         merits = self.box.merits(places)
         return self.box.unknowns(places)[merits.argmin()] if merits.min() < LOST else None
 

@@ -83,17 +83,17 @@ class SearchBox:
         centre, reach = unknowns[self._slots][near], share / 2 * (self._high - self._low)[near]
         self._low[near], self._high[near] = centre - reach, centre + reach
 
-    def costate_position(self, iterate: Iterate) -> np.ndarray:
-        """Where an iterate lies along the axes before the phase and the span. It may be outside the box."""
+    def costate_position(self, unknowns: np.ndarray) -> np.ndarray:
+        """Where unknowns lie along the axes before the phase and the span. They may be outside the box."""
         slots = [slot for slot in self._slots if slot < PHASE_SLOT]
         low, width = self._low[: len(slots)], (self._high - self._low)[: len(slots)]
-        return np.asarray((iterate.unknowns[slots] - low) / np.where(width > 0, width, np.inf))
+        return np.asarray((unknowns[..., slots] - low) / np.where(width > 0, width, np.inf))
 
     def span_position(self, iterate: Iterate) -> float:
         """The nearest place to an iterate along the last axis."""
         return float(np.interp(iterate.span, self.span_range, (0.0, 1.0)))
 
-    def _departures(self, unknowns: np.ndarray) -> np.ndarray:
+    def departures(self, unknowns: np.ndarray) -> np.ndarray:
         return self.shooting.propagator.evaluate(
             self.shooting.departure.address("lanes"), unknowns, layout.DEPARTURE_ROWS
         )
@@ -119,13 +119,13 @@ class SearchBox:
         if not bvp.fuel:
             unknowns[:, bvp.costate_slots] /= np.linalg.norm(unknowns[:, bvp.costate_slots], axis=1, keepdims=True)
         if PHASE_SLOT in self._slots:
-            unknowns[:, PHASE_SLOT] = self._even_in_eccentric_anomaly(self._departures(unknowns))
+            unknowns[:, PHASE_SLOT] = self._even_in_eccentric_anomaly(self.departures(unknowns))
         return unknowns
 
     def _decoded(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The unknowns of each particle, and what the departure kernel makes of them."""
         unknowns = self._placed(positions)
-        departures = self._departures(unknowns)
+        departures = self.departures(unknowns)
         first, final = departures[:, L], departures[:, L] + unknowns[:, FINAL_LONGITUDE]
         if (fixed := self._final_longitude) is not None:
             least = np.ceil((first + self.span_range[0] - fixed) / math.tau)
