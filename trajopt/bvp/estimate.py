@@ -91,7 +91,9 @@ def _departure_like(propagator: Propagator, last: np.ndarray) -> np.ndarray:
         shape, tilt = complex(last[F], last[G]), complex(last[H], last[K])
         raan = cmath.phase(tilt) if _RAAN in model.departure.shape.free else model[f"chart_{_RAAN}"]
         chart[F:] = abs(shape), 2 * math.atan(abs(tilt)), raan % math.tau, (cmath.phase(shape) - raan) % math.tau
-    free = np.clip(chart[list(model.departure.shape.free)], *np.transpose(free_element_ranges(model)))
+    low, high = np.transpose(free_element_ranges(model))
+    # The ranges keep off the circle and the equator by more than a small change of orbit costs.
+    free = np.clip(chart[list(model.departure.shape.free)], np.minimum(low, _OFF_SINGULARITY), high)
     return np.asarray(_departures(propagator, free[None])[0])
 
 

@@ -134,13 +134,17 @@ class Iterate(ABC):
         return least_clearances(self.trajectory())
 
     def breaks_limits(self, blur: float = 0.0) -> bool:
-        """By more than `blur`. Where there is only a floor, the test is rough and several times quicker."""
+        """By more than `blur`. Where there is only a floor, a rough test clears most flights several times quicker.
+
+        That test can take a turn of the apse under strong thrust for a pass of it, so its alarms are checked.
+        """
         model = self.shooting.propagator.model
-        if self.formulation.touches or self.formulation.mesh or has_other_limits(model):
-            return bool(self.clearances.min() < -blur)
-        floored = self.regularization.propagator(model, floor=(1 - blur) * model["floor"] / model["radius"])
-        self.bvp.meter.count(1)
-        return bool(floored.fly_many(self.first_point[None])[1][0] == Outcome.UNDER_SURFACE)
+        if not (self.formulation.touches or self.formulation.mesh or has_other_limits(model)):
+            floored = self.regularization.propagator(model, floor=(1 - blur) * model["floor"] / model["radius"])
+            self.bvp.meter.count(1)
+            if floored.fly_many(self.first_point[None])[1][0] != Outcome.UNDER_SURFACE:
+                return False
+        return bool(self.clearances.min() < -blur)
 
     def longitude(self, side: Side) -> float:
         return float(self.first_point.item(L if side == "departure" else GIVEN))

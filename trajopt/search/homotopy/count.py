@@ -65,10 +65,10 @@ def _descended(context: Context, behind: Candidate, first: Candidate) -> Iterate
     return None if last is first else context.shooting(formulation).evaluate(last.unknowns)
 
 
-def _falling_end(context: Context, path: list[Iterate]) -> Iterate | None:
+def _falling_end(context: Context, start: Iterate, path: list[Iterate]) -> Iterate | None:
     """The end of a scan that may have stopped only because its cost kept falling."""
     end = min(path[0], path[-1], key=by_objective)
-    is_far = abs(path[-1].span - path[0].span) > min(context.options.count.scanned)
+    is_far = abs(end.span - start.span) > min(context.options.count.scanned)
     is_lowest = end.objective < least_objective(path) * (1 + context.options.scan.least_fall)
     return end if is_far and is_lowest else None
 
@@ -85,7 +85,7 @@ def scan_over_counts(
     for descent in range(options.most_descents if path else 0):
         pair = _last_turn(context, *last)
         further = _descended(context, *pair) if pair and context.applies(Heuristic.COUNT_DESCENT) else None
-        if not (further := further or (None if descent else _falling_end(context, path))):
+        if not (further := further or (None if descent else _falling_end(context, start, path))):
             break
         candidates, solutions = scan(context, further, "arrival", Reach(reach), best)
         last = candidates, solutions or [further]
