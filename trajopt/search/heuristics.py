@@ -74,6 +74,7 @@ class Heuristic(enum.Enum):
     REDUCED_GRADIENT = "the extremals of a weaker engine can end, where the primer passes through zero"
     # The limits
     PENALISED_SEARCH = "the best family may dive so deep that it is never seen without the penalty"
+    SCAN_AFTER_STIFFENING = "a stiffening penalty can carry the arrival turns away, to the first minimum that it meets"
     PENALISED_SYMMETRY = "branches that cost the same past a limit part once they are held within it"
 
     @property

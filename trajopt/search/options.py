@@ -504,6 +504,7 @@ class Penalty:
     least_gain: float = 0.002  # what a flight that breaks a limit must promise
     low_periapsis: float = 2.0  # over the floor: a search that finds nothing is then tried under the penalty
     symmetric_count: int = 3
+    unscanned: float = 1.0  # an extremal that ends this far from every candidate has neighbours that no scan has seen
 
 
 @dataclass(frozen=True)

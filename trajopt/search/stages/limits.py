@@ -5,6 +5,8 @@ from __future__ import annotations
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.limits import has_other_limits
+from trajopt.search.archive import Archive
+from trajopt.search.corrector import converge, working_tolerance
 from trajopt.search.explorer import Explorer
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
@@ -54,6 +56,23 @@ def _may_hide_a_family(search: Search, low: list[Iterate]) -> bool:
     return is_doubtful and context.applies(Heuristic.PENALISED_SEARCH)
 
 
+def _scan_about_best(search: Search) -> None:
+    """Where the limits moved the best extremal's arrival far from every candidate's, its neighbours are unseen."""
+    context, incumbents, archive = search.context, search.incumbents, search.penalised.archive
+    if not (incumbents.has_extremal and context.bvp.free_arrival and context.is_short):
+        return
+    best = incumbents.judged[0].iterate
+    is_far = all(abs(item.span - best.span) > context.options.penalty.unscanned for item in archive.candidates)
+    if not (is_far and best.formulation.touches and context.applies(Heuristic.SCAN_AFTER_STIFFENING)):
+        return
+    on_curve = best.formulation.with_fixed_ends.with_end("arrival", Longitude.PARAMETER)
+    if start := converge(context, on_curve.regularized(tolerance=working_tolerance(context)), best.unknowns):
+        about_best = Archive(archive.schedule)
+        about_best.scan_from(start)
+        archive.candidates += about_best.candidates
+        incumbents.refine_best([item for item in about_best.candidates if item.objective < incumbents.cost])
+
+
 def within_limits(search: Search) -> Stop | None:
     context, incumbents, options = search.context, search.incumbents, search.context.options.penalty
     cost_before = incumbents.cost
@@ -77,4 +96,5 @@ def within_limits(search: Search) -> Stop | None:
     if not penalised.archive.candidates:
         return of_exploring(penalised, cost_before)
     incumbents.refine_best(penalised.archive.candidates, in_haste=context.span > context.options.spans.many)
+    _scan_about_best(search)
     return of_refining(incumbents, cost_before)
