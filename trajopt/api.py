@@ -17,7 +17,8 @@ from trajopt.results.folder import load_solution
 from trajopt.results.remainder import guess_for
 from trajopt.results.solution import RecordedPhysics, Solution
 from trajopt.search.findings import Findings
-from trajopt.search.options import Options, Rounds
+from trajopt.search.options import Options
+from trajopt.search.options.strategy import Rounds
 from trajopt.search.strategy import Method, find
 
 __all__ = ["NoTransferError", "solve"]

@@ -20,7 +20,8 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.homotopy.longitude import curve_from
 from trajopt.search.initial.guess import unknowns_of
-from trajopt.search.options import Options, Rounds
+from trajopt.search.options import Options
+from trajopt.search.options.strategy import Rounds
 from trajopt.search.stages.second_order import off_saddle
 from trajopt.search.state import Search
 from trajopt.symbolic.layout import GIVEN, TIME, L

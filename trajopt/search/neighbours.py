@@ -22,7 +22,7 @@ from trajopt.search.corrector import converge, polish
 from trajopt.search.initial import guess
 from trajopt.search.mission.homotopy import corrected
 from trajopt.search.mission.options import MissionOptions
-from trajopt.search.options import SwitchingTimes
+from trajopt.search.options.refinement import SwitchingTimes
 from trajopt.search.refinement.switching_model import SwitchingModel
 from trajopt.search.refinement.switching_times import extremal_near
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trajopt.bvp.switched_flight import SHORTEST_ARC, SwitchedFlight
-from trajopt.search.options import SwitchingTimes
+from trajopt.search.options.refinement import SwitchingTimes
 from trajopt.symbolic.layout import DEPARTURE_SLOTS, PHASE_SLOT
 
 _ROOM = 3  # the far difference goes two of so many parts of the way to closing an arc
