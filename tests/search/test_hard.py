@@ -96,6 +96,7 @@ KNOWN = {
     "tiny-burn-under-ceiling": Known("optimal", 134.582),
     "turning-with-arrival": Known("optimal", 1.103144e7),
     "free-initial-apse": Known("optimal", 3.31658e6),
+    "mirrored-apse": Known("optimal", 95.8560, seeds=3),
     "mirrored-fork": Known("optimal", 169.302, seeds=3),
     "closed-arrivals": Known("optimal", 3.09042e6, seeds=3),
     "deepest-diver": Known("optimal", 77.707),

@@ -66,6 +66,7 @@ class Heuristic(enum.Enum):
     TOUCH_AT_MINIMUM = "moving an end downhill can push a near miss into the shadow"
     SLOPE_ROOT = "near a minimum the cost is too flat to choose by"
     FIXED_ENDS_FALLBACK = "the cost can be too flat in an end's longitude for the last digits to settle"
+    MIRRORED_ARRIVAL = "a small final e or i is stationary at two opposite bearings, which cost nearly the same"
     EXACT_STEP_OFF = "smoothing can fill a shallow saddle, and then every step off it leads back"
     ANDERSON_ACCELERATION = "where the cost is nearly flat in the switches, proximal steps only creep"
     VALLEY_OF_ENDS = "two free ends are cheap to move together and dear to move apart, so moving each in turn zigzags"

@@ -34,6 +34,7 @@ class Search:
         self.restored = 0  # how many of the smoothed incumbents restoration has seen
         self.weaker_cost = math.inf  # the least delta-v of a weaker engine, which this one can always match
         self.held_cost = math.inf  # a transfer must cost less for its own switches to be held and released
+        self.mirrored_cost = math.inf  # a transfer must cost less for its mirror image to be tried
         self.saddle_cost = math.inf  # an extremal must cost less for the search to step off it
         self.saddle: Extremal | None = None  # the last that was shown to be no minimum
         self.minimum_time: Search | None = None

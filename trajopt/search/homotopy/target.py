@@ -66,11 +66,22 @@ def to_target(context: Context, formulation: Formulation, unknowns: np.ndarray) 
     return converge(context, formulation, last.unknowns, options.arrival)
 
 
+def free_bearings(bvp: BoundaryValueProblem) -> list[list[int]]:
+    """The rows of each pair of elements whose length the target states."""
+    return [rows for kind, rows in (("e", [F, G]), ("i", [H, K])) if kind in bvp.model.arrival.shape.constraints]
+
+
+def pinned_to(context: Context, elements: np.ndarray) -> Context:
+    """The problem of reaching the very orbit that has these equinoctial elements."""
+    bvp = context.bvp
+    model = with_constraints(bvp.model, dict(zip("pfghk", elements.tolist(), strict=False)))
+    return context.about(BoundaryValueProblem(model, bvp.estimate, bvp.meter))
+
+
 def is_flipped(guide: Iterate, found: Iterate) -> bool:
     """Whether a free apse or node of the target points the other way."""
     bvp, last = found.bvp, guide.last_point
-    pairs = [rows for kind, rows in (("e", [F, G]), ("i", [H, K])) if kind in bvp.model.arrival.shape.constraints]
-    return bvp.free_arrival and any(last[rows] @ found.last_point[rows] < 0 for rows in pairs)
+    return bvp.free_arrival and any(last[rows] @ found.last_point[rows] < 0 for rows in free_bearings(bvp))
 
 
 def on_side_of(context: Context, guide: Iterate, found: Iterate) -> Iterate:
@@ -78,11 +89,9 @@ def on_side_of(context: Context, guide: Iterate, found: Iterate) -> Iterate:
 
     It is first solved to the very orbit that `guide`, a solution of a smoother model, ends on.
     """
-    bvp, last = context.bvp, guide.last_point
     if not (is_flipped(guide, found) and context.applies(Heuristic.PINNED_ARRIVAL)):
         return found
-    model = with_constraints(bvp.model, dict(zip("pfghk", last.tolist(), strict=False)))
-    pinned, correction = BoundaryValueProblem(model, bvp.estimate, bvp.meter), context.options.averaged.osculating
-    held = converge(context.about(pinned), found.formulation, found.unknowns, correction)
+    correction = context.options.averaged.osculating
+    held = converge(pinned_to(context, guide.last_point), found.formulation, found.unknowns, correction)
     released = held and converge(context, found.formulation, held.unknowns, correction)
     return min(found, released or found, key=by_objective)

@@ -15,6 +15,7 @@ from trajopt.search.options.refinement import (
     Limits,
     Mesh,
     MinBurn,
+    Mirror,
     Proximal,
     Refinement,
     Restoration,
@@ -56,6 +57,7 @@ class Options:
     proximal: Proximal = Proximal()
     switching_times: SwitchingTimes = SwitchingTimes()
     ends: Ends = Ends()
+    mirror: Mirror = Mirror()
     touches: Touches = Touches()
     penalty: Penalty = Penalty()
     limits: Limits = Limits()

@@ -1,4 +1,4 @@
-"""The numbers of the paths that are followed: scans, smoothing, the penalty, the thrust, the target and the duration."""
+"""The numbers of the paths that are followed: scans, and homotopies in the model or in the problem."""
 
 from __future__ import annotations
 

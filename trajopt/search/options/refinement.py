@@ -124,6 +124,15 @@ class Ends:
 
 
 @dataclass(frozen=True)
+class Mirror:
+    """Trying a free apse or node the other way round. Both numbers are shares of the change of orbit."""
+
+    small: float = 0.1  # over a longer pair of elements the cost is not linear
+    least_promise: float = 5e-5
+    correction: Correction = Correction(24, 0.2, 8)
+
+
+@dataclass(frozen=True)
 class Touches:
     damping: float = 0.02  # the slope of psi, per radian, under which the search first fades a jump
     entry_divisor: float = 4.0  # less is needed when grazing passes are touches from the start
