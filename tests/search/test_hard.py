@@ -55,6 +55,7 @@ KNOWN = {
     "symmetric-faint": Known("optimal", 1.37656e6, seeds=3, is_quick=True),
     "flat-arrival": Known("feasible", 82.4646),
     "flat-switching": Known("optimal", 122.575),
+    "corner-while-narrowing": Known("optimal", 95.4996),
     "creeping-switches": Known("optimal", 361.939, is_quick=True),
     "nanoradian-trim": Known("optimal", 400.048, is_quick=True),
     "sixteen-burns": Known("optimal", 731.954),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from trajopt.bvp.formulation import Longitude
+from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.regularization import Regularization
 from trajopt.numerics.continuation import Branch, Step, StepSchedule
@@ -26,11 +26,19 @@ from trajopt.search.refinement.proximal import bring_to_rest
 Keep = Callable[[Iterate], None]  # is given the first true transfer, in case the time runs out
 
 
+def _held(context: Context, smoothed: Iterate) -> Formulation:
+    """Its ends held, but for a corner on a sharp zone: fixed on that edge, the equations would have a kink."""
+    formulation, own = with_ends_held(context, smoothed), smoothed.formulation
+    if own.arrival == Longitude.CORNER and context.bvp.has_zones and not smoothed.regularization.zone_width:
+        return formulation.with_end("arrival", Longitude.CORNER, own.arrival_zone)
+    return formulation
+
+
 def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     """The exact model's solution near a smoothed one: as it is, then with the corners and touches that it hints at."""
     options, touches, widths = context.options.refinement, context.options.touches, smoothed.regularization
     sharp = Regularization(working_tolerance(context), damping=touches.damping * context.bvp.has_zones)
-    plain = cornered = replace(with_ends_held(context, smoothed), regularization=sharp.with_penalty_of(widths))
+    plain = cornered = replace(_held(context, smoothed), regularization=sharp.with_penalty_of(widths))
     fixed = [plain.with_fixed_ends] * (plain.arrival == Longitude.PARAMETER)
     for formulation in (plain, *fixed):
         if found := converge(context, formulation, smoothed.unknowns, options.entry):
@@ -84,7 +92,7 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
     options = context.options.smoothing
 
     def narrowed(iterate: Iterate, _: float) -> Step[Iterate]:
-        widths, fixed = iterate.regularization, with_ends_held(context, iterate)
+        widths, fixed = iterate.regularization, _held(context, iterate)
         if fixed.arrival == Longitude.PARAMETER and iterate.formulation.arrival == Longitude.FREE:
             fixed = fixed.with_end("arrival", Longitude.FREE)  # or it may slide round the fold, to a slowest transfer
         narrower = replace(
