@@ -35,8 +35,9 @@ def test_published_optima_are_minima(solved, name):
     assert solved(name).second_order.verdict == "minimum"
 
 
-def test_a_flight_past_its_conjugate_point_is_caught_and_its_neighbours_meet_it_there(solved):
-    solution = solved("cnes-10n", "spacecraft.thrust=30 N")
+@pytest.mark.parametrize("seed", range(5))  # the same transfer, but for rounding, which once chose the field
+def test_a_flight_past_its_conjugate_point_is_caught_and_its_neighbours_meet_it_there(solved, seed):
+    solution = trajopt.solve(solved("cnes-10n", "spacecraft.thrust=30 N").problem, seed=seed)
     extremal = solution._extremal
 
     def flown(change):

@@ -66,9 +66,10 @@ class JacobiFields:
             else:
                 low = middle
         n = basis.shape[1]
-        ratios, mixes = np.linalg.eig(np.linalg.solve(basis[:n], states[:n]))
-        vanishing = basis[:n] @ mixes[:, ratios.real.argmin()].real
-        return high, self.at_start(segment, np.linalg.lstsq(basis[:n], vanishing, rcond=_STATELESS)[0])
+        left, sizes, right = np.linalg.svd(basis[:n])
+        moves = sizes > _STATELESS * sizes[0]
+        ratios, mixes = np.linalg.eig((left / sizes).T[moves] @ states[:n] @ right[moves].T)
+        return high, self.at_start(segment, mixes[:, ratios.real.argmin()].real @ right[moves])
 
     def at_start(self, node: int, mix: np.ndarray) -> np.ndarray:
         """The field, of unit length, that is this mix of a node's basis."""
