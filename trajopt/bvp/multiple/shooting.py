@@ -30,6 +30,8 @@ _TAKEN, _FAIR, _GOOD = 1e-3, 0.2, 0.6
 _SHRINKAGE = 0.35
 _MOST_CORRECTIONS, _CORRECTION_LENGTH = 2, 0.5  # second-order ones, after a step that is not fair
 _SLOW = 0.3  # a step that leaves more of the merit calls for a new Jacobian
+# Within these multiples of the goal, a slow step with a new Jacobian, or an old one, has met the flights' noise.
+_NOISE, _LEAST_NOISE = 25, 3
 
 
 class MultipleIterate(Iterate):
@@ -170,7 +172,9 @@ class MultipleShooting(Segments):
                 is_stale = merit > _SLOW * plan.merit and (plan.is_whole or gain <= _GOOD)
             else:
                 is_stale = not is_fresh
-        return best if best.is_converged else point
+            if merit > _SLOW * plan.merit and best.error < (_NOISE * goal if is_fresh else _LEAST_NOISE * goal):
+                break
+        return best if best.is_converged or best.error < _NOISE * goal else point
 
     def extrapolated(self, iterate: Iterate) -> Iterate:
         assert iterate.shooting is self
