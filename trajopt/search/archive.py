@@ -15,6 +15,7 @@ from trajopt.bvp.problem import Side
 from trajopt.search.active_set.limits import impose_limits
 from trajopt.search.candidate import Candidate, by_objective, least_objective
 from trajopt.search.corrector import converge
+from trajopt.search.departure import best_departure, is_estimable
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.count import scan_over_counts
 from trajopt.search.homotopy.scan import Reach, scan
@@ -142,11 +143,24 @@ class Archive:
         most = candidate.objective * (1 + self.options.least_gain)
         return Candidate.of(found) if found and found.has_stated_revolutions and found.objective < most else None
 
+    def _broke_off(self, found: list[Candidate], path: list[Iterate], reach: float) -> bool:
+        """Whether a scan hardly got going, or ended within a turn of a new best candidate."""
+        spans = [item.span for item in path]
+        if not found or np.ptp(spans) < min(reach, self.options.least_sharp_cover):
+            return True
+        best = min(found, key=by_objective)
+        matters = best.objective < self.least_objective and not self.context.is_very_long(best.span)
+        is_open = self.context.bvp.free_arrival and self.context.bvp.revolutions is None
+        return matters and is_open and min(best.span - min(spans), max(spans) - best.span) < min(reach, math.tau)
+
     def _over_arrivals(self, start: Iterate, reach: float) -> tuple[list[Candidate], list[Iterate]]:
         context, options = self.context, self.options
         found, path = scan_over_counts(context, start, reach, self.least_objective)
-        broke_off = not found or np.ptp([item.span for item in path]) < min(reach, options.least_sharp_cover)
-        if start.regularization.damping and broke_off and context.applies(Heuristic.SMOOTH_RESCAN):
+        if (
+            start.regularization.damping
+            and self._broke_off(found, path, reach)
+            and context.applies(Heuristic.SMOOTH_RESCAN)
+        ):
             smooth = self.schedule.refined(start, sharp_zones=False)
             if smooth.regularization.zone_width:
                 found, path = scan_over_counts(context, smooth, reach, self.least_objective)
@@ -184,11 +198,19 @@ class Archive:
                 return True
         return False
 
+    def _leaves_where_best(self, candidate: Candidate) -> bool:
+        context = self.context
+        if not (is_estimable(context, candidate) and context.applies(Heuristic.ESTIMATED_DEPARTURE)):
+            return False
+        return best_departure(context, candidate, self.schedule.fine).gain < self.options.departure_gain
+
     def _over_departures(self, candidates: list[Candidate]) -> list[Candidate]:
         """Scan the departure and the arrival in turn, each from the other's best candidates."""
         context, options = self.context, self.options
         fresh = self._with_best_at_minimum(candidates)
         found, count, reach = list(fresh), options.alternation_starts, options.departure_reach
+        if found and self._leaves_where_best(found[0]):
+            return found
         sides: list[Side] = ["departure", "arrival"] * options.alternations
         if context.span > context.options.spans.many and context.applies(Heuristic.ONE_DEPARTURE_SCAN):
             sides, count, reach = ["departure"], 1, options.long_departure_reach

@@ -16,6 +16,7 @@ from trajopt.search.archive import Archive
 from trajopt.search.candidate import Candidate, converged
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
+from trajopt.search.departure import at_best_departure, is_estimable
 from trajopt.search.earliest_arrival import earliest_minima, has_earliest_arrival, is_predictable
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.schedule import Schedule
@@ -168,11 +169,13 @@ class Explorer:
             iterate = self.schedule.stiffened(solution) if averaged and self.schedule.penalised else solution
             if not averaged and self.archive.is_known(iterate):
                 self._try_symmetric_branch(iterate)
-            elif self._breaks_limits(iterate):
+            elif self.breaks_limits(iterate):
                 self.past_limits.append(iterate)
             elif not self._is_promising(iterate):
                 self._passed_over += 1
             elif averaged:
+                if is_estimable(self.context, iterate) and self.context.applies(Heuristic.ESTIMATED_DEPARTURE):
+                    iterate = at_best_departure(self.context, iterate, self.schedule.fine)
                 if self._best_averaged is None or iterate.objective < self._best_averaged.objective:
                     self._best_averaged = iterate
                 self._unaverage(iterate)
@@ -210,7 +213,7 @@ class Explorer:
         if bvp.has_free_element and near_best and on_curve and self.context.applies(Heuristic.SYMMETRIC_BRANCH):
             self.archive.add_minimum_near(iterate)
 
-    def _breaks_limits(self, iterate: Iterate) -> bool:
+    def breaks_limits(self, iterate: Iterate) -> bool:
         if self.schedule.penalised:
             return False
         if iterate.regularization.is_averaged:
@@ -218,8 +221,10 @@ class Explorer:
         return self.context.may_meet_limits and iterate.breaks_limits(self.context.options.limits.blur)
 
     def _is_promising(self, iterate: Iterate) -> bool:
-        factor, radians = self.options.promising_averaged
-        factor = factor + radians / iterate.span if iterate.regularization.is_averaged else self.options.promising
+        factor, (share, radians) = self.options.promising, self.options.promising_averaged
+        if iterate.regularization.is_averaged:
+            most = unexplained_share(iterate, 0.0, self.options.most_promising_radians)
+            factor = 1 + min(share + radians / iterate.span, most)
         return iterate.objective < factor * self.archive.least_objective
 
     def _from_local_swarm(self, averaged: Iterate) -> Iterator[Iterate]:

@@ -15,6 +15,7 @@ class Heuristic(enum.Enum):
     SECOND_ROUND_FOR_SHORT_ARCS = "under two revolutions, starts agree on one family though there are several"
     # Starts
     AVERAGED_SECOND_OPINION = "over few revolutions the averaged model finds families that a direct swarm misses"
+    NODES_FROM_AVERAGED = "one flight from mean costates may stray from the averaged path, and segments on it cannot"
     OTHER_ARRIVAL_PHASE = "an averaged solution may end in a shadow, where no exact one does"
     EARLIEST_ARRIVAL = "a small change, or one in which J2 swings the elements much, has no curve of arrivals to scan"
     WITHOUT_SHADOW = "shadows cut a weaker engine's long burns, though the short ones that they shrink to may miss them"
@@ -30,6 +31,7 @@ class Heuristic(enum.Enum):
     LOOSE_TOLERANCES = "over few revolutions transfers differ much in cost, so rough solutions rank them"
     # Perturbed restarts
     RESTARTS = "a swarm misses the families next to its own"
+    BASIN_HOPPING = "some families exist only at narrow widths, and others have basins too small for a swarm"
     RESTART_ON_KNOWN_CURVE = "a scan with sharp zones skips folds, so the archive does not know restarts on them"
     OTHER_ARRIVALS = "where the curve of arrivals closes or breaks off, the minima beyond lie on curves of their own"
     SYMMETRIC_BRANCH = "near-symmetric branches lie so close that one passes for the other"
@@ -50,14 +52,17 @@ class Heuristic(enum.Enum):
     LOWEST_POINT = "a curve can be lost while its cost still falls"
     JOINT_TRANSVERSALITY = "scanning the two ends in turn approaches their common minimum slowly"
     ONE_DEPARTURE_SCAN = "over many revolutions the two ends hardly affect each other"
+    ESTIMATED_DEPARTURE = "a long flight's costates hardly depend on where it leaves, so they show where is best"
     KNOWN_VALLEY = "many starts lead to the same valley in the two longitudes"
     # Refinement
     FIRST_EXTREMAL = "over very many revolutions candidates differ less than refining them changes"
     WIDE_MARGIN_FOR_FEW_PASSES = "one smoothed edge can be a large part of a short flight"
     WIDE_MARGIN_UNDER_PENALTY = "each candidate's penalty has still to be set"
+    SEGMENTS = "one very long flight magnifies its rounding, fills no lanes and keeps to one thread"
     SMOOTH_OVER_GAP = "a candidate can lie in a gap of the curve with sharp zones"
     CORNER_ON_ENTRY = "an end inside a smoothed edge is a corner of the exact model"
     ARRIVAL_PAST_ZONE = "a smoothed edge lets a flight finish before a shadow that the exact one must wait out"
+    SEASON_EDGES = "a season's first eclipses upset a whole flight, and so which passes graze at the later seasons"
     TOUCHES_ON_ENTRY = "a pass inside a smoothed edge is a touch of the exact model"
     HEAVY_DAMPING = "a season of grazing passes has too many touches to guess at once"
     STEERABLE_PASSES = "a weak engine cannot steer a shallow eclipse away, so that is no touch"

@@ -22,6 +22,7 @@ from trajopt.search.diagnosis import diagnose
 from trajopt.search.findings import Findings
 from trajopt.search.history import Progress, Stop
 from trajopt.search.options import Options
+from trajopt.search.stages.basin_hopping import hop_basins
 from trajopt.search.stages.coast import coast
 from trajopt.search.stages.escape import from_bound_orbit
 from trajopt.search.stages.exploration import averaged_model, direct_swarm, long_direct_swarm
@@ -71,6 +72,12 @@ ROUND: Stages = {
     "quickest transfer and a coast": quickest_then_coast,
 }
 
+# Once, when the rounds have ended. A search within a stage does without.
+CLOSING: Stages = {
+    "basin hopping": hop_basins,
+    **{name: ROUND[name] for name in ("switching-time optimisation", "mirrored arrival", "second order")},
+}
+
 # A stage that stops for one of these reasons ends the search.
 DECISIVE = (Stop.COAST, Stop.FROM_GUESS, Stop.ROUND_ORBIT, Stop.DURATION_TOO_SHORT)
 
@@ -96,7 +103,8 @@ def _by_shooting(context: Context, guess: Extremal | None) -> Findings:
     search = Search(context, _run, guess)
     context.history.costs = search.costs
     try:
-        stop = _run(search)
+        if (stop := _run(search)) not in DECISIVE and search.incumbents.has_transfer:
+            _run_stages(search, CLOSING)
     except OutOfTimeError:
         stop = Stop.TIME_LIMIT
         _run_stages(search, {"salvage": salvage})

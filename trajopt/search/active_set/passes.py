@@ -23,6 +23,7 @@ class Pass:
     longitude: float
     xi: float
     slope: float
+    is_clear: bool = False
 
     @property
     def place(self) -> tuple[int, float]:
@@ -61,7 +62,7 @@ def near_misses(path: Trajectory, most_psi: float, end_margin: float) -> list[Pa
             longitudes = longitudes - np.clip((after - before) / (2 * _SPACING * bend), -_LONGEST_STEP, _LONGEST_STEP)
         thrusting = seen[len(dips) : 2 * len(dips), SWITCHING] > 0
         found += [
-            Pass(zone, float(longitudes[i]), 0.0, float(np.sqrt(2 * abs(here[i]) * bend[i])))
+            Pass(zone, float(longitudes[i]), 0.0, float(np.sqrt(2 * abs(here[i]) * bend[i])), bool(here[i] > 0))
             for i in np.flatnonzero((here > least) & thrusting & (longitudes > first) & (longitudes < last))
         ]
     return found

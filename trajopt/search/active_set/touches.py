@@ -6,6 +6,7 @@ ordinary jump is unbounded. Damping leaves such a pass a very short eclipse, whi
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -94,6 +95,39 @@ def enter_with_touches(context: Context, smoothed: Iterate, formulation: Formula
     near = [item for item in _passes(context, smoothed) if item.slope**2 < depth]
     for count in dict.fromkeys(min(len(near), most) for most in options.entry_counts):
         if count and (found := _with_active(context, smoothed, near[:count], formulation)) and found.is_converged:
+            return _without_inactive(context, found)
+    return None
+
+
+def _season_edges(context: Context, smoothed: Iterate) -> list[Pass]:
+    """The passes that come nearer to grazing than those of the turns before and after."""
+    passes = sorted(_passes(context, smoothed), key=lambda item: item.place)
+    within = math.tau + context.options.touches.same_pass
+
+    def is_edge(index: int) -> bool:
+        item = passes[index]
+        beside = (other for other in passes[max(index - 1, 0) : index + 2] if other.zone == item.zone)
+        return all(item.slope <= other.slope for other in beside if abs(other.longitude - item.longitude) < within)
+
+    return [passes[index] for index in range(len(passes)) if is_edge(index)]
+
+
+def enter_at_season_edges(context: Context, smoothed: Iterate, formulation: Formulation) -> Iterate | None:
+    """From smoothed zones to the sharp ones of `formulation` by multiple shooting, with a touch at each season's edge.
+
+    The jumps of a season's first eclipses differ much from their smoothed sum. One flight carries that difference to
+    the later edges, and so meets other passes there; segments that start on the smoothed flight do not.
+    """
+    options, edges, tried = context.options.touches, _season_edges(context, smoothed), []
+    for factor in options.edge_slopes:
+        most = factor * _steerable_slope(context)
+        added = [item for item in edges if item.slope < (options.blocking_slope if item.is_clear else most)]
+        if added in tried:
+            continue
+        tried.append(added)
+        touches = [*touches_of(smoothed), *((item.place, 0.0) for item in added)]
+        on_mesh, unknowns = meshed(context, smoothed, *with_touches(formulation, smoothed, touches))
+        if found := converge(context, on_mesh, unknowns, options.correction):
             return _without_inactive(context, found)
     return None
 

@@ -111,11 +111,18 @@ class Schedule:
         if grazing and context.applies(Heuristic.ROUGH_LONG_SCAN):  # a scan asks no more of its start than of its steps
             first = context.shooting(formulation).evaluate(unknowns)
             return first and settle(context, first, options.osculating.radius, options.long_flights)
-        return converge(context, formulation, unknowns, options.osculating)
+        found = converge(context, formulation, unknowns, options.osculating)
+        may_segment = averaged.span > context.options.spans.direct and not (regularization.damping or formulation.mesh)
+        if not found and may_segment and context.applies(Heuristic.NODES_FROM_AVERAGED):
+            on_nodes = converge(context, *meshed(context, averaged, formulation, unknowns), options.osculating)
+            found = on_nodes and converge(context, formulation, on_nodes.unknowns[:FIRST_TOUCH], options.osculating)
+        return found
 
     def refined(self, iterate: Iterate, *, sharp_zones: bool = True) -> Iterate:
         """The solution in the fine model, or as near to that as it can be carried."""
         context, smooth = self.context, self._no_wider(self.smooth, iterate).with_penalty_of(iterate.regularization)
+        if iterate.regularization == smooth and context.is_very_long(iterate.span):
+            sharp_zones = False  # `osculating` has tried them, at a great cost
         fine = self._no_wider(self.fine, iterate).with_penalty_of(smooth) if sharp_zones else smooth
         if smooth.penalty_width and not iterate.formulation.mesh and is_unstable(context, iterate):
             iterate = on_mesh(context, iterate)

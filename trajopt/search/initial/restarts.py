@@ -65,6 +65,25 @@ def _with_other_longitudes(context: Context, unknowns: np.ndarray) -> list[np.nd
     return found
 
 
+def hopped(context: Context, unknowns: np.ndarray) -> np.ndarray:
+    """With one random change: the costates kicked or turned, or an end moved."""
+    bvp, options, rng, moved = context.bvp, context.options.hopping, context.rng, unknowns[:FIRST_TOUCH].copy()
+    moves = [*options.kicks, "turn", "arrival", *["departure"] * bvp.free_departure]
+    move = moves[rng.integers(len(moves))]
+    if move == "turn" and (choices := turned(context, moved, (math.pi, rng.uniform(0, math.tau)))):
+        return choices[rng.integers(len(choices))]
+    if isinstance(move, float):
+        costates = moved[: len(bvp.model.departure.shape.constraints)]
+        costates += move * np.linalg.norm(costates) * rng.standard_normal(len(costates))
+        moved[FINAL_LONGITUDE] += bvp.free_arrival * rng.standard_normal()
+        return moved
+    if move == "departure":
+        moved[[PHASE_SLOT, FINAL_LONGITUDE] if bvp.free_arrival else PHASE_SLOT] += rng.uniform(-math.pi, math.pi)
+    turns = rng.uniform(-options.most_turns, options.most_turns)
+    moved[FINAL_LONGITUDE] += math.tau * (turns if bvp.free_arrival and rng.integers(2) else round(turns))
+    return moved
+
+
 def perturbed(context: Context, unknowns: np.ndarray, *, averaged: bool) -> list[np.ndarray]:
     bvp, options, spans, unknowns = context.bvp, context.options.restarts, context.options.spans, unknowns[:FIRST_TOUCH]
     if averaged:

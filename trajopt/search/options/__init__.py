@@ -26,6 +26,7 @@ from trajopt.search.options.starts import (
     Averaged,
     EarliestArrival,
     Eccentric,
+    Hopping,
     PureSwarm,
     Restarts,
     Seeding,
@@ -47,6 +48,7 @@ class Options:
     pure_swarm: PureSwarm = PureSwarm()
     starts: Starts = Starts()
     restarts: Restarts = Restarts()
+    hopping: Hopping = Hopping()
     averaged: Averaged = Averaged()
     earliest_arrival: EarliestArrival = EarliestArrival()
     eccentric: Eccentric = Eccentric()

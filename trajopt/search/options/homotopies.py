@@ -45,6 +45,8 @@ class Scan:
     short_reach: float = 0.6 * tau
     departure_reach: float = 0.8 * tau
     long_departure_reach: float = 0.55 * tau
+    departure_samples: int = 360  # of the estimate that stands for that scan on a long flight,
+    departure_gain: float = 1e-4  # unless it promises more than this elsewhere
     tail_from: float = 100 * tau  # past this span a scan flies only the last revolutions,
     tail: float = 5 * tau  # from so far before its start's arrival,
     tail_reach: float = 0.05  # unless the unknowns move by more than this: the cost errs by about its cube

@@ -151,6 +151,7 @@ class Touches:
     near_miss_slope: float = 2.5
     added_slope: float = 8.0
     steerable: float = 0.4  # times the cube root of delta-v squared over the span: it stands for any greater damping
+    edge_slopes: tuple[float, ...] = (1.5, 4.0)  # times that: a season's outermost eclipse is made a touch, in turn
     blocking_slope: float = 0.3  # a pass nearer to grazing may stop an end short of its minimum
     shares: tuple[float, ...] = (0.0, 0.5, 0.8)  # of the damping, tried in turn
     most_removed_factor: float = 2.0  # heavier damping than this is never removed at once

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from math import pi, tau
 
 from trajopt.numerics.system import Correction
+from trajopt.search.sameness import Resolution
 
 
 @dataclass(frozen=True)
@@ -90,9 +91,10 @@ class Starts:
     span_cutoff: tuple[float, float] = (1.3, pi)  # a factor on the best span, and a margin
     other_phase: float = 2.4  # times the effort: the golden angle, so that no phase repeats
     # A solution is scanned if it costs under this multiple of the best. An averaged one's cost is known to a share,
-    # and to some radians' worth.
+    # and to some radians' worth; but over thousands of revolutions, to less than that share.
     promising: float = 1.5
-    promising_averaged: tuple[float, float] = (1.004, 2.0)
+    promising_averaged: tuple[float, float] = (0.004, 2.0)
+    most_promising_radians: float = 40.0
     symmetric_margin: float = 0.05  # or one radian's worth, if less
     # The local swarm about an averaged solution, unless a candidate costs about as little already.
     local_margin: float = 1.02
@@ -122,6 +124,31 @@ class Restarts:
     unscanned: Correction = Correction(20, 0.2, 6)
     unscanned_radians: float = 0.6
     off_saddle: tuple[float, ...] = (0.03, -0.03, 0.15, -0.15, 0.5, -0.5, 1.0, -1.0)  # shares of the costates, downhill
+
+
+@dataclass(frozen=True)
+class Hopping:
+    """Basin hopping from the best transfer, in the scans' model and in one narrower by these divisors."""
+
+    throttle_divisor: float = 4.0
+    zone_divisor: float = 2.0
+    kicks: tuple[float, ...] = (0.05, 0.15, 0.5)  # deviations, as shares of the costates' length
+    most_turns: float = 2.0  # by which the arrival moves
+    others_share: float = 0.4  # of the hops, which begin at one of
+    others: int = 3  # so many runners-up
+    batch: int = 4  # whatever the threads, so that the answer does not depend on them
+    # Multiples of the best cost: a solution under the first is moved downhill, and under the second to a minimum.
+    descended: float = 1.3
+    competitive: float = 1.06
+    margin: float = 3e-3  # a minimum this near to its model's least is refined
+    same_minimum: Resolution = Resolution(cost=1e-4)  # by the cost alone, for a symmetry makes copies
+    counterpart: Resolution = Resolution(cost=0.06, longitude=1.0, costates=0.2)  # of an extremal, when smoothed
+    # It ends when a new minimum is this unlikely, or its batches are spent, or its integration steps: so many, and a
+    # share of the search's before it.
+    unseen_share: float = 0.01
+    most_batches: int = 24
+    steps: float = 3e5
+    share_of_steps: float = 0.3
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ class Spans:
     many: float = 40 * tau  # past this, phases no longer split the extremals into families
     very_many: float = 200 * tau  # past this, one revolution more or less hardly changes the cost
     most: float = 400 * tau  # the same for least fuel, whose smoothing blurs costs more; and for symmetric branches
+    segmented: float = 1000 * tau  # past this, a candidate is refined by multiple shooting
 
 
 @dataclass(frozen=True)

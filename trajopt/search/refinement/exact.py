@@ -7,70 +7,23 @@ from dataclasses import replace
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.regularization import Regularization
 from trajopt.numerics.continuation import Branch, Step, StepSchedule
 from trajopt.search.active_set.burns import has_short_burn, impose_min_burn
-from trajopt.search.active_set.ends import impose_transversality, near_edges, past_the_zone
+from trajopt.search.active_set.ends import impose_transversality
 from trajopt.search.active_set.limits import breaks_limits, impose_limits, without_idle_touches
-from trajopt.search.active_set.touches import enter_with_touches, remove_damping
+from trajopt.search.active_set.touches import remove_damping
 from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, polish, working_tolerance
 from trajopt.search.heuristics import Heuristic
-from trajopt.search.homotopy.longitude import with_ends_held
 from trajopt.search.homotopy.penalty import clear_of_limits
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import is_flipped, on_side_of
+from trajopt.search.mesh import meshed
+from trajopt.search.refinement.entry import enter_exact, held
 from trajopt.search.refinement.proximal import bring_to_rest
 
 Keep = Callable[[Iterate], None]  # is given the first true transfer, in case the time runs out
-
-
-def _held(context: Context, smoothed: Iterate) -> Formulation:
-    """Its ends held, but for a corner on a sharp zone: fixed on that edge, the equations would have a kink."""
-    formulation, own = with_ends_held(context, smoothed), smoothed.formulation
-    if own.arrival == Longitude.CORNER and context.bvp.has_zones and not smoothed.regularization.zone_width:
-        return formulation.with_end("arrival", Longitude.CORNER, own.arrival_zone)
-    return formulation
-
-
-def _enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
-    """The exact model's solution near a smoothed one: as it is, then with the corners and touches that it hints at."""
-    options, touches, widths = context.options.refinement, context.options.touches, smoothed.regularization
-    sharp = Regularization(working_tolerance(context), damping=touches.damping * context.bvp.has_zones)
-    plain = cornered = replace(_held(context, smoothed), regularization=sharp.with_penalty_of(widths))
-    fixed = [plain.with_fixed_ends] * (plain.arrival == Longitude.PARAMETER)
-    for formulation in (plain, *fixed):
-        if found := converge(context, formulation, smoothed.unknowns, options.entry):
-            return found
-    if not widths.zone_width:
-        return None
-
-    for side in context.bvp.free_sides:
-        edges = near_edges(smoothed, side, options.corner_widths * widths.zone_width)
-        if edges and context.applies(Heuristic.CORNER_ON_ENTRY):
-            cornered = cornered.with_end(side, Longitude.CORNER, edges[0])
-    if cornered != plain and (found := converge(context, cornered, smoothed.unknowns, options.entry)):
-        return found
-
-    is_quickest = context.bvp.free_arrival and not context.bvp.fuel
-    later = past_the_zone(smoothed, context.options.ends.near_edge, options.past_exit) if is_quickest else []
-    for unknowns in later if later and context.applies(Heuristic.ARRIVAL_PAST_ZONE) else ():
-        found = converge(context, plain.with_end("arrival", Longitude.FREE), unknowns, options.entry)
-        if found and found.has_stated_revolutions:
-            return found
-
-    touching = None
-    if context.applies(Heuristic.TOUCHES_ON_ENTRY):
-        lighter = cornered.regularized(damping=touches.damping / touches.entry_divisor)
-        touching = enter_with_touches(context, smoothed, lighter)
-    narrow = widths.zone_width < options.narrow_zone and widths.throttle_width < options.narrow_throttle
-    cheap = touching and touching.objective < smoothed.objective * (1 + options.narrow_rise)
-    for factor in touches.heavy_factors if narrow and not cheap and context.applies(Heuristic.HEAVY_DAMPING) else ():
-        heavy = plain.regularized(damping=factor * touches.damping)
-        if found := converge(context, heavy, smoothed.unknowns, options.entry):
-            return min(touching, remove_damping(context, found), key=by_objective) if touching else found
-    return touching
 
 
 def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
@@ -92,7 +45,7 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
     options = context.options.smoothing
 
     def narrowed(iterate: Iterate, _: float) -> Step[Iterate]:
-        widths, fixed = iterate.regularization, _held(context, iterate)
+        widths, fixed = iterate.regularization, held(context, iterate)
         if fixed.arrival == Longitude.PARAMETER and iterate.formulation.arrival == Longitude.FREE:
             fixed = fixed.with_end("arrival", Longitude.FREE)  # or it may slide round the fold, to a slowest transfer
         narrower = replace(
@@ -107,7 +60,7 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
     narrowings = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
     branch, dearer = Branch(start, narrowed, StepSchedule((1.0,), narrowings)), []
     for smoothed in branch:
-        if found := _enter_exact(context, smoothed):
+        if found := enter_exact(context, smoothed):
             found = on_side_of(context, guide or start, found)
             if _is_of_family(context, smoothed, found) or not context.applies(Heuristic.FAMILY_CHECK):
                 return found
@@ -115,12 +68,26 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
     return min(dearer, key=by_objective, default=branch.last)
 
 
+def _resolved(context: Context, formulation: Formulation, candidate: Candidate) -> Iterate | None:
+    """The best iterate near a candidate. A very long, sharp flight goes over to multiple shooting."""
+    unknowns, is_long = candidate.unknowns, candidate.span > context.options.spans.segmented
+    if (
+        is_long
+        and not (formulation.mesh or formulation.regularization.is_smoothed)
+        and context.applies(Heuristic.SEGMENTS)
+    ):
+        if (guide := context.shooting(formulation).evaluate(unknowns)) is None:
+            return None
+        formulation, unknowns = meshed(context, guide, formulation, unknowns)
+    return context.shooting(formulation).solve(unknowns, context.options.corrector.near)
+
+
 def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None:
     """The best that a candidate leads to. Its regularization tells how far it got."""
     options, formulation = context.options.refinement, candidate.formulation.without_transversality(context.bvp)
     if not formulation.regularization.is_smoothed:
         formulation = formulation.regularized(tolerance=working_tolerance(context))
-    iterate = context.shooting(formulation).solve(candidate.unknowns, context.options.corrector.near)
+    iterate = _resolved(context, formulation, candidate)
     in_gap = formulation.regularization.damping and (iterate is None or iterate.error > options.gap_error)
     if in_gap and context.applies(Heuristic.SMOOTH_OVER_GAP):
         smooth = formulation.regularized(zone_width=context.options.smoothing.scan_zone_width, damping=0.0)

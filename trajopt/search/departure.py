@@ -1,0 +1,55 @@
+"""Where a long flight had best leave its orbit, to first order and without flying it.
+
+Over many revolutions the initial costates and H hardly depend on the longitude of departure. With them held, H gives
+lam_L all round the orbit, and that is the cost's slope by the longitude.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
+from trajopt.bvp.regularization import Regularization
+from trajopt.bvp.shooting import SingleShooting
+from trajopt.search.candidate import Candidate
+from trajopt.search.context import Context
+from trajopt.symbolic.layout import ENERGY_SLOT, LAM_L, PHASE_SLOT, POINT_ROWS
+
+
+class Departure(NamedTuple):
+    """How much later to leave, in rad, and the share of the cost that this saves."""
+
+    shift: float
+    gain: float
+
+
+def is_estimable(context: Context, solution: Iterate | Candidate) -> bool:
+    """Whether both ends are free, and so far apart that they hardly affect each other."""
+    bvp, formulation = context.bvp, solution.formulation
+    is_tied = bvp.revolutions is not None or formulation.mesh or formulation.regularization.penalty_width
+    return bvp.free_departure and bvp.free_arrival and not is_tied and context.span > context.options.spans.many
+
+
+def best_departure(context: Context, solution: Iterate | Candidate, model: Regularization) -> Departure:
+    """`model` is an osculating one."""
+    bvp, count = context.bvp, context.options.scan.departure_samples
+    shooting, shifts = SingleShooting(bvp, Formulation(model)), np.arange(count) * math.tau / count
+    slots = np.tile(solution.unknowns[:FIRST_TOUCH], (count, 1))
+    slots[:, PHASE_SLOT] += shifts
+    slopes = shooting.propagator.evaluate(shooting.departure.address("lanes"), slots, POINT_ROWS)[:, LAM_L]
+    slopes = slopes - slopes.mean()  # a whole turn changes nothing
+    costs = (np.cumsum(slopes) - (slopes + slopes[0]) / 2) * math.tau / count
+    multiplier = 1.0 if bvp.fuel else abs(solution.unknowns[ENERGY_SLOT]) * bvp.model["energy_scale"]
+    return Departure(float(shifts[costs.argmin()]), float(-costs.min() / (multiplier * solution.objective)))
+
+
+def at_best_departure(context: Context, averaged: Iterate, model: Regularization) -> Iterate:
+    """The same averaged solution, which knows no phases, with the departure that is best in an osculating model."""
+    unknowns = averaged.unknowns.copy()
+    unknowns[[PHASE_SLOT, FINAL_LONGITUDE]] += best_departure(context, averaged, model).shift
+    return averaged.shooting.evaluate(unknowns) or averaged

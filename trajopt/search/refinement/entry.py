@@ -1,0 +1,89 @@
+"""The step from a smoothed model into the exact one, with the corners and touches that the smoothed flight hints at."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from trajopt.bvp.formulation import Formulation, Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.regularization import Regularization
+from trajopt.search.active_set.ends import near_edges, past_the_zone
+from trajopt.search.active_set.touches import enter_at_season_edges, enter_with_touches, remove_damping
+from trajopt.search.candidate import by_objective
+from trajopt.search.context import Context
+from trajopt.search.corrector import converge, working_tolerance
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.longitude import with_ends_held
+
+
+def held(context: Context, smoothed: Iterate) -> Formulation:
+    """Its ends held, but for a corner on a sharp zone: fixed on that edge, the equations would have a kink."""
+    formulation, own = with_ends_held(context, smoothed), smoothed.formulation
+    if own.arrival == Longitude.CORNER and context.bvp.has_zones and not smoothed.regularization.zone_width:
+        return formulation.with_end("arrival", Longitude.CORNER, own.arrival_zone)
+    return formulation
+
+
+def _through_seasons(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
+    widths = smoothed.regularization
+    has_seasons = widths.zone_width and smoothed.span > context.options.spans.many_passes and not widths.penalty_width
+    if not (has_seasons and context.applies(Heuristic.SEASON_EDGES)):
+        return None
+    return enter_at_season_edges(context, smoothed, plain.regularized(damping=0.0))
+
+
+def _as_it_is(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
+    formulations = [plain, *[plain.with_fixed_ends] * (plain.arrival == Longitude.PARAMETER)]
+    tries = (converge(context, item, smoothed.unknowns, context.options.refinement.entry) for item in formulations)
+    return next(filter(None, tries), None)
+
+
+def _with_corners(context: Context, smoothed: Iterate, formulation: Formulation) -> Formulation:
+    within = context.options.refinement.corner_widths * smoothed.regularization.zone_width
+    for side in context.bvp.free_sides:
+        if (edges := near_edges(smoothed, side, within)) and context.applies(Heuristic.CORNER_ON_ENTRY):
+            formulation = formulation.with_end(side, Longitude.CORNER, edges[0])
+    return formulation
+
+
+def _past_the_zone(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
+    options, is_quickest = context.options.refinement, context.bvp.free_arrival and not context.bvp.fuel
+    later = past_the_zone(smoothed, context.options.ends.near_edge, options.past_exit) if is_quickest else []
+    for unknowns in later if later and context.applies(Heuristic.ARRIVAL_PAST_ZONE) else ():
+        found = converge(context, plain.with_end("arrival", Longitude.FREE), unknowns, options.entry)
+        if found and found.has_stated_revolutions:
+            return found
+    return None
+
+
+def _among_grazing_passes(
+    context: Context, smoothed: Iterate, plain: Formulation, cornered: Formulation
+) -> Iterate | None:
+    """With touches; or if those cost more than narrow edges explain, by way of heavily damped jumps."""
+    options, touches, widths = context.options.refinement, context.options.touches, smoothed.regularization
+    touching = None
+    if context.applies(Heuristic.TOUCHES_ON_ENTRY):
+        lighter = cornered.regularized(damping=touches.damping / touches.entry_divisor)
+        touching = enter_with_touches(context, smoothed, lighter)
+    narrow = widths.zone_width < options.narrow_zone and widths.throttle_width < options.narrow_throttle
+    cheap = touching and touching.objective < smoothed.objective * (1 + options.narrow_rise)
+    for factor in touches.heavy_factors if narrow and not cheap and context.applies(Heuristic.HEAVY_DAMPING) else ():
+        heavy = plain.regularized(damping=factor * touches.damping)
+        if found := converge(context, heavy, smoothed.unknowns, options.entry):
+            return min(touching, remove_damping(context, found), key=by_objective) if touching else found
+    return touching
+
+
+def enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
+    """The exact model's solution near a smoothed one, by the first way that converges."""
+    widths, damping = smoothed.regularization, context.options.touches.damping * context.bvp.has_zones
+    sharp = Regularization(working_tolerance(context), damping=damping)
+    plain = replace(held(context, smoothed), regularization=sharp.with_penalty_of(widths))
+    found = _through_seasons(context, smoothed, plain) or _as_it_is(context, smoothed, plain)
+    if found or not widths.zone_width:
+        return found
+    if (cornered := _with_corners(context, smoothed, plain)) != plain:
+        found = converge(context, cornered, smoothed.unknowns, context.options.refinement.entry)
+    return (
+        found or _past_the_zone(context, smoothed, plain) or _among_grazing_passes(context, smoothed, plain, cornered)
+    )

@@ -1,0 +1,116 @@
+"""The closing stage: monotonic basin hopping from the best transfer, at narrower widths than those of the swarms.
+
+Some families exist only where the throttle and the zones' edges are narrow, and others lie next to the best but have
+basins too small for a swarm.
+
+References
+----------
+R. H. Leary, Global optimization on funneling landscapes, J. Global Optim. 18 (2000).
+C. G. E. Boender and A. H. G. Rinnooy Kan, Bayesian stopping rules for multistart global optimization methods, Math.
+Program. 37 (1987).
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import cycle, islice
+
+import numpy as np
+
+from trajopt.bvp.formulation import Formulation, Longitude
+from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FIRST_TOUCH
+from trajopt.bvp.regularization import Regularization
+from trajopt.search.active_set.ends import impose_transversality
+from trajopt.search.candidate import Candidate, by_objective, least_objective
+from trajopt.search.heuristics import Heuristic
+from trajopt.search.history import Stop
+from trajopt.search.homotopy.longitude import near_least_arrival
+from trajopt.search.initial.restarts import hopped
+from trajopt.search.sameness import is_same
+from trajopt.search.stages.outcomes import of_refining
+from trajopt.search.state import Search
+
+
+class _Hopping:
+    """`minima` has the distinct local minima met in each model, and `descents` counts the hops that led to one."""
+
+    def __init__(self, search: Search) -> None:
+        self.context, self.explorer, self.incumbents = search.context, search.explorer, search.incumbents
+        self.options, smooth = search.context.options.hopping, search.explorer.schedule.smooth
+        narrow = replace(
+            smooth,
+            throttle_width=smooth.throttle_width / self.options.throttle_divisor,
+            zone_width=smooth.zone_width / self.options.zone_divisor,
+        )
+        self.minima: dict[Regularization, list[Iterate]] = {narrow: [], smooth: []}
+        self.descents = 0
+
+    @property
+    def unseen_share(self) -> float:
+        """Boender and Rinnooy Kan's estimate of the share of the hops that would lead to a new minimum."""
+        count = max(map(len, self.minima.values()))
+        return count * (count + 1) / (self.descents * (self.descents - 1)) if self.descents > 1 else math.inf
+
+    def _origin(self) -> np.ndarray:
+        rng, others = self.context.rng, sorted(self.explorer.archive.candidates, key=by_objective)
+        if others[1:] and rng.random() < self.options.others_share:
+            return others[rng.integers(1, min(len(others), 1 + self.options.others))].unknowns
+        return self.incumbents.judged[0].iterate.unknowns
+
+    def _minimum_from(self, start: tuple[Regularization, np.ndarray]) -> Iterate | None:
+        context, (model, unknowns), cost = self.context, start, self.incumbents.cost
+        arrival = Longitude.PARAMETER if context.bvp.free_arrival else Longitude.PHASE
+        found = self.explorer.multistart.shoot_from(Formulation(model, arrival=arrival), unknowns[:FIRST_TOUCH])
+        if not (found and found.is_converged and found.objective < self.options.descended * cost):
+            return None
+        if (found := near_least_arrival(context, found)).objective > self.options.competitive * cost:
+            return None
+        found = impose_transversality(context, found)
+        return found if found.has_stated_revolutions else None
+
+    def begin(self) -> None:
+        """With the best transfer's own counterpart in each model, which need not be refined again."""
+        starts = [(model, self.incumbents.judged[0].iterate.unknowns) for model in self.minima]
+        for found in filter(None, self.context.map(self._minimum_from, starts)):
+            if is_same(found, self.incumbents.judged[0].iterate, self.options.counterpart):
+                self.minima[found.regularization].append(found)
+
+    def hop(self) -> None:
+        context, models = self.context, islice(cycle(self.minima), self.options.batch)
+        starts = [(model, hopped(context, self._origin())) for model in models]
+        for found in sorted(filter(None, context.map(self._minimum_from, starts)), key=by_objective):
+            known, self.descents = self.minima[found.regularization], self.descents + 1
+            if any(is_same(found, old, self.options.same_minimum) for old in known):
+                continue
+            known.append(found)
+            is_promising = found.objective < least_objective(known) * (1 + self.options.margin)
+            if is_promising and not self.explorer.breaks_limits(found):
+                self.incumbents.refine_best([Candidate.of(found)])
+
+
+def _may_hide_better(search: Search) -> bool:
+    """One round has confirmed a lone family, but burns that are free to move have others at a narrow throttle."""
+    context, bvp = search.context, search.context.bvp
+    best = search.incumbents.judged[0].iterate
+    meets_limit = best.regularization.penalty_width or max(best.formulation.zones) >= bvp.model.structure.zone_count
+    if meets_limit or bvp.min_burn or not search.explorer.archive.candidates:
+        return False
+    if search.incumbents.best is search.saddle:
+        return True
+    return context.span < context.options.spans.many and (search.round > 1 or (bvp.fuel and bvp.free_arrival))
+
+
+def hop_basins(search: Search) -> Stop | None:
+    context, options, before = search.context, search.context.options.hopping, search.incumbents.cost
+    if not (_may_hide_better(search) and context.applies(Heuristic.BASIN_HOPPING)):
+        return None
+    context.history.report("hopping from the best transfer")
+    most_steps, hopping = options.steps + (1 + options.share_of_steps) * context.budget.steps, _Hopping(search)
+    hopping.begin()
+    for _ in range(options.most_batches):
+        if context.budget.steps > most_steps or hopping.unseen_share < options.unseen_share:
+            break
+        hopping.hop()
+    return of_refining(search.incumbents, before)
