@@ -105,6 +105,12 @@ KNOWN = {
     "reversing-trim": Known("feasible", 317.697),
     "unseen-diver": Known("optimal", 3.06729e6),
     "touch-at-apogee": Known("optimal", 1.51499e6),
+    "narrow-fork": Known("optimal", 53.7900, is_quick=True),
+    "season-edges": Known("optimal", 8.237904e6, seeds=2),
+    "broken-scan": Known("optimal", 1.034607e6, seeds=2),
+    "departure-near-perigee": Known("optimal", 36.2199, seeds=2),
+    "straying-flight": Known("optimal", 259.064),
+    "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 
 

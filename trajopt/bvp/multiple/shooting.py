@@ -86,7 +86,7 @@ def planned(model: LinearModel | None, flown: Flown, radius: float) -> Plan | No
 class MultipleShooting(Segments):
     """A system of equations for `trajopt.numerics`, with the methods of `SingleShooting`.
 
-    `run` may call its task in several threads at once. The length of a step is a mean over the nodes. A limit's
+    `run` may call its task in several threads at once. The length of a step is a mean over the nodes. The touches'
     multipliers hardly count in it, for their sum shows in the nodes' costates, and their differences are noise.
     """
 
@@ -97,7 +97,7 @@ class MultipleShooting(Segments):
         self.units_of[self.active] = self.scales
         lengths = self.units_of.copy()
         lengths[self.first_node :] *= math.sqrt(count)
-        lengths[FIRST_TOUCH : self.first_node][self.is_limit] *= 1 + bvp.estimate.span
+        lengths[FIRST_TOUCH : self.first_node] *= 1 + bvp.estimate.span
         self.active = np.append(self.active, range(self.first_node, len(lengths)))
         self.scales = lengths[self.active]
 

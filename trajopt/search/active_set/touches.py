@@ -99,9 +99,9 @@ def enter_with_touches(context: Context, smoothed: Iterate, formulation: Formula
     return None
 
 
-def _season_edges(context: Context, smoothed: Iterate) -> list[Pass]:
+def _season_edges(context: Context, guide: Iterate) -> list[Pass]:
     """The passes that come nearer to grazing than those of the turns before and after."""
-    passes = sorted(_passes(context, smoothed), key=lambda item: item.place)
+    passes = sorted(_passes(context, guide), key=lambda item: item.place)
     within = math.tau + context.options.touches.same_pass
 
     def is_edge(index: int) -> bool:
@@ -112,23 +112,30 @@ def _season_edges(context: Context, smoothed: Iterate) -> list[Pass]:
     return [passes[index] for index in range(len(passes)) if is_edge(index)]
 
 
-def enter_at_season_edges(context: Context, smoothed: Iterate, formulation: Formulation) -> Iterate | None:
-    """From smoothed zones to the sharp ones of `formulation` by multiple shooting, with a touch at each season's edge.
+def enter_at_season_edges(context: Context, guide: Iterate, formulation: Formulation) -> Iterate | None:
+    """From smoothed zones or damped jumps to exact ones by multiple shooting, with a touch at each season's edge.
 
     The jumps of a season's first eclipses differ much from their smoothed sum. One flight carries that difference to
-    the later edges, and so meets other passes there; segments that start on the smoothed flight do not.
+    the later edges, and so meets other passes there; segments that start on the guide's flight do not.
     """
-    options, edges, tried = context.options.touches, _season_edges(context, smoothed), []
-    for factor in options.edge_slopes:
-        most = factor * _steerable_slope(context)
-        added = [item for item in edges if item.slope < (options.blocking_slope if item.is_clear else most)]
-        if added in tried:
-            continue
-        tried.append(added)
-        touches = [*touches_of(smoothed), *((item.place, 0.0) for item in added)]
-        on_mesh, unknowns = meshed(context, smoothed, *with_touches(formulation, smoothed, touches))
-        if found := converge(context, on_mesh, unknowns, options.correction):
+    options, (factor, cheap) = context.options.touches, context.options.touches.edge_slope
+    most = max(factor * _steerable_slope(context), cheap * math.sqrt(context.bvp.estimate.delta_v))
+    edges = (
+        item
+        for item in _season_edges(context, guide)
+        if item.slope < (options.blocking_slope if item.is_clear else most)
+    )
+    touches = [*touches_of(guide), *((item.place, 0.0) for item in edges)]
+    formulation, unknowns = meshed(context, guide, *with_touches(formulation, guide, touches))
+    for _ in range(options.edge_tries):
+        if (found := context.shooting(formulation).solve(unknowns, options.at_edges)) is None:
+            break
+        if found.is_converged:
             return _without_inactive(context, found)
+        in_the_way = [(item.place, 0.0) for item in _passes(context, found)[:1] if item.slope < most]
+        if not in_the_way:
+            break
+        formulation, unknowns = with_touches(formulation, found, touches_of(found) + in_the_way)
     return None
 
 

@@ -151,7 +151,11 @@ class Touches:
     near_miss_slope: float = 2.5
     added_slope: float = 8.0
     steerable: float = 0.4  # times the cube root of delta-v squared over the span: it stands for any greater damping
-    edge_slopes: tuple[float, ...] = (1.5, 4.0)  # times that: a season's outermost eclipse is made a touch, in turn
+    # A season's outermost eclipse is made a touch if its slope is under a multiple of that, or of the root of delta-v:
+    # steering it away then costs under about 4e-5 of the whole, however long the flight.
+    edge_slope: tuple[float, float] = (1.5, 0.04)
+    at_edges: Correction = Correction(20, 0.2, 4)
+    edge_tries: int = 5  # each adds the pass that stood in the way
     blocking_slope: float = 0.3  # a pass nearer to grazing may stop an end short of its minimum
     shares: tuple[float, ...] = (0.0, 0.5, 0.8)  # of the damping, tried in turn
     most_removed_factor: float = 2.0  # heavier damping than this is never removed at once

@@ -11,7 +11,7 @@ from trajopt.numerics.continuation import Branch, Step, StepSchedule
 from trajopt.search.active_set.burns import has_short_burn, impose_min_burn
 from trajopt.search.active_set.ends import impose_transversality
 from trajopt.search.active_set.limits import breaks_limits, impose_limits, without_idle_touches
-from trajopt.search.active_set.touches import remove_damping
+from trajopt.search.active_set.touches import enter_at_season_edges, remove_damping
 from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, polish, working_tolerance
@@ -19,7 +19,6 @@ from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.penalty import clear_of_limits
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import is_flipped, on_side_of
-from trajopt.search.mesh import meshed
 from trajopt.search.refinement.entry import enter_exact, held
 from trajopt.search.refinement.proximal import bring_to_rest
 
@@ -69,17 +68,14 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
 
 
 def _resolved(context: Context, formulation: Formulation, candidate: Candidate) -> Iterate | None:
-    """The best iterate near a candidate. A very long, sharp flight goes over to multiple shooting."""
-    unknowns, is_long = candidate.unknowns, candidate.span > context.options.spans.segmented
-    if (
-        is_long
-        and not (formulation.mesh or formulation.regularization.is_smoothed)
-        and context.applies(Heuristic.SEGMENTS)
-    ):
-        if (guide := context.shooting(formulation).evaluate(unknowns)) is None:
-            return None
-        formulation, unknowns = meshed(context, guide, formulation, unknowns)
-    return context.shooting(formulation).solve(unknowns, context.options.corrector.near)
+    """The best iterate near a candidate. A very long, sharp flight goes over to multiple shooting and exact jumps."""
+    shooting, is_sharp = context.shooting(formulation), not formulation.regularization.is_smoothed
+    is_long = candidate.span > context.options.spans.segmented and not formulation.mesh
+    if is_long and is_sharp and context.applies(Heuristic.SEGMENTS):
+        guide = shooting.evaluate(candidate.unknowns)
+        if found := guide and enter_at_season_edges(context, guide, held(context, guide).regularized(damping=0.0)):
+            return found
+    return shooting.solve(candidate.unknowns, context.options.corrector.near)
 
 
 def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None:
