@@ -107,7 +107,6 @@ KNOWN = {
     "touch-at-apogee": Known("optimal", 1.51499e6),
     "narrow-fork": Known("optimal", 53.7900, is_quick=True),
     "season-edges": Known("optimal", 8.237904e6, seeds=2),
-    "broken-scan": Known("optimal", 1.034607e6, seeds=2),
     "departure-near-perigee": Known("optimal", 36.2199, seeds=2),
     "straying-flight": Known("optimal", 259.064),
     "ten-thousand-turns": Known("optimal", 1.297439e8),

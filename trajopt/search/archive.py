@@ -143,24 +143,11 @@ class Archive:
         most = candidate.objective * (1 + self.options.least_gain)
         return Candidate.of(found) if found and found.has_stated_revolutions and found.objective < most else None
 
-    def _broke_off(self, found: list[Candidate], path: list[Iterate], reach: float) -> bool:
-        """Whether a scan hardly got going, or ended within a turn of a new best candidate."""
-        spans = [item.span for item in path]
-        if not found or np.ptp(spans) < min(reach, self.options.least_sharp_cover):
-            return True
-        best = min(found, key=by_objective)
-        matters = best.objective < self.least_objective and not self.context.is_very_long(best.span)
-        is_open = self.context.bvp.free_arrival and self.context.bvp.revolutions is None
-        return matters and is_open and min(best.span - min(spans), max(spans) - best.span) < min(reach, math.tau)
-
     def _over_arrivals(self, start: Iterate, reach: float) -> tuple[list[Candidate], list[Iterate]]:
         context, options = self.context, self.options
         found, path = scan_over_counts(context, start, reach, self.least_objective)
-        if (
-            start.regularization.damping
-            and self._broke_off(found, path, reach)
-            and context.applies(Heuristic.SMOOTH_RESCAN)
-        ):
+        broke_off = not found or np.ptp([item.span for item in path]) < min(reach, options.least_sharp_cover)
+        if start.regularization.damping and broke_off and context.applies(Heuristic.SMOOTH_RESCAN):
             smooth = self.schedule.refined(start, sharp_zones=False)
             if smooth.regularization.zone_width:
                 found, path = scan_over_counts(context, smooth, reach, self.least_objective)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
+from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
 from trajopt.search.active_set.ends import near_edges, past_the_zone
 from trajopt.search.active_set.touches import enter_at_season_edges, enter_with_touches, remove_damping
@@ -29,7 +30,13 @@ def _through_seasons(context: Context, smoothed: Iterate, plain: Formulation) ->
     has_seasons = widths.zone_width and smoothed.span > context.options.spans.many_passes and not widths.penalty_width
     if not (has_seasons and context.applies(Heuristic.SEASON_EDGES)):
         return None
-    return enter_at_season_edges(context, smoothed, plain.regularized(damping=0.0))
+    found = enter_at_season_edges(context, smoothed, plain.regularized(damping=0.0))
+    if found is None or plain.mesh or found.span > context.options.spans.segmented:
+        return found
+    unknowns = found.unknowns[: FIRST_TOUCH + len(found.multipliers)]
+    return (
+        converge(context, replace(found.formulation, mesh=()), unknowns) or found
+    )  # a result with no nodes is plainer
 
 
 def _as_it_is(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:

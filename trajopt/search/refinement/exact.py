@@ -19,6 +19,7 @@ from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.penalty import clear_of_limits
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import is_flipped, on_side_of
+from trajopt.search.mesh import zone_touches
 from trajopt.search.refinement.entry import enter_exact, held
 from trajopt.search.refinement.proximal import bring_to_rest
 
@@ -29,6 +30,8 @@ def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
     """Whether an exact solution is the smoothed one's own. Many touches may skirt passes better entered."""
     options = context.options.refinement
     factor, radians, most = options.family
+    if len(zone_touches(found)) > 1 and smoothed.regularization.throttle_width > options.blind_throttle:
+        return False
     skirts = found.formulation.mesh and not smoothed.formulation.mesh  # it took multiple shooting for its touches
     allowed = 1 + options.narrow_rise if skirts else min(most, factor + radians / smoothed.span)
     return found.objective < smoothed.objective * allowed and not is_flipped(smoothed, found)
@@ -62,7 +65,7 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
         if found := enter_exact(context, smoothed):
             found = on_side_of(context, guide or start, found)
             if _is_of_family(context, smoothed, found) or not context.applies(Heuristic.FAMILY_CHECK):
-                return found
+                return min([found, *dearer], key=by_objective)
             dearer.append(found)
     return min(dearer, key=by_objective, default=branch.last)
 

@@ -99,7 +99,7 @@ def _may_hide_better(search: Search) -> bool:
         return False
     if search.incumbents.best is search.saddle:
         return True
-    return context.span < context.options.spans.many and (search.round > 1 or (bvp.fuel and bvp.free_arrival))
+    return context.span < context.options.spans.many_passes and (search.round > 1 or (bvp.fuel and bvp.free_arrival))
 
 
 def hop_basins(search: Search) -> Stop | None:
