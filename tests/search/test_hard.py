@@ -11,7 +11,7 @@ import trajopt
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.initial.swarm import SearchBox
-from trajopt.search.strategy import ROUND
+from trajopt.search.strategy import CLOSING, ROUND
 from trajopt.symbolic.layout import PHASE_SLOT
 
 HARD = Path(__file__).parent / "hard"
@@ -168,6 +168,7 @@ def _only_for_least_time(stage):
 def test_where_no_extremal_is_found_the_quickest_transfer_and_a_coast_is_called_feasible(circles, monkeypatch):
     for name in ("short burns", "refinement"):
         monkeypatch.setitem(ROUND, name, _only_for_least_time(ROUND[name]))
+    monkeypatch.delitem(CLOSING, "basin hopping")
     duration_s = 1.5 * math.pi * math.sqrt(15000**3 / 398600.4418)
     solution = trajopt.solve(circles(10000, 20000, 5000, minimize="fuel", duration_s=duration_s))
     assert solution.status == "feasible"

@@ -60,7 +60,8 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
         return Step(impose_transversality(context, iterate) if reached else iterate, 1.0, is_last=not reached)
 
     narrowings = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
-    branch, dearer = Branch(start, narrowed, StepSchedule((1.0,), narrowings)), []
+    branch = Branch(start, narrowed, StepSchedule((1.0,), narrowings))
+    dearer: list[Iterate] = []
     for smoothed in branch:
         if found := enter_exact(context, smoothed):
             found = on_side_of(context, guide or start, found)
