@@ -30,8 +30,9 @@ _TAKEN, _FAIR, _GOOD = 1e-3, 0.2, 0.6
 _SHRINKAGE = 0.35
 _MOST_CORRECTIONS, _CORRECTION_LENGTH = 2, 0.5  # second-order ones, after a step that is not fair
 _SLOW = 0.3  # a step that leaves more of the merit calls for a new Jacobian
-# Within these multiples of the goal, a slow step with a new Jacobian, or an old one, has met the flights' noise.
-_NOISE, _LEAST_NOISE = 25, 3
+# Once converged, or within a share of the solver's tolerance, a slow step has met the flights' noise. One with an old
+# Jacobian shows that only at an error so many times less.
+_NOISE_SHARE, _STALE_DIVISOR = 0.8, 8.0
 
 
 class MultipleIterate(Iterate):
@@ -149,7 +150,7 @@ class MultipleShooting(Segments):
         if (point := iterate if iterate.is_flown else self.evaluate(iterate.unknowns)) is None:
             return iterate
         radius, spent, milestone, reached_at, goal = correction.radius, 0.0, math.inf, 0.0, goal or self.goal
-        best, is_stale = point, False
+        best, is_stale, noise = point, False, max(self.acceptable, _NOISE_SHARE * self.bvp.tolerance)
         while point.error > goal and spent < min(correction.evaluations, reached_at + correction.patience):
             if is_stale:
                 point, spent = MultipleIterate(self, point.flown), spent + 1
@@ -172,9 +173,9 @@ class MultipleShooting(Segments):
                 is_stale = merit > _SLOW * plan.merit and (plan.is_whole or gain <= _GOOD)
             else:
                 is_stale = not is_fresh
-            if merit > _SLOW * plan.merit and best.error < (_NOISE * goal if is_fresh else _LEAST_NOISE * goal):
+            if merit > _SLOW * plan.merit and best.error < (noise if is_fresh else noise / _STALE_DIVISOR):
                 break
-        return best if best.is_converged or best.error < _NOISE * goal else point
+        return best if best.error <= noise and best.is_minimising else point
 
     def extrapolated(self, iterate: Iterate) -> Iterate:
         assert iterate.shooting is self
