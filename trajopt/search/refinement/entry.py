@@ -33,10 +33,9 @@ def _through_seasons(context: Context, smoothed: Iterate, plain: Formulation) ->
     found = enter_at_season_edges(context, smoothed, plain.regularized(damping=0.0))
     if found is None or plain.mesh or found.span > context.options.spans.segmented:
         return found
+    # Where one flight will do, the result needs no nodes.
     unknowns = found.unknowns[: FIRST_TOUCH + len(found.multipliers)]
-    return (
-        converge(context, replace(found.formulation, mesh=()), unknowns) or found
-    )  # a result with no nodes is plainer
+    return converge(context, replace(found.formulation, mesh=()), unknowns) or found
 
 
 def _as_it_is(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
