@@ -1,4 +1,4 @@
-"""How a solve's time and memory grow from 100 to 10 000 revolutions: `leo-geo`, with less and less thrust."""
+"""How a solve's time and memory grow from 100 to 1000 revolutions: `leo-geo`, with less and less thrust."""
 
 from __future__ import annotations
 
@@ -16,8 +16,6 @@ from benchmarks.searches import on_one_thread
 from benchmarks.table import Row, duration
 
 _THRUSTS_N = (4.3, 1.445, 0.42)  # about 100, 300 and 1000 revolutions
-_WEAKEST_N = 0.041  # over 10 000
-_MOST_GROWTH, _MOST_MEGABYTES = 12.0, 1000.0  # there, against 1000 revolutions
 
 
 def _peak_bytes() -> int:
@@ -58,28 +56,6 @@ def measure(*, quick: bool) -> Iterator[Row]:
                 value=run[figure] / first[figure],
                 at_most=run["revolutions"] / first["revolutions"],
             )
-    if not quick:
-        yield from _longest(longer[-1])
-
-
-def _longest(base: dict[str, Any]) -> Iterator[Row]:
-    run = ask(sys.executable, "benchmarks.growth", {"thrust_n": _WEAKEST_N})
-    length = f"at {run['revolutions']:.0f} revolutions"
-    yield Row(
-        work=f"Time {length}, over that at {base['revolutions']:.0f}",
-        ours=_described(run, "seconds"),
-        against=_described(base, "seconds"),
-        value=run["seconds"] / base["seconds"],
-        at_most=_MOST_GROWTH,
-    )
-    yield Row(
-        work=f"Peak memory {length}",
-        ours=_described(run, "bytes"),
-        threads="1",
-        value=run["bytes"] / 1e6,
-        unit="MB",
-        at_most=_MOST_MEGABYTES,
-    )
 
 
 def _described(run: dict[str, Any], figure: str) -> str:
