@@ -22,7 +22,7 @@ class Refinement:
     narrow_zone: float = 0.012
     narrow_throttle: float = 0.01
     narrow_rise: float = 3e-4
-    blind_throttle: float = 0.02  # a wider one costs so much that it would hide the cost of needless touches
+    wide_throttle: float = 0.02  # a wider one costs so much that it would hide the cost of needless touches
     # The last solve. Time errs by the tolerance times the duration, which must be small beside a weak engine's work.
     last: Correction = Correction(30, 0.01, 5)
     timing_error: float = 2e-5

@@ -30,7 +30,7 @@ def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
     """Whether an exact solution is the smoothed one's own. Many touches may skirt passes better entered."""
     options = context.options.refinement
     factor, radians, most = options.family
-    if len(zone_touches(found)) > 1 and smoothed.regularization.throttle_width > options.blind_throttle:
+    if len(zone_touches(found)) > 1 and smoothed.regularization.throttle_width > options.wide_throttle:
         return False
     skirts = found.formulation.mesh and not smoothed.formulation.mesh  # it took multiple shooting for its touches
     allowed = 1 + options.narrow_rise if skirts else min(most, factor + radians / smoothed.span)
