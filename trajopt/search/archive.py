@@ -18,7 +18,7 @@ from trajopt.search.corrector import converge
 from trajopt.search.departure import best_departure, is_estimable
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.count import scan_over_counts
-from trajopt.search.homotopy.scan import Reach, scan
+from trajopt.search.homotopy.scan import Reach, scan, scan_valley
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.sameness import Resolution, is_same
 from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
@@ -153,7 +153,7 @@ class Archive:
                 found, path = scan_over_counts(context, smooth, reach, self.least_objective)
         path = path or [start]
         lowest = min((item for item in path if item.has_stated_revolutions), key=by_objective, default=None)
-        blur = options.least_gain + options.blur_a_throttle_width * start.regularization.throttle_width
+        blur = options.lowest_point_gain + options.blur_a_throttle_width * start.regularization.throttle_width
         if context.bvp.free_arrival and lowest and lowest.objective < least_objective(found) * (1 - blur):
             found += [Candidate.of(lowest)] * context.applies(Heuristic.LOWEST_POINT)
         return found, path
@@ -212,4 +212,14 @@ class Archive:
                         found = [item for item in found if item is not start]
                     fresh += [item for item in scanned if not self._is_among(item, found + fresh)]
             found += fresh
-        return found
+        return found + self._along_valley(found)
+
+    def _along_valley(self, found: list[Candidate]) -> list[Candidate]:
+        context, best = self.context, min(found, key=by_objective, default=None)
+        if not (best and context.bvp.free_arrival and context.span < context.options.spans.many):
+            return []
+        is_rough = best.formulation.regularization.damping or best.formulation.mesh
+        is_rival = best.objective < self.options.alternation_margin * self.least_objective
+        if is_rough or not is_rival or self._shares_a_valley(best) or not context.applies(Heuristic.VALLEY_SCAN):
+            return []
+        return self._with_best_at_minimum(scan_valley(context, best, best.objective))

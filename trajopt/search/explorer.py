@@ -19,6 +19,7 @@ from trajopt.search.corrector import converge
 from trajopt.search.departure import at_best_departure, is_estimable
 from trajopt.search.earliest_arrival import earliest_minima, has_earliest_arrival, is_predictable
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.count import earlier_meeting
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.homotopy.swing import unexplained_share
 from trajopt.search.homotopy.target import on_side_of
@@ -101,6 +102,7 @@ class Explorer:
         if self.context.span < self.context.options.spans.many:
             self.restart_from_best()
         self.try_other_arrivals()
+        self.try_earlier_meetings()
 
     def explore(self, effort: int) -> None:
         """For a related problem: in the model that suits its span, and in the other if that gives no candidate."""
@@ -144,6 +146,16 @@ class Explorer:
             for iterate in converged(context.map(shoot, starts)):
                 if iterate.objective < archive.least_objective * (1 + options.unscanned_radians / best.span):
                     archive.scan_from(iterate)
+
+    def try_earlier_meetings(self) -> None:
+        """For a quickest rendezvous that is too long for restarts."""
+        context, archive, bvp = self.context, self.archive, self.context.bvp
+        if bvp.fuel or bvp.free_arrival or bvp.revolutions is not None or context.span < context.options.spans.many:
+            return
+        if not archive.candidates or archive.best.formulation.touches or archive.best.formulation.mesh:
+            return
+        if context.applies(Heuristic.EARLIER_MEETINGS) and (earlier := earlier_meeting(context, archive.best)):
+            archive.add_minimum(earlier)
 
     def _on_other_curves(self, restarts: list[Iterate], best: Candidate) -> list[Iterate]:
         context = self.context

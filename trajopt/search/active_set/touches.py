@@ -8,16 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FIRST_TOUCH_PSI
+from trajopt.bvp.kernel.plan import FIRST_TOUCH, FIRST_TOUCH_PSI
 from trajopt.numerics.continuation import Branch, Step, StepSchedule
 from trajopt.search.active_set.passes import Pass, eclipses, near_misses
+from trajopt.search.candidate import by_objective
 from trajopt.search.context import Context
-from trajopt.search.corrector import converge
+from trajopt.search.corrector import converge, patient
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.mesh import meshed, touches_of, with_touches, zone_touches
 
@@ -41,7 +43,7 @@ def _with_active(context: Context, iterate: Iterate, added: list[Pass], formulat
     formulation, unknowns = with_touches(formulation, iterate, touches)
     if len(zone_touches(iterate)) + len(added) > context.options.touches.most and not formulation.mesh:
         formulation, unknowns = meshed(context, iterate, formulation, unknowns)
-    return context.shooting(formulation).solve(unknowns, context.options.touches.correction)
+    return context.shooting(formulation).solve(unknowns, patient(context, formulation, context.options.touches.correction))
 
 
 def _without_inactive(context: Context, iterate: Iterate) -> Iterate | None:
@@ -65,7 +67,7 @@ def _steerable_slope(context: Context) -> float:
     return float(context.options.touches.steerable * np.cbrt(estimate.delta_v**2 / estimate.span))
 
 
-def _at_damping(context: Context, iterate: Iterate, damping: float) -> Iterate | None:
+def _at_damping(context: Context, iterate: Iterate, damping: float, tries: int) -> Iterate | None:
     """The solution at a lower damping. Each try that stalls adds the pass that stood in its way to the active set."""
     options, old, passes = context.options.touches, iterate.regularization.damping, _passes(context, iterate)
     reach = _steerable_slope(context)
@@ -74,7 +76,7 @@ def _at_damping(context: Context, iterate: Iterate, damping: float) -> Iterate |
         item for item in passes if item.slope < (options.eclipse_slope if item.xi else options.near_miss_slope) * reach
     ]
     added = added[: options.most // 2]
-    for _ in range(options.tries + (not damping)):
+    for _ in range(tries):
         found = _with_active(context, iterate, added, iterate.formulation.regularized(damping=damping))
         if found and found.is_converged:
             return _without_inactive(context, found)
@@ -139,11 +141,34 @@ def enter_at_season_edges(context: Context, guide: Iterate, formulation: Formula
     return None
 
 
+def in_one_flight(context: Context, segmented: Iterate) -> Iterate:
+    """The same solution with no nodes, where single shooting can hold it."""
+    if segmented.span > context.options.spans.segmented:
+        return segmented
+    unknowns = segmented.unknowns[: FIRST_TOUCH + len(segmented.multipliers)]
+    return converge(context, replace(segmented.formulation, mesh=()), unknowns) or segmented
+
+
 def with_nearest_touch(context: Context, iterate: Iterate, formulation: Formulation) -> Iterate | None:
     """The solution of another formulation, which the pass that is nearest to grazing may stand in the way of."""
     near = [item for item in _passes(context, iterate)[:1] if item.slope < context.options.touches.blocking_slope]
     found = _with_active(context, iterate, near, formulation) if near else None
     return _without_inactive(context, found) if found and found.is_converged else None
+
+
+def _undamped(context: Context, damped: Iterate) -> Iterate | None:
+    """A damped flight is a true transfer already. So a dearer solution has slid, and segments may keep it in place."""
+    options, formulation = context.options.touches, damped.formulation
+    may_segment = damped.span > context.options.spans.direct and not damped.regularization.penalty_width
+    may_segment = may_segment and Heuristic.UNDAMPED_IN_SEGMENTS not in context.options.disabled
+    found = _at_damping(context, damped, 0.0, 1 if may_segment else options.tries + 1)
+    has_slid = found is None or found.objective > damped.objective * (1 + options.undamped_rise)
+    if not (has_slid and may_segment and context.applies(Heuristic.UNDAMPED_IN_SEGMENTS)):
+        return found
+    if segmented := enter_at_season_edges(context, damped, formulation.regularized(damping=0.0)):
+        segmented = segmented if formulation.mesh else in_one_flight(context, segmented)
+        return min(filter(None, [found, segmented]), key=by_objective)
+    return found or _at_damping(context, damped, 0.0, options.tries + 1)
 
 
 def remove_damping(context: Context, start: Iterate) -> Iterate:
@@ -152,8 +177,10 @@ def remove_damping(context: Context, start: Iterate) -> Iterate:
 
     def step(iterate: Iterate, share: float) -> Step[Iterate]:
         damping = iterate.regularization.damping
-        too_far = not share and damping > options.most_removed_factor * options.damping
-        return Step(None if too_far else _at_damping(context, iterate, damping * share), share)
+        if share:
+            return Step(_at_damping(context, iterate, damping * share, options.tries), share)
+        too_far = damping > options.most_removed_factor * options.damping
+        return Step(None if too_far else _undamped(context, iterate), share)
 
     steps = options.heavy_steps if start.regularization.damping > options.damping else options.steps
     branch = Branch(start, step, StepSchedule(options.shares, steps))

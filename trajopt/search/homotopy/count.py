@@ -49,8 +49,10 @@ def _last_turn(context: Context, found: list[Candidate], path: list[Iterate]) ->
 
 def _descended(context: Context, behind: Candidate, first: Candidate) -> Iterate | None:
     """The cheapest solution whole turns on from `first`, away from `behind`; None if that is `first` itself."""
-    options, formulation = context.options.count, first.formulation.with_end("arrival", Longitude.PARAMETER)
-    a_turn = first.unknowns - behind.unknowns
+    options, a_turn = context.options.count, first.unknowns - behind.unknowns
+    formulation = first.formulation.with_end(
+        "arrival", Longitude.PARAMETER if context.bvp.free_arrival else Longitude.PHASE
+    )
 
     def step(last: Candidate, size: float) -> Step[Candidate]:
         nonlocal a_turn
@@ -63,6 +65,11 @@ def _descended(context: Context, behind: Candidate, first: Candidate) -> Iterate
 
     last = Branch(first, step, options.steps).follow()
     return None if last is first else context.shooting(formulation).evaluate(last.unknowns)
+
+
+def earlier_meeting(context: Context, meeting: Candidate) -> Iterate | None:
+    """The quickest rendezvous whole turns before this one, if there is any."""
+    return _descended(context, meeting.later_by(math.tau), meeting)
 
 
 def _falling_end(context: Context, start: Iterate, path: list[Iterate]) -> Iterate | None:

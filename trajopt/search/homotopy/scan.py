@@ -18,7 +18,7 @@ from trajopt.bvp.problem import Side
 from trajopt.bvp.tail import TailShooting
 from trajopt.search.candidate import Candidate
 from trajopt.search.context import Context
-from trajopt.search.corrector import settle
+from trajopt.search.corrector import converge, settle
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import candidate_between, curve_from
 
@@ -125,3 +125,11 @@ def scan(
         if is_curve and not any(_is_past_linear(context, end) for end in (path[0], path[-1])):
             return found, path
     return _both_ways(context, context.shooting(formulation), start, side, reach, best)
+
+
+def scan_valley(context: Context, start: Candidate, best: float) -> list[Candidate]:
+    """The minima all round the orbit of departure, with a free arrival kept stationary on the way."""
+    formulation = start.formulation.with_end("departure", Longitude.PARAMETER).with_end("arrival", Longitude.FREE)
+    if (floor := converge(context, formulation, start.unknowns)) is None:
+        return []
+    return _both_ways(context, floor.shooting, floor, "departure", Reach(context.options.scan.valley_reach), best)[0]

@@ -45,6 +45,7 @@ class Scan:
     short_reach: float = 0.6 * tau
     departure_reach: float = 0.8 * tau
     long_departure_reach: float = 0.55 * tau
+    valley_reach: float = 0.55 * tau
     departure_samples: int = 360  # of the estimate that stands for that scan on a long flight,
     departure_gain: float = 1e-4  # unless it promises more than this elsewhere
     tail_from: float = 100 * tau  # past this span a scan flies only the last revolutions,
@@ -57,6 +58,8 @@ class Scan:
     radius: tuple[float, float] = (0.5, 0.01)  # the corrector's: a share of the step's length, and a floor
     # With sharp zones the curve has gaps, which even steps in the longitude cross by these multiples of the stride.
     strides: StepSchedule = StepSchedule((1, 2, 3, 4))
+    slow_longitude: float = 0.8  # where it gains less than this on the eccentric anomaly, strides shrink with it,
+    local_strides: int = 2  # but for multiples over this: a gap is no narrower there
     flights_a_gap: int = 3
     least_slope: float = 0.3  # of the tangent along the longitude, for it to predict
     least_advance: float = 0.2  # of the stride
@@ -77,6 +80,7 @@ class Scan:
     crawl_gain: float = 0.003
     most_points: int = 300
     least_gain: float = 1e-3  # under this, two points of a scan cost the same
+    lowest_point_gain: float = 1e-4  # a point this far under every minimum that was met shows that one was passed over
     blur_a_throttle_width: float = 0.5  # how far a smoothed throttle moves the minimum's cost
     joint: Correction = Correction(10, 0.1, 4)
     # Departures are scanned on curves within this of the best, from so many candidates within this of the curve's.

@@ -18,6 +18,7 @@ class Refinement:
     past_exit: tuple[float, ...] = (0.02, 0.4)  # where to try an arrival that the smoothed model has inside a zone
     corner_widths: float = 3.0
     family: tuple[float, float, float] = (1.005, 1.5, 1.06)  # a factor, radians' worth, and at most: dearer has slid
+    family_span: float = 1.0  # so has one whose span differs by this, unless the flight is long
     # Edges this narrow hardly change the cost, so a dearer solution touches a pass that it had better enter.
     narrow_zone: float = 0.012
     narrow_throttle: float = 0.01
@@ -158,6 +159,7 @@ class Touches:
     at_edges: Correction = Correction(20, 0.2, 4)
     edge_tries: int = 5  # each adds the pass that stood in the way
     blocking_slope: float = 0.3  # a pass nearer to grazing may stop an end short of its minimum
+    undamped_rise: float = 1e-4  # exact jumps that cost more than damped ones by this have led elsewhere
     shares: tuple[float, ...] = (0.0, 0.5, 0.8)  # of the damping, tried in turn
     most_removed_factor: float = 2.0  # heavier damping than this is never removed at once
     tries: int = 2  # each adds a touch; one more where the damping goes altogether

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
 from trajopt.search.active_set.ends import near_edges, past_the_zone
-from trajopt.search.active_set.touches import enter_at_season_edges, enter_with_touches, remove_damping
+from trajopt.search.active_set.touches import enter_at_season_edges, enter_with_touches, in_one_flight, remove_damping
 from trajopt.search.candidate import by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, working_tolerance
@@ -31,11 +30,7 @@ def _through_seasons(context: Context, smoothed: Iterate, plain: Formulation) ->
     if not (has_seasons and context.applies(Heuristic.SEASON_EDGES)):
         return None
     found = enter_at_season_edges(context, smoothed, plain.regularized(damping=0.0))
-    if found is None or plain.mesh or found.span > context.options.spans.segmented:
-        return found
-    # Where one flight will do, the result needs no nodes.
-    unknowns = found.unknowns[: FIRST_TOUCH + len(found.multipliers)]
-    return converge(context, replace(found.formulation, mesh=()), unknowns) or found
+    return found if found is None or plain.mesh else in_one_flight(context, found)
 
 
 def _as_it_is(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
@@ -50,6 +45,15 @@ def _with_corners(context: Context, smoothed: Iterate, formulation: Formulation)
         if (edges := near_edges(smoothed, side, within)) and context.applies(Heuristic.CORNER_ON_ENTRY):
             formulation = formulation.with_end(side, Longitude.CORNER, edges[0])
     return formulation
+
+
+def _at_corners(context: Context, smoothed: Iterate, cornered: Formulation) -> Iterate | None:
+    """A quickest transfer to a corner leaves as late as it can, so a departure that is held may be too late."""
+    formulations = [cornered]
+    if context.bvp.free_departure and cornered.departure != Longitude.CORNER:
+        formulations.append(cornered.with_end("departure", Longitude.FREE))
+    tries = (converge(context, item, smoothed.unknowns, context.options.refinement.entry) for item in formulations)
+    return next(filter(None, tries), None)
 
 
 def _past_the_zone(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
@@ -89,7 +93,7 @@ def enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
     if found or not widths.zone_width:
         return found
     if (cornered := _with_corners(context, smoothed, plain)) != plain:
-        found = converge(context, cornered, smoothed.unknowns, context.options.refinement.entry)
+        found = _at_corners(context, smoothed, cornered)
     return (
         found or _past_the_zone(context, smoothed, plain) or _among_grazing_passes(context, smoothed, plain, cornered)
     )

@@ -33,7 +33,8 @@ def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
     if len(zone_touches(found)) > 1 and smoothed.regularization.throttle_width > options.wide_throttle:
         return False
     skirts = found.formulation.mesh and not smoothed.formulation.mesh  # it took multiple shooting for its touches
-    allowed = 1 + options.narrow_rise if skirts else min(most, factor + radians / smoothed.span)
+    ends_elsewhere = options.family_span < abs(found.span - smoothed.span) and found.span < context.options.spans.many
+    allowed = 1 + options.narrow_rise if skirts or ends_elsewhere else min(most, factor + radians / smoothed.span)
     return found.objective < smoothed.objective * allowed and not is_flipped(smoothed, found)
 
 

@@ -6,6 +6,7 @@ from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.limits import has_other_limits
 from trajopt.search.archive import Archive
+from trajopt.search.candidate import least_objective
 from trajopt.search.corrector import converge, working_tolerance
 from trajopt.search.explorer import Explorer
 from trajopt.search.heuristics import Heuristic
@@ -56,6 +57,22 @@ def _may_hide_a_family(search: Search, low: list[Iterate]) -> bool:
     return is_doubtful and context.applies(Heuristic.PENALISED_SEARCH)
 
 
+def _refine_each_kind(search: Search) -> None:
+    """Candidates that touch their limits first. A penalty's objective may be far too low, so it cannot rank both."""
+    context, archive = search.context, search.penalised.archive
+    in_haste = context.span > context.options.spans.many
+    penalised = [item for item in archive.candidates if item.formulation.regularization.penalty_width]
+    touching = [item for item in archive.candidates if not item.formulation.regularization.penalty_width]
+    if not (penalised and touching and context.applies(Heuristic.TOUCHES_RANKED_APART)):
+        search.incumbents.refine_best(archive.candidates, in_haste=in_haste)
+        return
+    search.incumbents.refine_best(touching, in_haste=in_haste)
+    may_win = least_objective(penalised) < least_objective(touching) * (1 - context.options.penalty.least_gain)
+    if may_win or not search.incumbents.has_extremal:
+        search.incumbents.refine_best(penalised, in_haste=in_haste)
+    archive.candidates = touching + penalised
+
+
 def _scan_about_best(search: Search) -> None:
     """Where the limits moved the best extremal's arrival far from every candidate's, its neighbours are unseen."""
     context, incumbents, archive = search.context, search.incumbents, search.penalised.archive
@@ -95,6 +112,6 @@ def within_limits(search: Search) -> Stop | None:
                 _raise(penalised, iterate)
     if not penalised.archive.candidates:
         return of_exploring(penalised, cost_before)
-    incumbents.refine_best(penalised.archive.candidates, in_haste=context.span > context.options.spans.many)
+    _refine_each_kind(search)
     _scan_about_best(search)
     return of_refining(incumbents, cost_before)
