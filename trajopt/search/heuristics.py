@@ -41,6 +41,7 @@ class Heuristic(enum.Enum):
     AVERAGED_SYMMETRY = "branches that cost the same when averaged part in the exact model"
     MORE_SYMMETRIC_BRANCHES = "more averaged solutions may cost the same than are usually carried over"
     RESTARTS_PAST_BIFURCATION = "as the throttle narrows a family can fork, and go on as a saddle"
+    MIRRORED_AVERAGE = "the wide throttle of a swarm may have only the dearer bearing of a small final e or i"
     ECCENTRIC_FAMILY = "with time to spare, ellipses beat a circular spiral, but only at a narrow throttle"
     PINNED_ARRIVAL = "a small final e or i swings by more than itself, so shooting may reach it from the dearer side"
     # Scans of the longitudes

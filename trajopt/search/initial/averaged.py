@@ -8,6 +8,7 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.search.candidate import by_objective, converged, least_objective
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.mirror import cheaper_through, mirror_images
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.initial.eccentric import eccentric_family, starts_nearly_circular
@@ -36,19 +37,29 @@ class AveragedSearch:
             found.append(eccentric)
         elif context.bvp.fuel and found and context.applies(Heuristic.RESTARTS_PAST_BIFURCATION):
             found += self._past_bifurcation(found[0])
-        if least_objective(found) < narrowed:
-            found += self._mirror_images(min(found, key=by_objective))
-        return sorted(found, key=by_objective)
+        has_forked = least_objective(found) < narrowed
+        if has_forked or (found and context.bvp.fuel and context.bvp.has_free_element):
+            found += self._symmetric_branches(found)
+        return sorted(found + self._mirrored(found), key=by_objective)
 
-    def _mirror_images(self, forked: Iterate) -> list[Iterate]:
-        """The near-symmetric branches of a family that the swarms' wider throttle does not have."""
-        context, images = self.context, [forked]
-        starts = turned(context, forked.unknowns[:FIRST_TOUCH], (math.pi,))
-        for image in converged(self.multistart.shoot_all(forked.formulation, starts)):
-            is_equal = image.objective < forked.objective * (1 + self.options.agreement)
-            if is_equal and not any(self._are_same(image, old) for old in images):
-                images.append(image)
-        return images[1:]
+    def _mirrored(self, found: list[Iterate]) -> list[Iterate]:
+        """The best with its small final e or i the other way round, if that is cheaper."""
+        context, best = self.context, min(found, key=by_objective, default=None)
+        images = mirror_images(context, best) if best and not self.schedule.penalised else []
+        if not (best and images and context.applies(Heuristic.MIRRORED_AVERAGE)):
+            return []
+        cheaper = cheaper_through(context, best, best.formulation, images)
+        return [item for item in cheaper if item.objective < best.objective * (1 - self.options.bifurcation_gain)]
+
+    def _symmetric_branches(self, found: list[Iterate]) -> list[Iterate]:
+        """The best's near-symmetric branches, which the swarms' wider throttle may blur or lack."""
+        best, known = min(found, key=by_objective), list(found)
+        starts = turned(self.context, best.unknowns[:FIRST_TOUCH], (math.pi,))
+        for image in converged(self.multistart.shoot_all(best.formulation, starts)):
+            is_equal = image.objective < best.objective * (1 + self.options.agreement)
+            if is_equal and not any(self._are_same(image, old) for old in known):
+                known.append(image)
+        return known[len(found) :]
 
     def _may_be_spiral(self, found: list[Iterate]) -> bool:
         context = self.context

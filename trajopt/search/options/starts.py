@@ -134,6 +134,7 @@ class Hopping:
     zone_divisor: float = 2.0
     kicks: tuple[float, ...] = (0.05, 0.15, 0.5)  # deviations, as shares of the costates' length
     most_turns: float = 2.0  # by which the arrival moves
+    spare_duty: float = 0.25  # a rendezvous that thrusts for less of its time has other passes to burn on
     others_share: float = 0.4  # of the hops, which begin at one of
     others: int = 3  # so many runners-up
     batch: int = 4  # whatever the threads, so that the answer does not depend on them
@@ -146,7 +147,7 @@ class Hopping:
     # It ends when a new minimum is this unlikely, or its batches are spent, or its integration steps: so many, and a
     # share of the search's before it.
     unseen_share: float = 0.01
-    most_batches: int = 24
+    most_batches: int = 48
     steps: float = 3e5
     share_of_steps: float = 0.3
 
@@ -164,7 +165,7 @@ class Averaged:
     margin: float = 0.03  # dearer solutions are dropped
     carried: int = 4  # and as many again that cost the same as the best to `agreement`
     close_runner_up: float = 0.01
-    bifurcation_gain: float = 2e-3
+    bifurcation_gain: float = 5e-4
     # From mean costates to osculating ones.
     shifts: tuple[float, ...] = (0.0, 2.0, -2.0, 6.0)  # of the last longitude, which may fall in a shadow
     throttle_factor: float = 2.5  # an extra width to try, between the scan's and the swarm's

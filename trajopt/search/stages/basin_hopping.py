@@ -99,7 +99,8 @@ def _may_hide_better(search: Search) -> bool:
         return False
     if search.incumbents.best is search.saddle:
         return True
-    return context.span < context.options.spans.many_passes and (search.round > 1 or (bvp.fuel and bvp.free_arrival))
+    burns_can_move = bvp.fuel and (bvp.free_arrival or bvp.estimate.duty < context.options.hopping.spare_duty)
+    return context.span < context.options.spans.many_passes and (search.round > 1 or burns_can_move)
 
 
 def hop_basins(search: Search) -> Stop | None:
