@@ -34,6 +34,8 @@ from trajopt.symbolic.layout import (
     POINT_ROWS,
     SLOW_SLOTS,
     THROTTLE,
+    F,
+    G,
 )
 
 
@@ -79,6 +81,12 @@ def is_predictable(context: Context, averaged: Iterate) -> bool:
     return (
         is_locked or bool(bvp.model.structure.drag) or swing(averaged, "arrival") * averaged.span > options.least_swing
     )
+
+
+def is_eccentric(context: Context, averaged: Iterate) -> bool:
+    """Its slow, grazing eclipses then upset a flight with sharp zones so much that any arrival seems out of reach."""
+    ends = (averaged.first_point, averaged.last_point)
+    return max(math.hypot(end[F], end[G]) for end in ends) > context.options.earliest_arrival.sharp_eccentricity
 
 
 def _minimum_on_curve(context: Context, start: Iterate) -> Iterate | None:

@@ -17,7 +17,7 @@ from trajopt.search.candidate import Candidate, converged
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.departure import at_best_departure, is_estimable
-from trajopt.search.earliest_arrival import earliest_minima, has_earliest_arrival, is_predictable
+from trajopt.search.earliest_arrival import earliest_minima, has_earliest_arrival, is_eccentric, is_predictable
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.count import earlier_meeting
 from trajopt.search.homotopy.schedule import Schedule
@@ -195,9 +195,12 @@ class Explorer:
                 self.archive.scan_from(iterate)
 
     def _unaverage(self, averaged: Iterate) -> None:
-        """By a scan or by the earliest arrival: first the one that suits, and the other if that finds nothing."""
+        """By a scan or by the earliest arrival: first the one that suits, and the other if that finds nothing.
+
+        An eccentric orbit gets both, for J2 favours an arrival at its periapsis and the thrust one at its apoapsis.
+        """
         suits = is_predictable(self.context, averaged)
-        if not (suits and self._add_earliest(averaged)):
+        if not (suits and self._add_earliest(averaged)) or is_eccentric(self.context, averaged):
             self._scan_first_curve(chain(self.schedule.osculating(averaged), self._from_local_swarm(averaged)))
         if not (suits or self.archive.candidates):
             self._add_earliest(averaged)
@@ -208,7 +211,8 @@ class Explorer:
             return False
         is_hurried = context.is_very_long(averaged.span) and context.applies(Heuristic.FIRST_EXTREMAL)
         count = 1 if is_hurried else context.options.earliest_arrival.minima
-        minima = list(islice(earliest_minima(context, averaged, self.schedule.fine), count))
+        model = self.schedule.smooth if is_eccentric(context, averaged) else self.schedule.fine
+        minima = list(islice(earliest_minima(context, averaged, model), count))
         for iterate in minima:
             self.archive.add_minimum(on_side_of(context, averaged, iterate))
         return bool(minima)

@@ -33,7 +33,9 @@ def _is_confirmed(search: Search) -> bool:
     is_first = search.round == 1
     one_family = incumbents.has_extremal and search.explorer.has_one_family
     gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
-    if search.explorer.excess_over_estimate(incumbents.cost) or incumbents.best is search.saddle:
+    if search.explorer.excess_over_estimate(incumbents.cost):
+        return False
+    if incumbents.best is search.saddle and context.span < spans.many:  # further swarms would only be averaged ones
         return False
     if search.rests_on_homotopy:
         is_settled = not gained and (incumbents.has_extremal or search.round >= len(context.options.rounds.efforts))

@@ -15,7 +15,9 @@ def swing(averaged: Iterate, side: Side) -> float:
     end, point = (
         (model.departure, averaged.first_point) if side == "departure" else (model.arrival, averaged.last_point)
     )
-    size = abs(model["J2"]) * (model["radius"] * (1 + math.hypot(point[F], point[G])) / point[P]) ** 2
+    eccentricity = math.hypot(point[F], point[G])
+    size = abs(model["J2"]) * (model["radius"] * (1 + eccentricity) / point[P]) ** 2
+    size /= 1 - eccentricity  # the potential at the periapsis, against the orbit's own energy
     return 0.0 if end.shape.mean else float(size / averaged.bvp.change_of_orbit)
 
 

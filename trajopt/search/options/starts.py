@@ -185,6 +185,7 @@ class EarliestArrival:
     small: float = 0.25  # a change of orbit under this,
     most_phase_change: float = 100.0  # and under this when times the span
     reach: tuple[float, float] = (0.1, 2 * tau)  # from the averaged arrival: a share of the span, and a margin
+    sharp_eccentricity: float = 0.3  # over this at either end, the zones stay smoothed
     samples: int = 24  # a revolution
     tries: int = 12  # the first may be out of reach, to second order
     apart: float = 1.0
