@@ -109,6 +109,11 @@ KNOWN = {
     "season-edges": Known("optimal", 8.237904e6, seeds=2),
     "departure-near-perigee": Known("optimal", 36.2199, seeds=2),
     "straying-flight": Known("optimal", 259.064),
+    "sliding-arrival": Known("optimal", 1574638),
+    "grazing-arrival": Known("optimal", 6672.91, is_quick=True),
+    "weakly-penalised": Known("optimal", 42.4209),
+    "far-along-the-valley": Known("optimal", 105793.9),
+    "earlier-meeting": Known("optimal", 8617533),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 

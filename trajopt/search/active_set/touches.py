@@ -43,7 +43,8 @@ def _with_active(context: Context, iterate: Iterate, added: list[Pass], formulat
     formulation, unknowns = with_touches(formulation, iterate, touches)
     if len(zone_touches(iterate)) + len(added) > context.options.touches.most and not formulation.mesh:
         formulation, unknowns = meshed(context, iterate, formulation, unknowns)
-    return context.shooting(formulation).solve(unknowns, patient(context, formulation, context.options.touches.correction))
+    correction = patient(context, formulation, context.options.touches.correction)
+    return context.shooting(formulation).solve(unknowns, correction)
 
 
 def _without_inactive(context: Context, iterate: Iterate) -> Iterate | None:

@@ -81,7 +81,9 @@ def _by_arclength(context: Context, start: Iterate, column: int, direction: floa
 def _local_stride(context: Context, point: np.ndarray, stride: float) -> float:
     """Shorter about an apoapsis, so that it spans no more eccentric anomaly than that. Strides are signed."""
     midway, squared = point[L] + stride / 2, point[F] ** 2 + point[G] ** 2
-    rate = (1 + point[F] * math.cos(midway) + point[G] * math.sin(midway)) / math.sqrt(1 - squared) if squared < 1 else 1
+    if squared >= 1:
+        return stride
+    rate = (1 + point[F] * math.cos(midway) + point[G] * math.sin(midway)) / math.sqrt(1 - squared)
     is_slow = rate < context.options.scan.slow_longitude and context.applies(Heuristic.ECCENTRIC_STRIDE)
     return float(rate * stride) if is_slow else stride
 
