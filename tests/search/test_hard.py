@@ -114,6 +114,9 @@ KNOWN = {
     "weakly-penalised": Known("optimal", 42.4209),
     "far-along-the-valley": Known("optimal", 105793.9),
     "earlier-meeting": Known("optimal", 8617533),
+    "dearer-bearing": Known("optimal", 96.1357),
+    "time-to-spare": Known("optimal", 339.472),
+    "symmetric-fuel": Known("optimal", 207.339, seeds=3),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 

@@ -50,7 +50,6 @@ class Heuristic(enum.Enum):
     SHORT_SCAN = "over very many revolutions one turn holds every phase, and the count hardly matters"
     TAIL_SCAN = "a long flight's arrival moves its unknowns so little that all but its last turns follow them linearly"
     COUNT_DESCENT = "the cost can fall for tens of revolutions, past the gaps and the length of any scan"
-    ECCENTRIC_STRIDE = "about a high apoapsis one stride in longitude is much of a period, and passes over a minimum"
     SMOOTH_RESCAN = "a curve with sharp zones can break off at a gap"
     LOWEST_POINT = "a curve can be lost while its cost still falls"
     JOINT_TRANSVERSALITY = "scanning the two ends in turn approaches their common minimum slowly"

@@ -16,17 +16,15 @@ from trajopt.numerics.pseudo_arclength import PseudoArclength, tangent_at
 from trajopt.search.candidate import Candidate
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, predicted_solution, settle
-from trajopt.search.heuristics import Heuristic
-from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT, F, G, L
+from trajopt.symbolic.layout import ARRIVAL_PHASE, PHASE_SLOT
 
 
 def curve_from(context: Context, start: Iterate, side: Side, direction: float, stride: float) -> Branch[Iterate]:
     """The branch from `start`, whose `side` is the parameter, in steps of up to `stride` rad."""
     slot = PHASE_SLOT if side == "departure" else FINAL_LONGITUDE
     column = int(np.flatnonzero(start.shooting.active == slot)[0])
-    if start.regularization.damping:
-        return _in_even_steps(context, start, side, column, direction * stride)
-    return _by_arclength(context, start, column, direction, stride)
+    branch = _in_even_steps if start.regularization.damping else _by_arclength
+    return branch(context, start, column, direction, stride)
 
 
 def with_ends_held(context: Context, iterate: Iterate) -> Formulation:
@@ -78,33 +76,23 @@ def _by_arclength(context: Context, start: Iterate, column: int, direction: floa
     return Branch(start, stepper, options.steps)
 
 
-def _local_stride(context: Context, point: np.ndarray, stride: float) -> float:
-    """Shorter about an apoapsis, so that it spans no more eccentric anomaly than that. Strides are signed."""
-    midway, squared = point[L] + stride / 2, point[F] ** 2 + point[G] ** 2
-    if squared >= 1:
-        return stride
-    rate = (1 + point[F] * math.cos(midway) + point[G] * math.sin(midway)) / math.sqrt(1 - squared)
-    is_slow = rate < context.options.scan.slow_longitude and context.applies(Heuristic.ECCENTRIC_STRIDE)
-    return float(rate * stride) if is_slow else stride
-
-
-def _in_even_steps(context: Context, start: Iterate, side: Side, column: int, longest: float) -> Branch[Iterate]:
+def _in_even_steps(context: Context, start: Iterate, column: int, direction: float, stride: float) -> Branch[Iterate]:
     """Sharp zones put kinks and gaps in the curve, which natural-parameter steps cross."""
     options, corrector, shooting = context.options.scan, context.options.corrector, start.shooting
+    ahead = np.zeros(len(shooting.active))
+    ahead[column] = direction * stride / shooting.scales[column]
 
     def step(iterate: Iterate, strides: float) -> Step[Iterate]:
-        end = iterate.first_point if side == "departure" else iterate.last_point
-        stride = _local_stride(context, end, longest) if strides <= options.local_strides else longest
-        ahead = np.zeros(len(shooting.active))
-        ahead[column] = stride / shooting.scales[column]
         tangent, change = tangent_at(iterate, ahead), strides * ahead
         if strides == 1 and tangent is not None and abs(tangent[column]) > options.least_slope:
             change = tangent * ahead[column] / tangent[column]
         predicted = shooting.evaluate(shooting.moved(iterate.unknowns, change))
         flights = corrector.settling_flights + options.flights_a_gap * round(strides - 1)
         found = predicted and settle(context, predicted, corrector.near.radius, flights)
-        advance = (found.unknowns - iterate.unknowns)[shooting.active[column]] / stride if found else 0.0
-        return Step(found if found and found.is_minimising and advance > options.least_advance else None, strides)
+        advance = (found.unknowns - iterate.unknowns)[shooting.active[column]] * direction if found else 0.0
+        return Step(
+            found if found and found.is_minimising and advance > options.least_advance * stride else None, strides
+        )
 
     return Branch(start, step, options.strides)
 

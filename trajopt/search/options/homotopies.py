@@ -58,8 +58,6 @@ class Scan:
     radius: tuple[float, float] = (0.5, 0.01)  # the corrector's: a share of the step's length, and a floor
     # With sharp zones the curve has gaps, which even steps in the longitude cross by these multiples of the stride.
     strides: StepSchedule = StepSchedule((1, 2, 3, 4))
-    slow_longitude: float = 0.8  # where it gains less than this on the eccentric anomaly, strides shrink with it,
-    local_strides: int = 2  # but for multiples over this: a gap is no narrower there
     flights_a_gap: int = 3
     least_slope: float = 0.3  # of the tangent along the longitude, for it to predict
     least_advance: float = 0.2  # of the stride
