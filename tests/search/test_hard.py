@@ -117,6 +117,10 @@ KNOWN = {
     "dearer-bearing": Known("optimal", 96.1357),
     "time-to-spare": Known("optimal", 339.472),
     "symmetric-fuel": Known("optimal", 207.339, seeds=3),
+    "saddle-found-again": Known("optimal", 76.0863),
+    "past-a-saddle": Known("optimal", 521293, seeds=2),
+    "escape-falling-back": Known("optimal", 4223128),
+    "few-hops": Known("optimal", 68.7236, seeds=3),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 

@@ -82,7 +82,7 @@ def _notes(search: Search, stop: Stop) -> list[str]:
     if (smoothed := least_objective(incumbents.smoothed)) < (1 - options.notable_gain) * incumbents.cost:
         gain = 1 - smoothed / incumbents.cost
         notes.append(f"a smoothed transfer that costs {gain:.0%} less was found, but it could not be made exact")
-    elif excess := search.explorer.excess_over_estimate(incumbents.cost):
+    elif excess := max(explorer.excess_over_estimate(incumbents.cost) for explorer in search.explorers):
         notes.append(f"this transfer costs {excess:.1%} more than the averaged optimum, so a better one may exist")
     return notes
 

@@ -36,7 +36,6 @@ class Search:
         self.held_cost = math.inf  # a transfer must cost less for its own switches to be held and released
         self.mirrored_cost = math.inf  # a transfer must cost less for its mirror image to be tried
         self.saddle_cost = math.inf  # an extremal must cost less for the search to step off it
-        self.saddle: Extremal | None = None  # the last that was shown to be no minimum
         self.minimum_time: Search | None = None
 
     @cached_property
@@ -46,6 +45,11 @@ class Search:
         if self.past_limits:
             is_broken = self.past_limits[0].clearances < 0
         return Explorer(self.context, tuple((is_broken * self.context.options.penalty.height).tolist()))
+
+    @property
+    def explorers(self) -> list[Explorer]:
+        """The plain one, and the penalised one if it has been needed."""
+        return [self.explorer, *filter(None, [vars(self).get("penalised")])]
 
     @property
     def past_limits(self) -> list[Iterate]:
@@ -60,6 +64,15 @@ class Search:
         return self.context.has_short_burns and self.explorer.has_nothing and self.incumbents.has_minimum
 
     @property
+    def has_met_saddle(self) -> bool:
+        return math.isfinite(self.saddle_cost)
+
+    @property
+    def rests_on_saddle(self) -> bool:
+        """Whether nothing has beaten an extremal that is no minimum. A step off it may only have found it again."""
+        return self.has_met_saddle and self.saddle_cost <= self.incumbents.cost
+
+    @property
     def is_near_impulsive_limit(self) -> bool:
         """There the count of burns hardly matters, so different ones cost the same."""
         return self.incumbents.releases_agree and self.incumbents.cost < self.weaker_cost
@@ -69,7 +82,6 @@ class Search:
 
     def costs(self) -> tuple[float | None, float | None]:
         """The best transfer's cost, and the best candidate's objective."""
-        explorers = [self.explorer, *filter(None, [vars(self).get("penalised")])]
-        smoothed = min(explorer.archive.least_objective for explorer in explorers)
+        smoothed = min(explorer.archive.least_objective for explorer in self.explorers)
         cost = self.incumbents.cost
         return cost if math.isfinite(cost) else None, smoothed if math.isfinite(smoothed) else None

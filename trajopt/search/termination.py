@@ -35,7 +35,9 @@ def _is_confirmed(search: Search) -> bool:
     gained = incumbents.cost <= search.cost_before_round * (1 - context.options.rounds.least_gain)
     if search.explorer.excess_over_estimate(incumbents.cost):
         return False
-    if incumbents.best is search.saddle and context.span < spans.many:  # further swarms would only be averaged ones
+    if is_first and search.has_met_saddle:  # so there is more than one family
+        return False
+    if search.rests_on_saddle and context.span < spans.many:  # further averaged swarms would find no more
         return False
     if search.rests_on_homotopy:
         is_settled = not gained and (incumbents.has_extremal or search.round >= len(context.options.rounds.efforts))

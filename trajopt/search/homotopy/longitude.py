@@ -67,7 +67,7 @@ def _by_arclength(context: Context, start: Iterate, column: int, direction: floa
     stepper = PseudoArclength(
         shooting,
         start,
-        direction * np.eye(len(shooting.active))[column],
+        direction * (np.arange(len(shooting.active)) == column),
         correct,
         options.arclength,
         longest=lambda tangent: stride / (abs(tangent[column]) * shooting.scales[column] + 1e-12),

@@ -170,6 +170,7 @@ class Escape:
     least_rise: float = 0.7  # unless its energy would then be under this share of the initial one
     least_c3: float = -1e-3  # the estimate's error on a parabola
     carried: int = 2
+    other_span: float = 3.0  # and the best that ends so far from the first
     steps: AdaptiveStep = AdaptiveStep(first=0.1, least=0.001, most_tries=100)
     arrival: Correction = Correction(60, 0.3, 20)  # from wherever the homotopy stopped
 

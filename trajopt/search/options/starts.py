@@ -148,7 +148,8 @@ class Hopping:
     # share of the search's before it.
     unseen_share: float = 0.01
     most_batches: int = 48
-    steps: float = 3e5
+    least_steps: float = 1.5e5  # so few take no time that a user would notice, and that estimate is poor from few hops
+    steps: float = 1e6
     share_of_steps: float = 0.3
 
 
@@ -162,6 +163,7 @@ class Averaged:
         0.8,
         1.25,
     )  # times the estimated span: where they look if the best lies far past it
+    far_over_estimate: float = 3.0  # times the estimated delta-v: a best so dear is never confirmed
     margin: float = 0.03  # dearer solutions are dropped
     carried: int = 4  # and as many again that cost the same as the best to `agreement`
     close_runner_up: float = 0.01

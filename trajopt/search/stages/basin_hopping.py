@@ -97,7 +97,7 @@ def _may_hide_better(search: Search) -> bool:
     meets_limit = best.regularization.penalty_width or max(best.formulation.zones) >= bvp.model.structure.zone_count
     if meets_limit or bvp.min_burn or not search.explorer.archive.candidates:
         return False
-    if search.incumbents.best is search.saddle:
+    if search.rests_on_saddle:
         return True
     burns_can_move = bvp.fuel and (bvp.free_arrival or bvp.estimate.duty < context.options.hopping.spare_duty)
     return context.span < context.options.spans.many_passes and (search.round > 1 or burns_can_move)
@@ -109,9 +109,11 @@ def hop_basins(search: Search) -> Stop | None:
         return None
     context.history.report("hopping from the best transfer")
     most_steps, hopping = options.steps + (1 + options.share_of_steps) * context.budget.steps, _Hopping(search)
+    least_steps = context.budget.steps + options.least_steps
     hopping.begin()
     for _ in range(options.most_batches):
-        if context.budget.steps > most_steps or hopping.unseen_share < options.unseen_share:
+        has_seen_all = hopping.unseen_share < options.unseen_share and context.budget.steps > least_steps
+        if context.budget.steps > most_steps or has_seen_all:
             break
         hopping.hop()
     return of_refining(search.incumbents, before)

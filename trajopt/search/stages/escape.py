@@ -7,6 +7,7 @@ of a swarm stops near the target, and the averaged model, which could say where 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from trajopt.bvp.estimate import estimate
@@ -17,6 +18,7 @@ from trajopt.bvp.regularization import Regularization
 from trajopt.search.candidate import Candidate, by_objective
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
+from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.target import to_target, unknowns_for, with_constraints
 from trajopt.search.initial.swarm import OUT_OF_PLANE
@@ -48,6 +50,14 @@ def _carried(context: Context, bound: Context, candidate: Candidate, regularizat
     return escaped and to_target(context, formulation, unknowns_for(context.bvp, unbound.bvp, escaped))
 
 
+def _to_carry(context: Context, candidates: list[Candidate]) -> Iterator[Candidate]:
+    options = context.options.escape
+    yield from (best := candidates[: options.carried])
+    others = [item for item in candidates if abs(item.span - best[0].span) > options.other_span]
+    if others and not any(item is others[0] for item in best) and context.applies(Heuristic.ESCAPE_A_TURN_APART):
+        yield others[0]
+
+
 def from_bound_orbit(search: Search) -> Stop | None:
     context, explorer, options = search.context, search.explorer, search.context.options.escape
     bvp, first_c3 = context.bvp, context.bvp.estimate.c3[0]
@@ -69,7 +79,7 @@ def from_bound_orbit(search: Search) -> Stop | None:
 
     before, bound = explorer.archive.least_objective, Explorer(_in_target_plane(context, a=-1 / bound_c3))
     bound.explore(search.effort)
-    for candidate in sorted(bound.archive.candidates, key=by_objective)[: options.carried]:
+    for candidate in _to_carry(context, sorted(bound.archive.candidates, key=by_objective)):
         models = dict.fromkeys((candidate.formulation.regularization, explorer.schedule.coarse))
         if found := next(filter(None, (_carried(context, bound.context, candidate, model) for model in models)), None):
             explorer.adopt(found)

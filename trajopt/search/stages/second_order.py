@@ -51,7 +51,7 @@ def off_saddle(search: Search) -> Stop | None:
         return None
     if best is None or before >= search.saddle_cost or second_order(best, context.share).verdict != "not a minimum":
         return None
-    search.saddle, search.saddle_cost = best, before * (1 - context.options.rounds.least_gain)
+    search.saddle_cost = before * (1 - context.options.rounds.least_gain)
     context.history.report("stepping off an extremal that is no minimum")
     arrival = Longitude.PARAMETER if context.bvp.free_arrival else Longitude.PHASE
     formulation, known = Formulation(explorer.schedule.fine, arrival=arrival), explorer.archive.least_objective

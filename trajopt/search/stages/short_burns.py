@@ -83,7 +83,7 @@ def from_long_burns(search: Search) -> Stop | None:
     context, incumbents, options = search.context, search.incumbents, search.context.options.short_burns
     if not context.has_short_burns or search.is_near_impulsive_limit:
         return None
-    if search.round == 1 and context.span > context.options.spans.many and search.explorer.archive.candidates:
+    if search.round == 1 and context.span > context.options.spans.many and not search.explorer.has_nothing:
         return None  # so many burns are quicker to refine than to shrink
     before = incumbents.cost
     problem = context.bvp.model.problem
