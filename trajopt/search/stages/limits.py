@@ -95,7 +95,8 @@ def within_limits(search: Search) -> Stop | None:
     cost_before = incumbents.cost
     low = [iterate for iterate in search.past_limits if iterate.objective < (1 - options.least_gain) * cost_before]
     is_confined = has_other_limits(context.bvp.model) or context.bvp.estimate.periapsis <= options.low_periapsis
-    low_and_unsolved = is_confined and not search.explorer.archive.candidates
+    # The way down from a saddle may lead past a limit, where every plain flight is lost.
+    low_and_unsolved = is_confined and (search.rests_on_saddle or not search.explorer.archive.candidates)
     if not (low or (low_and_unsolved and not search.rests_on_homotopy)):
         return None
     context.history.report("keeping the flight within its limits")
