@@ -121,6 +121,8 @@ KNOWN = {
     "past-a-saddle": Known("optimal", 521293, seeds=2),
     "escape-falling-back": Known("optimal", 4223128),
     "few-hops": Known("optimal", 68.7236, seeds=3),
+    "escape-in-fewer-turns": Known("optimal", 74.2252, seeds=2),
+    "outgrown-tail": Known("optimal", 135.414),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 

@@ -36,6 +36,10 @@ class TailShooting(SingleShooting):
         step = self.step_between(self._node[-FIRST_TOUCH:], iterate.unknowns)
         return float(np.linalg.norm(step[: self.tangents]))
 
+    def delay(self, iterate: Iterate) -> float:
+        """How much further on an iterate arrives than the flight that the linear part was made for, in rad."""
+        return float(iterate.unknowns[FINAL_LONGITUDE] - self._node[-FIRST_TOUCH:][FINAL_LONGITUDE])
+
     def _flown(self, start: np.ndarray, stop: float, final: float, *, is_resumed: bool) -> Flight | None:
         block = start.copy()
         block[INTEGRATED:, 1:], block[THROTTLE, 0], block[GIVEN, 0] = 0.0, 1.0, stop

@@ -45,6 +45,7 @@ class Heuristic(enum.Enum):
     RESTARTS_PAST_BIFURCATION = "as the throttle narrows a family can fork, and go on as a saddle"
     MIRRORED_AVERAGE = "the wide throttle of a swarm may have only the dearer bearing of a small final e or i"
     ESCAPE_A_TURN_APART = "the last turn of a bound flight can lead to an escape that must first stop and fall back"
+    ESCAPE_IN_FEWER_TURNS = "a bound orbit that is given the whole duration spends more turns than the cheapest escape"
     ECCENTRIC_FAMILY = "with time to spare, ellipses beat a circular spiral, but only at a narrow throttle"
     PINNED_ARRIVAL = "a small final e or i swings by more than itself, so shooting may reach it from the dearer side"
     # Scans of the longitudes

@@ -7,6 +7,7 @@ smoothly. So where the cost falls turn after turn, secant steps of several turns
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 from trajopt.bvp.formulation import Longitude
@@ -16,7 +17,9 @@ from trajopt.search.candidate import Candidate, by_objective, least_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.longitude import near_least_arrival
 from trajopt.search.homotopy.scan import Reach, scan
+from trajopt.search.homotopy.target import to_target
 
 
 def _at_span(path: list[Iterate], span: float) -> Candidate | None:
@@ -70,6 +73,26 @@ def _descended(context: Context, behind: Candidate, first: Candidate) -> Iterate
 def earlier_meeting(context: Context, meeting: Candidate) -> Iterate | None:
     """The quickest rendezvous whole turns before this one, if there is any."""
     return _descended(context, meeting.later_by(math.tau), meeting)
+
+
+def in_fewer_turns(context: Context, start: Iterate) -> Iterate:
+    """The cheapest solution whole turns before `start`, where each turn differs too much from the next for a secant.
+
+    A flight that is cut short is an extremal to where it then is, and a homotopy leads from there back to the target.
+    """
+    formulation, steps = start.formulation.with_fixed_ends, context.options.count.steps
+
+    def step(last: Iterate, size: float) -> Step[Iterate]:
+        reached = to_target(context, formulation, Candidate.of(last).later_by(-round(size) * math.tau).unknowns)
+        return Step(reached if reached and reached.objective < last.objective else None, size)
+
+    best = origin = near_least_arrival(context, start)
+    while len(path := list(Branch(origin, step, steps))) > 1:
+        origin, best = path[-2], min(best, path[-1], key=by_objective)
+        if (stride := round((origin.span - path[-1].span) / math.tau)) == 1:
+            break
+        steps = replace(steps, most=stride / 2)  # the last stride may have passed over the cheapest
+    return best
 
 
 def _falling_end(context: Context, start: Iterate, path: list[Iterate]) -> Iterate | None:

@@ -56,9 +56,11 @@ def _is_crawling(context: Context, path: list[Iterate], side: Side) -> bool:
 
 
 def _is_past_linear(context: Context, iterate: Iterate) -> bool:
-    """A symmetry lets the whole flight turn with its arrival, and then its early part is far from linear."""
-    shooting = iterate.shooting
-    return isinstance(shooting, TailShooting) and shooting.reach(iterate) > context.options.scan.tail_reach
+    """The early part is far from linear where a symmetry turns it with the arrival, or many turns have been added."""
+    shooting, options = iterate.shooting, context.options.scan
+    return isinstance(shooting, TailShooting) and (
+        shooting.reach(iterate) > options.tail_reach or shooting.delay(iterate) > options.tail
+    )
 
 
 def _one_way(

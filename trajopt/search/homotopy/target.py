@@ -16,7 +16,7 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.parameter import follow_parameter
-from trajopt.symbolic.layout import ENERGY_SLOT, SLOW_SLOTS, F, G, H, K
+from trajopt.symbolic.layout import ENERGY_SLOT, SLOW_SLOTS, TIME, F, G, H, K
 from trajopt.symbolic.structure import EndShape
 
 
@@ -46,17 +46,18 @@ def _reached(iterate: Iterate) -> np.ndarray:
 
 
 def to_target(context: Context, formulation: Formulation, unknowns: np.ndarray) -> Iterate | None:
-    """The context's solution, from an extremal that ends elsewhere with about the right transversality."""
+    """The context's solution, from an extremal that ends elsewhere, or sooner, with about the right transversality."""
     bvp, options = context.bvp, context.options.escape
     if (first := context.shooting(formulation).evaluate(unknowns)) is None:
         return None
-    reached = _reached(first)
+    reached, lasted = _reached(first), first.last_point.item(TIME)
     wanted = np.array(bvp.model.arrival.wanted[: len(reached)])
 
     def context_at(share: float) -> Context:
         values = reached + share * (wanted - reached)
         end = replace(bvp.model.arrival, wanted=(*values.tolist(), *bvp.model.arrival.wanted[len(values) :]))
-        return context.about(BoundaryValueProblem(bvp.model.with_target(end), bvp.estimate, bvp.meter))
+        moved = BoundaryValueProblem(bvp.model.with_target(end), bvp.estimate, bvp.meter)
+        return context.about(moved.lasting(lasted + share * (bvp.duration - lasted)) if bvp.duration else moved)
 
     def shooting_at(share: float) -> Shooting:
         return context_at(share).shooting(formulation)

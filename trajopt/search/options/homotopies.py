@@ -49,7 +49,7 @@ class Scan:
     departure_samples: int = 360  # of the estimate that stands for that scan on a long flight,
     departure_gain: float = 1e-4  # unless it promises more than this elsewhere
     tail_from: float = 100 * tau  # past this span a scan flies only the last revolutions,
-    tail: float = 5 * tau  # from so far before its start's arrival,
+    tail: float = 5 * tau  # from so far before its start's arrival, and to no more than so far after it,
     tail_reach: float = 0.05  # unless the unknowns move by more than this: the cost errs by about its cube
     stride: float = 0.55  # in longitude: a quarter of the way between minima
     steps: AdaptiveStep = AdaptiveStep(first=0.08, least=2e-4, most=0.5, growth=1.6)

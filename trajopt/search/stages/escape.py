@@ -20,6 +20,7 @@ from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
+from trajopt.search.homotopy.count import in_fewer_turns
 from trajopt.search.homotopy.target import to_target, unknowns_for, with_constraints
 from trajopt.search.initial.swarm import OUT_OF_PLANE
 from trajopt.search.stages.outcomes import of_exploring
@@ -47,6 +48,9 @@ def _carried(context: Context, bound: Context, candidate: Candidate, regularizat
     formulation = Formulation(regularization, arrival=Longitude.PARAMETER)
     unbound = _in_target_plane(context, c3=_target_c3(context))
     escaped = to_target(unbound, formulation, unknowns_for(unbound.bvp, bound.bvp, candidate))
+    # The bound orbit had the whole duration, and so it spent more turns than an escape has time for.
+    if escaped and context.bvp.duration and context.applies(Heuristic.ESCAPE_IN_FEWER_TURNS):
+        escaped = in_fewer_turns(unbound, escaped)
     return escaped and to_target(context, formulation, unknowns_for(context.bvp, unbound.bvp, escaped))
 
 
@@ -64,7 +68,7 @@ def from_bound_orbit(search: Search) -> Stop | None:
     is_needed = explorer.has_nothing if bvp.estimate.closed else search.round == 1 or not explorer.archive.candidates
     if (
         not is_needed
-        or context.has_short_burns
+        or (context.has_short_burns and context.span < context.options.spans.many)  # their own stage shrinks them
         or bvp.model.arrival.shape.moving
         or bvp.model.arrival.shape.drifting
         or "equation" in _stated(context)
