@@ -100,7 +100,8 @@ def _may_hide_better(search: Search) -> bool:
     if search.rests_on_saddle:
         return True
     burns_can_move = bvp.fuel and (bvp.free_arrival or bvp.estimate.duty < context.options.hopping.spare_duty)
-    return context.span < context.options.spans.many_passes and (search.round > 1 or burns_can_move)
+    longest = context.options.spans.many_passes if bvp.has_zones else context.options.spans.many
+    return context.span < longest and (search.round > 1 or burns_can_move)
 
 
 def hop_basins(search: Search) -> Stop | None:
