@@ -123,6 +123,8 @@ KNOWN = {
     "few-hops": Known("optimal", 68.7236, seeds=3),
     "escape-in-fewer-turns": Known("optimal", 74.2252, seeds=2),
     "outgrown-tail": Known("optimal", 135.414),
+    "bearing-under-j2": Known("optimal", 1248419, seeds=3),
+    "rounding-in-replay": Known("optimal", 2.72374e7),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 

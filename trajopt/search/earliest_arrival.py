@@ -22,6 +22,7 @@ from trajopt.propagation.trajectory import Trajectory
 from trajopt.search.active_set.ends import impose_transversality
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
+from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.swing import swing
 from trajopt.symbolic.layout import (
     ARRIVAL_ENERGY,
@@ -105,20 +106,39 @@ def _minimum_on_curve(context: Context, start: Iterate) -> Iterate | None:
     return impose_transversality(context, start) if start.is_minimising else None  # it may be a corner
 
 
+def _shot_to(context: Context, shooting: SingleShooting, guide: Iterate, final: float) -> Iterate | None:
+    unknowns = guide.unknowns.copy()
+    unknowns[FINAL_LONGITUDE] = final
+    return shooting.solve(unknowns, context.options.earliest_arrival.correction)
+
+
+def _at_earlier_arrivals(context: Context, shooting: SingleShooting, least: Iterate) -> Iterate:
+    """The bound is only local where the target leaves its apse free. So step back a turn for as long as that gains."""
+    options = context.options.earliest_arrival
+    if swing(least, "arrival") * least.span <= options.least_swing or not context.applies(Heuristic.EARLIER_ARRIVALS):
+        return least
+    for _ in range(options.earlier_tries):
+        found = _shot_to(context, shooting, least, least.unknowns[FINAL_LONGITUDE] - math.tau)
+        found = _minimum_on_curve(context, found) if found and found.error <= shooting.acceptable else None
+        if not (found and found.span < least.span - options.apart and found.objective < least.objective):
+            break
+        least = found
+    return least
+
+
 def earliest_minima(context: Context, averaged: Iterate, regularization: Regularization) -> Iterator[Iterate]:
     """Minima at ever later arrivals. Each try, even one that falls short, gives the costates for the next bound."""
-    options, guide, tried = context.options.earliest_arrival, averaged, -math.inf
+    options, guide, tried, is_first = context.options.earliest_arrival, averaged, -math.inf, True
     shooting = SingleShooting(context.bvp, Formulation(regularization, arrival=Longitude.PARAMETER))
     for _ in range(options.tries):
         later = [final for final in _arrivals(context, shooting, guide) if final > tried + options.apart]
         if not later and guide is not averaged:
             return
-        unknowns = guide.unknowns.copy()
-        unknowns[FINAL_LONGITUDE] = later[0] if later else unknowns[FINAL_LONGITUDE]
         tried = later[0] if later else tried
-        if (found := shooting.solve(unknowns, options.correction)) is None:
+        if (found := _shot_to(context, shooting, guide, tried if later else guide.unknowns[FINAL_LONGITUDE])) is None:
             return
         least = _minimum_on_curve(context, found) if found.error <= shooting.acceptable else None
         guide = least or found
         if least:
-            yield least
+            yield _at_earlier_arrivals(context, shooting, least) if is_first else least
+            is_first = False

@@ -18,6 +18,7 @@ class Heuristic(enum.Enum):
     NODES_FROM_AVERAGED = "one flight from mean costates may stray from the averaged path, and segments on it cannot"
     OTHER_ARRIVAL_PHASE = "an averaged solution may end in a shadow, where no exact one does"
     EARLIEST_ARRIVAL = "a small change, or one in which J2 swings the elements much, has no curve of arrivals to scan"
+    EARLIER_ARRIVALS = "the averaged model cannot see which bearing of a small eccentricity J2's swing favours"
     WITHOUT_SHADOW = "shadows cut a weaker engine's long burns, though the short ones that they shrink to may miss them"
     LOCAL_SWARM = "where one revolution changes the orbit much, mean costates only show where to look"
     ESTIMATED_COSTATES = "most of the box steers away from the target, and shooting from there is slow or lost"

@@ -31,6 +31,7 @@ from trajopt.results.verification.whole_states import state_and_rate
 from trajopt.results.verification.world import World
 
 _ELEMENT_STEP = 2e-4
+_SLOPE_ROUNDING = 2e-11  # of a gradient: twenty roundings over that step
 _ROUND = 1e-7  # in e
 _SLOT_BLUR = 1e-7  # the solver reads a slot from a fitted table, whatever the tolerance
 
@@ -94,7 +95,10 @@ class End:
         def one_by_one(nudged: Array) -> Array:
             return np.apply_along_axis(field, 0, geometry.point_of(nudged, turned=turned))
 
-        return geometry.gradient(one_by_one, elements, steps)
+        found = geometry.gradient(one_by_one, elements, steps)
+        # lam_L is judged against the thrust, and a very weak one would magnify rounding here into a fault.
+        found[geometry.LONGITUDE] *= abs(found[geometry.LONGITUDE]) > _SLOPE_ROUNDING * length(found[STATE])
+        return found
 
 
 def _on_elements(

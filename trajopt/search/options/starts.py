@@ -190,6 +190,7 @@ class EarliestArrival:
     sharp_eccentricity: float = 0.3  # over this at either end, the zones stay smoothed
     samples: int = 24  # a revolution
     tries: int = 12  # the first may be out of reach, to second order
+    earlier_tries: int = 40  # back from the first minimum, by a turn each
     apart: float = 1.0
     correction: Correction = Correction(16, 0.2, 4)
     minima: int = 2
