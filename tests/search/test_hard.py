@@ -125,6 +125,7 @@ KNOWN = {
     "outgrown-tail": Known("optimal", 135.414),
     "bearing-under-j2": Known("optimal", 1248419, seeds=3),
     "rounding-in-replay": Known("optimal", 2.72374e7),
+    "slowly-closing": Known("optimal", 23728.4, seeds=3),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 

@@ -54,6 +54,7 @@ class Heuristic(enum.Enum):
     ROUGH_LONG_SCAN = "among very many passes some always graze, which roughens the residual but not the cost"
     SHORT_SCAN = "over very many revolutions one turn holds every phase, and the count hardly matters"
     TAIL_SCAN = "a long flight's arrival moves its unknowns so little that all but its last turns follow them linearly"
+    CLOSING_IN = "between orbits of nearly the same period, the first meeting lies past the usual reach of a scan"
     COUNT_DESCENT = "the cost can fall for tens of revolutions, past the gaps and the length of any scan"
     SMOOTH_RESCAN = "a curve with sharp zones can break off at a gap"
     LOWEST_POINT = "a curve can be lost while its cost still falls"

@@ -21,6 +21,7 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge, settle
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import candidate_between, curve_from
+from trajopt.symbolic.layout import ARRIVAL_PHASE
 
 _INSIDE_BOUND = 1e-9  # revolutions
 
@@ -63,6 +64,13 @@ def _is_past_linear(context: Context, iterate: Iterate) -> bool:
     )
 
 
+def _is_closing_in(context: Context, before: Iterate, after: Iterate) -> bool:
+    """Between orbits of nearly the same period the phase changes slowly, and the first meeting may be turns away."""
+    is_nearer = abs(after.outputs[ARRIVAL_PHASE]) < abs(before.outputs[ARRIVAL_PHASE])
+    is_in_range = after.span < context.bvp.estimate.span_range[1]
+    return bool(is_nearer and is_in_range) and context.applies(Heuristic.CLOSING_IN)
+
+
 def _one_way(
     context: Context, start: Iterate, side: Side, direction: float, reach: Reach, best: float
 ) -> tuple[list[Candidate], list[Iterate]]:
@@ -82,7 +90,7 @@ def _one_way(
         nearing_count = not is_within and abs(after.span - context.span) < abs(before.span - context.span)
         if nearing_count or after.objective < lowest * (1 - options.least_fall):
             lowest, past_lowest = after.objective, 0.0
-        else:
+        elif not (seeks_meeting and not found and math.isinf(best) and _is_closing_in(context, before, after)):
             past_lowest += abs(after.longitude(side) - before.longitude(side))
         hopeless = after.objective > options.hopeless * min(best, lowest) and past_lowest > options.hopeless_distance
         share = 1.0 if seeks_meeting or lowest < competitive else options.uncompetitive_reach
