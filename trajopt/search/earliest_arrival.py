@@ -15,7 +15,7 @@ import numpy as np
 
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
-from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
+from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.shooting import SingleShooting
 from trajopt.propagation.trajectory import Trajectory
@@ -107,7 +107,7 @@ def _minimum_on_curve(context: Context, start: Iterate) -> Iterate | None:
 
 
 def _shot_to(context: Context, shooting: SingleShooting, guide: Iterate, final: float) -> Iterate | None:
-    unknowns = guide.unknowns.copy()
+    unknowns = guide.unknowns[:FIRST_TOUCH].copy()  # a minimum may have gained a touch
     unknowns[FINAL_LONGITUDE] = final
     return shooting.solve(unknowns, context.options.earliest_arrival.correction)
 
