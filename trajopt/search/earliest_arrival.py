@@ -24,6 +24,7 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.swing import swing
+from trajopt.search.homotopy.target import free_bearings
 from trajopt.symbolic.layout import (
     ARRIVAL_ENERGY,
     CLOCK,
@@ -115,7 +116,9 @@ def _shot_to(context: Context, shooting: SingleShooting, guide: Iterate, final: 
 def _at_earlier_arrivals(context: Context, shooting: SingleShooting, least: Iterate) -> Iterate:
     """The bound is only local where the target leaves its apse free. So step back a turn for as long as that gains."""
     options = context.options.earliest_arrival
-    if swing(least, "arrival") * least.span <= options.least_swing or not context.applies(Heuristic.EARLIER_ARRIVALS):
+    swings = [F, G] in free_bearings(context.bvp) and swing(least, "arrival") * least.span > options.least_swing
+    is_affordable = least.span < context.options.spans.segmented
+    if not (swings and is_affordable and context.applies(Heuristic.EARLIER_ARRIVALS)):
         return least
     for _ in range(options.earlier_tries):
         found = _shot_to(context, shooting, least, least.unknowns[FINAL_LONGITUDE] - math.tau)
