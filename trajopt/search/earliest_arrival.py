@@ -18,6 +18,7 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.shooting import SingleShooting
+from trajopt.numerics.continuation import Branch, Step
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.search.active_set.ends import impose_transversality
 from trajopt.search.context import Context
@@ -120,13 +121,14 @@ def _at_earlier_arrivals(context: Context, shooting: SingleShooting, least: Iter
     is_affordable = least.span < context.options.spans.segmented
     if not (swings and is_affordable and context.applies(Heuristic.EARLIER_ARRIVALS)):
         return least
-    for _ in range(options.earlier_tries):
-        found = _shot_to(context, shooting, least, least.unknowns[FINAL_LONGITUDE] - math.tau)
+
+    def step(last: Iterate, turns: float) -> Step[Iterate]:
+        found = _shot_to(context, shooting, last, last.unknowns[FINAL_LONGITUDE] - turns * math.tau)
         found = _minimum_on_curve(context, found) if found and found.error <= shooting.acceptable else None
-        if not (found and found.span < least.span - options.apart and found.objective < least.objective):
-            break
-        least = found
-    return least
+        is_earlier = found and found.span < last.span - options.apart and found.objective < last.objective
+        return Step(found if is_earlier else None, turns)
+
+    return Branch(least, step, options.earlier_turns).follow()
 
 
 def earliest_minima(context: Context, averaged: Iterate, regularization: Regularization) -> Iterator[Iterate]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import pi, tau
 
+from trajopt.numerics.continuation import StepSchedule
 from trajopt.numerics.system import Correction
 from trajopt.search.sameness import Resolution
 
@@ -190,7 +191,7 @@ class EarliestArrival:
     sharp_eccentricity: float = 0.3  # over this at either end, the zones stay smoothed
     samples: int = 24  # a revolution
     tries: int = 12  # the first may be out of reach, to second order
-    earlier_tries: int = 40  # back from the first minimum, by a turn each
+    earlier_turns: StepSchedule = StepSchedule((1,), most_steps=40)  # back from the first minimum
     apart: float = 1.0
     correction: Correction = Correction(16, 0.2, 4)
     minima: int = 2
