@@ -15,6 +15,8 @@ from trajopt.propagation.propagator import NO_CONTACTS, Contacts, Flight, Propag
 from trajopt.symbolic import layout
 from trajopt.symbolic.layout import CLOCK, GIVEN, LANES, POINT_ROWS, TIME, F, G, L, P
 
+_TIME_ROUNDING = 1e-12  # of the time since departure
+
 
 @dataclass(frozen=True)
 class Leg:
@@ -181,6 +183,16 @@ def _apse_radii(points: np.ndarray, apse: float) -> np.ndarray:
     return np.asarray(points[:, P] / (1 + apse * np.hypot(points[:, F], points[:, G])))
 
 
+def _spread_rounding(log: np.ndarray, next_time: float) -> None:
+    """Over thousands of turns, a segment's rounding of the time rivals a weak engine's work from one row to the next.
+
+    It gathered all along the segment, so it is taken out all along it. A real gap stays where it is.
+    """
+    first, last = log[[0, -1], TIME]
+    if abs(next_time - last) < _TIME_ROUNDING * last and first < last:
+        log[:, TIME] += (next_time - last) * (log[:, TIME] - first) / (last - first)
+
+
 def _in_segments(propagator: Propagator, start: np.ndarray, contacts: Contacts, restarts: np.ndarray) -> Flight:
     """The flight that takes up each of the restarts at its clock. Its tangents run on through them."""
     final, flights = start[GIVEN, 0], []
@@ -189,6 +201,7 @@ def _in_segments(propagator: Propagator, start: np.ndarray, contacts: Contacts, 
         flights.append(flight := propagator.fly(start, contacts, jobs.LOG_STEPS, segment=(index > 0, final)))
         if flight.outcome != jobs.Outcome.ARRIVED or index == len(restarts):
             break
+        _spread_rounding(flight.log, restarts[index, TIME])
         start = flight.end.copy()
         start[:, 0], start[layout.INTEGRATED :, 1:] = restarts[index], 0.0
     log = np.vstack([*(earlier.log[:-1] for earlier in flights[:-1]), flight.log])

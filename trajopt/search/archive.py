@@ -54,11 +54,15 @@ class _Curve:
 
 
 class Archive:
-    """`has_several_families` says whether two of its curves cover the same span."""
+    """`has_several_families` says whether two of its curves cover the same span.
+
+    `before_touches` holds penalised solutions as they were before touches took the penalty's place.
+    """
 
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.context, self.options = schedule, schedule.context, schedule.context.options.scan
         self.candidates: list[Candidate] = []
+        self.before_touches: list[Iterate] = []
         self.has_several_families = False
         self._curves: list[_Curve] = []
         self._outcomes: list[float] = []  # the best objective that each start led to
@@ -89,6 +93,11 @@ class Archive:
         if self.is_known(start) or self.is_known(iterate := self.schedule.refined(start)):
             return True
         if iterate.formulation.mesh and iterate.regularization.penalty_width:  # touches fly quicker, and rank truly
+            self.before_touches.append(iterate)
+            is_dear = self.context.bvp.fuel and iterate.span > self.context.options.spans.segmented
+            if is_dear and self.context.applies(Heuristic.PENALTY_BEFORE_TOUCHES):
+                self._curves.append(_Curve.through([start], iterate.objective))
+                return True
             iterate = impose_limits(self.context, iterate, self.context.options.limits.least_smoothed_depth)
         context, options, on_target = self.context, self.options, start.formulation.arrival != Longitude.PARAMETER
         found, path = [Candidate.of(iterate)] * on_target, [iterate]

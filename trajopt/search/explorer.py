@@ -183,7 +183,7 @@ class Explorer:
                 self._try_symmetric_branch(iterate)
             elif self.breaks_limits(iterate):
                 self.past_limits.append(iterate)
-            elif not self._is_promising(iterate):
+            elif not self._is_promising(iterate) or self._has_stalled(iterate):
                 self._passed_over += 1
             elif averaged:
                 if is_estimable(self.context, iterate) and self.context.applies(Heuristic.ESTIMATED_DEPARTURE):
@@ -235,6 +235,14 @@ class Explorer:
         if iterate.regularization.is_averaged:
             return iterate.breaks_limits()
         return self.context.may_meet_limits and iterate.breaks_limits(self.context.options.limits.blur)
+
+    def _has_stalled(self, iterate: Iterate) -> bool:
+        """Whether a long averaged flight is still far past a limit, under the stiffest penalty that it would take."""
+        context = self.context
+        if not (self.schedule.penalised and iterate.regularization.is_averaged):
+            return False
+        is_deep = iterate.breaks_limits(context.options.penalty.stalled_breach)
+        return is_deep and iterate.span > context.options.spans.many and context.applies(Heuristic.STALLED_STIFFENING)
 
     def _is_promising(self, iterate: Iterate) -> bool:
         factor, (share, radians) = self.options.promising, self.options.promising_averaged

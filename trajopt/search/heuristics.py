@@ -39,7 +39,6 @@ class Heuristic(enum.Enum):
     SYMMETRIC_BRANCH = "near-symmetric branches lie so close that one passes for the other"
     AVERAGED_RESTARTS = "an averaged swarm misses the families next to its own"
     COST_OF_ESTIMATE = "where J2 can do most of the work, a dear family that fights it has the widest basin"
-    CLEAR_RUNNER_UP = "a very long flight may meet its limit too often to be solved, while a dearer one keeps clear"
     RUNNER_UP_RESTARTS = "where two averaged solutions are close, or most starts fail, more are hidden"
     AVERAGED_SYMMETRY = "branches that cost the same when averaged part in the exact model"
     MORE_SYMMETRIC_BRANCHES = "more averaged solutions may cost the same than are usually carried over"
@@ -90,6 +89,8 @@ class Heuristic(enum.Enum):
     REDUCED_GRADIENT = "the extremals of a weaker engine can end, where the primer passes through zero"
     # The limits
     PENALISED_SEARCH = "the best family may dive so deep that it is never seen without the penalty"
+    STALLED_STIFFENING = "a family that folds while far past its limit does so unaveraged too, and far more slowly"
+    PENALTY_BEFORE_TOUCHES = "a scan among thousands of touches can spend the time limit before there is any transfer"
     TOUCHES_RANKED_APART = "a flight under a weak penalty still breaks its limit, and so seems the cheapest"
     SCAN_AFTER_STIFFENING = "a stiffening penalty can carry the arrival turns away, to the first minimum that it meets"
     PENALISED_SYMMETRY = "branches that cost the same past a limit part once they are held within it"

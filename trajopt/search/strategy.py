@@ -29,7 +29,13 @@ from trajopt.search.stages.exploration import averaged_model, direct_swarm, long
 from trajopt.search.stages.limits import within_limits
 from trajopt.search.stages.minimum_time import from_minimum_time, quickest_then_coast
 from trajopt.search.stages.mirrored_arrival import mirror_arrival
-from trajopt.search.stages.refinement import optimise_switches, refine_candidates, restore_feasibility, salvage
+from trajopt.search.stages.refinement import (
+    keep_penalty,
+    optimise_switches,
+    refine_candidates,
+    restore_feasibility,
+    salvage,
+)
 from trajopt.search.stages.round_orbit import at_round_orbit
 from trajopt.search.stages.second_order import off_saddle
 from trajopt.search.stages.short_burns import from_long_burns
@@ -64,6 +70,7 @@ ROUND: Stages = {
     "switching-time optimisation": optimise_switches,
     # Where the best of them break a limit: all that again, led by a penalty to the touches.
     "exterior penalty": within_limits,
+    "penalty kept": keep_penalty,
     # An extremal that is no minimum is a lead.
     "mirrored arrival": mirror_arrival,
     "second order": off_saddle,

@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FIRST_TOUCH, FIRST_TOUCH_PSI, LEAST_XI
@@ -32,8 +34,8 @@ def _on_passes(context: Context, iterate: Iterate, passes: list[LimitPass]) -> T
             if zone == zones + limit and xi < -LEAST_XI:
                 multipliers[min(own, key=lambda item: abs(item.clock - clock))] += xi
         # A pass that is not near is listed too if it could be taken for one that is.
-        clocks = [item.clock for item in own if item.clearance < near or multipliers[item]]
-        listed = [item for item in own if any(abs(item.clock - clock) < 2 * TOUCH_WINDOW for clock in clocks)]
+        clocks = np.array([item.clock for item in own if item.clearance < near or multipliers[item]])
+        listed = [item for item in own if (np.abs(item.clock - clocks) < 2 * TOUCH_WINDOW).any()]
         found += [((zones + limit, item.clock), multipliers[item]) for item in listed]
         # The passes that a scan of either end would add.
         for end, turn, side in ((0, -math.tau, "departure"), (-1, math.tau, "arrival")) if listed else ():

@@ -71,7 +71,8 @@ class Schedule:
         Their last longitudes lie about the averaged one, plus `lead`.
         """
         options = self.context.options.averaged
-        fine, smooth = (self._no_wider(model, averaged) for model in (self.fine, self.smooth))
+        width = averaged.regularization.throttle_width  # its family may not exist at a wider throttle, or a narrower
+        fine, smooth = (replace(model, throttle_width=width) for model in (self.fine, self.smooth))
         between = replace(smooth, throttle_width=options.throttle_factor * smooth.throttle_width)
         left_out = unexplained_share(averaged, *options.allowance)
         models = dict.fromkeys((fine, smooth, between, self.coarse))

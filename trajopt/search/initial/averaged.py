@@ -26,9 +26,7 @@ class AveragedSearch:
     def solutions(self, effort: int) -> list[Iterate]:
         """The solutions of the averaged model that are new and near the best, best first."""
         context = self.context
-        swarmed = self._from_swarms(effort)
-        clear = self._clear_runner_up(swarmed)
-        new = self._new_among(swarmed) + clear
+        new = self._new_among(self._from_swarms(effort))
         found: list[Iterate] = []
         for iterate in context.map(self._narrowed, new, averaged=True):  # rough solutions of one may have differed
             if not any(is_same(iterate, old, context.options.sameness.narrowed) for old in found):
@@ -101,15 +99,6 @@ class AveragedSearch:
         bvp = self.context.bvp
         is_dear = bvp.fuel and best.objective > self.options.far_over_estimate * bvp.estimate.delta_v
         return bool(is_dear) and self.context.applies(Heuristic.COST_OF_ESTIMATE)
-
-    def _clear_runner_up(self, found: list[Iterate]) -> list[Iterate]:
-        """The cheapest solution within the limits, if the best is very long and breaks them."""
-        context = self.context
-        if self._known or self.schedule.penalised or not found or found[0].span < context.options.spans.segmented:
-            return []
-        clear = next((iterate for iterate in found if not iterate.breaks_limits()), None)
-        is_dropped = clear and clear.objective >= (1 + self.options.margin) * found[0].objective
-        return [clear] if clear and is_dropped and context.applies(Heuristic.CLEAR_RUNNER_UP) else []
 
     def _are_same(self, first: Iterate, second: Iterate) -> bool:
         """Near-symmetric branches part by a share of a revolution's cost once they are unaveraged."""

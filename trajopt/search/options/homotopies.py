@@ -29,6 +29,7 @@ class Smoothing:
     scan_nodes_with_zones: int = 112
     # A homotopy from one set of widths to another.
     steps: AdaptiveStep = AdaptiveStep(first=1.0, least=0.01, most_tries=60)
+    least_long_step: float = 0.1  # over very many segments, creeping up to a fold takes minutes
     correction: Correction = Correction(24, 0.3, 8)
     unpredicted_residual: float = 0.02  # under this, a tangent costs more flights than it saves
     # The way to the exact model divides the widths by these, so many times at most.
@@ -114,12 +115,13 @@ class Penalty:
     least_step: float = 0.05
     least_single_step: float = 0.3  # a shorter one shows that single shooting has become unstable
     slight_breach: float = 0.005  # a flight that is past its limit by less has about the right span
+    stalled_breach: float = 0.1  # an averaged one that no stiffening brings nearer than this is given up
     scan_depth: float = 0.15
     averaged_depth: float = 0.03
     averaged_nodes: int = 160
     resolved_depth: float = 0.02  # of the radius, times e: a shallower penalty would fall between those nodes
     # A penalty that stays is raised by this multiple of what the flight lacks of the margin.
-    raising: StepSchedule = StepSchedule((1.2,), most_steps=12)
+    raising: AdaptiveStep = AdaptiveStep(first=1.2, least=1.2, most=3.0, most_tries=12)
     margin: float = 2e-6
     least_gain: float = 0.002  # what a flight that breaks a limit must promise
     low_periapsis: float = 2.0  # over the floor: a search that finds nothing is then tried under the penalty

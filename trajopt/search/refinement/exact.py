@@ -110,7 +110,7 @@ def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
     for _ in range(0 if first.regularization.is_smoothed else options.listings):
         within = impose_limits(context, found, options.least_depth)
         if within.regularization.penalty_width:
-            return _polished_under_penalty(context, within, keep)
+            return polished_under_penalty(context, within, keep)
         if breaks_limits(context, within):
             return polish(context, within)
         keep(within)
@@ -138,7 +138,7 @@ def _stationary(context: Context, iterate: Iterate) -> Iterate:
     return iterate
 
 
-def _polished_under_penalty(context: Context, penalised: Iterate, keep: Keep) -> Iterate:
+def polished_under_penalty(context: Context, penalised: Iterate, keep: Keep) -> Iterate:
     """A transfer that rides a limit."""
     if (clear := clear_of_limits(context, penalised)).clearances.min() < 0:
         return clear

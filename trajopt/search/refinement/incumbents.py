@@ -176,5 +176,7 @@ class Incumbents:
                 self.enter(iterate, verdict)
                 if verdict and verdict.status != "failed":
                     ratio = min(ratio or math.inf, _bias(candidate, verdict))
+                elif iterate and not verdict and in_haste and iterate.formulation.mesh and iterate.formulation.touches:
+                    return  # its neighbours have the same touches, which would keep their smoothing too
                 elif iterate is None or (verdict and iterate.regularization.penalty_width):
                     candidates.remove(candidate)

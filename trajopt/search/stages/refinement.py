@@ -6,12 +6,14 @@ import contextlib
 import math
 
 from trajopt.bvp.iterate import Iterate
+from trajopt.search.active_set.limits import touching
 from trajopt.search.budget import OutOfTimeError
 from trajopt.search.candidate import by_objective
 from trajopt.search.corrector import polish
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
-from trajopt.search.refinement.exact import make_extremal
+from trajopt.search.refinement.entry import enter_exact
+from trajopt.search.refinement.exact import make_extremal, polished_under_penalty, remove_smoothing
 from trajopt.search.refinement.proximal import with_held_switches
 from trajopt.search.refinement.restoration import past_folds, transfer_near
 from trajopt.search.refinement.switching_times import optimise_switching_times
@@ -61,6 +63,28 @@ def optimise_switches(search: Search) -> Stop | None:
     return of_refining(incumbents, before) if context.budget.flights > flights else None
 
 
+def keep_penalty(search: Search) -> Stop | None:
+    """Where touches gave nothing as cheap as the penalty promised: a transfer that the penalty holds within its limits.
+
+    Along a limit the last trims are all but singular, and a penalty's give makes them needless.
+    """
+    context, incumbents, before = search.context, search.incumbents, search.incumbents.cost
+    waiting = search.explorers[-1].archive.before_touches
+    best = min(waiting, key=by_objective, default=None)
+    waiting.clear()
+    if not (best and best.objective < (1 - context.options.penalty.least_gain) * before):
+        return None
+    context.history.report("keeping the flight within its limits by a penalty")
+    sharp = enter_exact(context, best) if best.regularization.is_smoothed else best
+    if sharp is None and best.regularization.throttle_width:
+        sharp = with_held_switches(context, best)
+    if not (sharp := sharp or remove_smoothing(context, best)).regularization.is_smoothed:
+        incumbents.enter(polished_under_penalty(context, sharp, incumbents.unfinished.append))
+        if touches := touching(context, sharp):
+            incumbents.enter(make_extremal(context, touches, incumbents.unfinished.append))
+    return of_refining(incumbents, before)
+
+
 def restore_feasibility(search: Search) -> Stop | None:
     """Look for any exact transfer near the solutions that stayed smoothed, if they promise to beat the best."""
     context, incumbents, options = search.context, search.incumbents, search.context.options.restoration
@@ -82,16 +106,19 @@ def restore_feasibility(search: Search) -> Stop | None:
 
 
 def salvage(search: Search) -> Stop | None:
-    """When the time limit finds no transfer judged, finish one that was under way, or else the best candidate."""
-    context, incumbents = search.context, search.incumbents
-    candidates = search.explorer.archive.candidates + search.penalised.archive.candidates
-    if incumbents.has_transfer or not (incumbents.unfinished or incumbents.untried(candidates)):
-        return None
-    if not incumbents.unfinished:
+    """At the time limit, finish a transfer that was under way. With none at all, take a little longer to make one."""
+    context, incumbents, before = search.context, search.incumbents, search.incumbents.cost
+    flights = context.budget.flights
+    if not (incumbents.has_transfer or incumbents.unfinished):
         context.budget.allow(context.options.rounds.overtime * context.budget.time_limit_s)
         with contextlib.suppress(OutOfTimeError):
-            incumbents.refine_best(candidates, in_haste=True)
+            keep_penalty(search)
+            if not incumbents.has_transfer:
+                incumbents.refine_best(
+                    [item for way in search.explorers for item in way.archive.candidates], in_haste=True
+                )
     context.budget.allow(math.inf)
-    if incumbents.unfinished and not incumbents.has_transfer:
-        incumbents.enter(polish(context, min(incumbents.unfinished, key=by_objective)))
-    return of_refining(incumbents, math.inf)
+    best = min(incumbents.unfinished, key=by_objective, default=None)
+    if best and best.objective < (1 - context.options.diagnosis.notable_gain) * incumbents.cost:
+        incumbents.enter(polish(context, best))
+    return of_refining(incumbents, before) if context.budget.flights > flights else None
