@@ -127,6 +127,9 @@ KNOWN = {
     "rounding-in-replay": Known("optimal", 2.72374e7),
     "slowly-closing": Known("optimal", 23728.4, seeds=3),
     "saddle-over-the-floor": Known("optimal", 883444, seeds=2),
+    "riding-the-floor": Known("feasible", 115.757),
+    "thousand-turns-over-the-floor": Known("optimal", 92.3120),
+    "folding-throttle": Known("feasible", 290.156),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 
