@@ -81,6 +81,14 @@ class Archive:
         most = self.least_objective * (1 + self.context.options.rounds.least_gain)
         return sum(objective < most for objective in self._outcomes)
 
+    def leaders(self, factor: float) -> list[Candidate]:
+        """The best candidate of each start, within a factor of the best of all."""
+        return [
+            item
+            for item in self.candidates
+            if item.objective in self._outcomes and item.objective <= factor * self.least_objective
+        ]
+
     def is_known(self, iterate: Iterate) -> bool:
         """If so, it counts as a confirmation."""
         resolution = self.context.options.sameness.curve

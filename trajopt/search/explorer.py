@@ -152,10 +152,14 @@ class Explorer:
         context, archive, bvp = self.context, self.archive, self.context.bvp
         if bvp.fuel or bvp.free_arrival or bvp.revolutions is not None or context.span < context.options.spans.many:
             return
-        if not archive.candidates or archive.best.formulation.touches or archive.best.formulation.mesh:
-            return
-        if context.applies(Heuristic.EARLIER_MEETINGS) and (earlier := earlier_meeting(context, archive.best)):
-            archive.add_minimum(earlier)
+        for leader in archive.leaders(context.options.scan.alternation_margin):
+            is_tied = leader.formulation.touches or leader.formulation.mesh
+            if (
+                not is_tied
+                and context.applies(Heuristic.EARLIER_MEETINGS)
+                and (earlier := earlier_meeting(context, leader))
+            ):
+                archive.add_minimum(earlier)
 
     def _on_other_curves(self, restarts: list[Iterate], best: Candidate) -> list[Iterate]:
         context = self.context
