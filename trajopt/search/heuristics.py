@@ -89,6 +89,8 @@ class Heuristic(enum.Enum):
     REDUCED_GRADIENT = "the extremals of a weaker engine can end, where the primer passes through zero"
     # The limits
     PENALISED_SEARCH = "the best family may dive so deep that it is never seen without the penalty"
+    SELDOM_SOLVED = "where few starts converge, the others may be lost on their way to a family that dives"
+    PENALISED_HOPPING = "a flight that meets its limit has neighbouring families too, which plain flights cannot reach"
     STALLED_STIFFENING = "a family that folds while far past its limit does so unaveraged too, and far more slowly"
     PENALTY_BEFORE_TOUCHES = "a scan among thousands of touches can spend the time limit before there is any transfer"
     TOUCHES_RANKED_APART = "a flight under a weak penalty still breaks its limit, and so seems the cheapest"

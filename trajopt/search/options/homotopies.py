@@ -125,6 +125,7 @@ class Penalty:
     margin: float = 2e-6
     least_gain: float = 0.002  # what a flight that breaks a limit must promise
     low_periapsis: float = 2.0  # over the floor: a search that finds nothing is then tried under the penalty
+    seldom_solved: tuple[float, int] = (0.25, 20)  # as is one that solves under this share of so many starts or more
     symmetric_count: int = 3
     unscanned: float = 1.0  # an extremal that ends this far from every candidate has neighbours that no scan has seen
 

@@ -24,6 +24,7 @@ from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
 from trajopt.search.active_set.ends import impose_transversality
 from trajopt.search.candidate import Candidate, by_objective, least_objective
+from trajopt.search.explorer import Explorer
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.longitude import near_least_arrival
@@ -36,9 +37,9 @@ from trajopt.search.state import Search
 class _Hopping:
     """`minima` has the distinct local minima met in each model, and `descents` counts the hops that led to one."""
 
-    def __init__(self, search: Search) -> None:
-        self.context, self.explorer, self.incumbents = search.context, search.explorer, search.incumbents
-        self.options, smooth = search.context.options.hopping, search.explorer.schedule.smooth
+    def __init__(self, search: Search, explorer: Explorer) -> None:
+        self.context, self.explorer, self.incumbents = search.context, explorer, search.incumbents
+        self.options, smooth = search.context.options.hopping, explorer.schedule.smooth
         narrow = replace(
             smooth,
             throttle_width=smooth.throttle_width / self.options.throttle_divisor,
@@ -93,10 +94,6 @@ class _Hopping:
 def _may_hide_better(search: Search) -> bool:
     """One round has confirmed a lone family, but burns that are free to move have others at a narrow throttle."""
     context, bvp = search.context, search.context.bvp
-    best = search.incumbents.judged[0].iterate
-    meets_limit = best.regularization.penalty_width or max(best.formulation.zones) >= bvp.model.structure.zone_count
-    if meets_limit or bvp.min_burn or not search.explorer.archive.candidates:
-        return False
     if search.rests_on_saddle:
         return True
     burns_can_move = bvp.fuel and (bvp.free_arrival or bvp.estimate.duty < context.options.hopping.spare_duty)
@@ -104,12 +101,28 @@ def _may_hide_better(search: Search) -> bool:
     return context.span < longest and (search.round > 1 or burns_can_move)
 
 
+def _explorer(search: Search) -> Explorer | None:
+    """The penalised one if it has found anything, for plain flights are lost on the way to a family at a limit."""
+    context, best = search.context, search.incumbents.judged[0].iterate
+    zones = context.bvp.model.structure.zone_count
+    meets_limit = best.regularization.penalty_width or max(best.formulation.zones) >= zones
+    plain, *penalised = search.explorers
+    is_cheap = context.is_short or not meets_limit
+    if penalised and penalised[0].archive.candidates and is_cheap and context.applies(Heuristic.PENALISED_HOPPING):
+        return penalised[0]
+    return plain if plain.archive.candidates and not meets_limit else None
+
+
 def hop_basins(search: Search) -> Stop | None:
     context, options, before = search.context, search.context.options.hopping, search.incumbents.cost
-    if not (_may_hide_better(search) and context.applies(Heuristic.BASIN_HOPPING)):
+    explorer = _explorer(search) if _may_hide_better(search) and not context.bvp.min_burn else None
+    if not (explorer and context.applies(Heuristic.BASIN_HOPPING)):
         return None
     context.history.report("hopping from the best transfer")
-    most_steps, hopping = options.steps + (1 + options.share_of_steps) * context.budget.steps, _Hopping(search)
+    most_steps, hopping = (
+        options.steps + (1 + options.share_of_steps) * context.budget.steps,
+        _Hopping(search, explorer),
+    )
     least_steps = context.budget.steps + options.least_steps
     hopping.begin()
     for _ in range(options.most_batches):

@@ -90,6 +90,13 @@ def _scan_about_best(search: Search) -> None:
         incumbents.refine_best([item for item in about_best.candidates if item.objective < incumbents.cost])
 
 
+def _is_seldom_solved(search: Search) -> bool:
+    context, multistart = search.context, search.explorer.multistart
+    share, least_tried = context.options.penalty.seldom_solved
+    is_seldom = multistart.tried >= least_tried and multistart.solved < share * multistart.tried
+    return is_seldom and context.span < context.options.spans.many and context.applies(Heuristic.SELDOM_SOLVED)
+
+
 def within_limits(search: Search) -> Stop | None:
     context, incumbents, options = search.context, search.incumbents, search.context.options.penalty
     cost_before = incumbents.cost
@@ -97,6 +104,8 @@ def within_limits(search: Search) -> Stop | None:
     is_confined = has_other_limits(context.bvp.model) or context.bvp.estimate.periapsis <= options.low_periapsis
     # The way down from a saddle may lead past a limit, where every plain flight is lost.
     low_and_unsolved = is_confined and (search.rests_on_saddle or not search.explorer.archive.candidates)
+    if is_confined and not (low or low_and_unsolved):
+        low_and_unsolved = _is_seldom_solved(search)
     if not (low or (low_and_unsolved and not search.rests_on_homotopy)):
         return None
     context.history.report("keeping the flight within its limits")
