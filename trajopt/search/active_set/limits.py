@@ -105,10 +105,14 @@ def impose_limits(context: Context, start: Iterate, least_depth: float) -> Itera
 
 
 def without_idle_touches(context: Context, polished: Iterate) -> Iterate:
-    """A polished solution with only those touches of its limits that have a jump."""
+    """A polished solution with only those touches that have a jump, or that still graze their zone."""
     zones, clearances = context.bvp.model.structure.zone_count, polished.outputs[FIRST_TOUCH_PSI:]
     pairs = zip(touches_of(polished), clearances.tolist(), strict=True)
-    kept = [(place, xi) for (place, xi), clearance in pairs if place[0] < zones or clearance < -xi > LEAST_XI]
+    kept = [
+        (place, xi)
+        for (place, xi), clearance in pairs
+        if clearance < -xi > LEAST_XI or (place[0] < zones and clearance <= context.bvp.tolerance)
+    ]
     if len(kept) == len(polished.multipliers):
         return polished
     formulation, unknowns = with_touches(polished.formulation, polished, kept)
