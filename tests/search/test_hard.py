@@ -132,7 +132,7 @@ KNOWN = {
     "earlier-on-the-other-branch": Known("optimal", 982803),
     "riding-the-floor": Known("feasible", 115.757),
     "thousand-turns-over-the-floor": Known("optimal", 92.3120),
-    "folding-throttle": Known("feasible", 290.156),
+    "fold-before-the-scan": Known("feasible", 290.156),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 
