@@ -9,10 +9,11 @@ import trajopt
 from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE, FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
+from trajopt.propagation.trajectory import Trajectory
 from trajopt.search.context import Context
 from trajopt.search.initial.guess import formulation_of, unknowns_of
 from trajopt.search.mesh import on_mesh
-from trajopt.symbolic.layout import ENERGY_SLOT, MASS_SLOT, PHASE_SLOT, SLOW_SLOTS
+from trajopt.symbolic.layout import CLOCK, ENERGY_SLOT, MASS_SLOT, PHASE_SLOT, SLOW_SLOTS, TIME
 
 FREE = Longitude.FREE
 PENALTY = {"penalty_width": 0.4, "penalty_heights": (0.2, 0.0)}
@@ -57,6 +58,17 @@ def test_nodes_on_a_flight_leave_it_as_it_was(problems, case):
     legs, whole = multiple.trajectory().legs, single.trajectory().legs
     assert [leg.ended_by for leg in legs] == [leg.ended_by for leg in whole]
     assert legs[-1].time_tangents == pytest.approx(whole[-1].time_tangents, rel=1e-4, abs=1e-6)
+
+
+@pytest.mark.parametrize(("share", "is_rounding"), [(5e-13, True), (1e-9, False)])
+def test_rounding_of_a_nodes_time_is_spread_along_the_segment_and_a_real_gap_is_not(problems, share, is_rounding):
+    multiple = on_mesh(*single_iterate(problems, "eclipses"))
+    propagator, restarts = multiple.shooting.propagator, multiple.restarts[-1:].copy()
+    whole = Trajectory(propagator, multiple.first_point, restarts=restarts)
+    restarts[0, TIME] *= 1 + share
+    late = Trajectory(propagator, multiple.first_point, restarts=restarts)
+    before = np.flatnonzero(whole.nodes[:, CLOCK] < restarts[0, CLOCK])[-1]
+    assert (late.nodes[before, TIME] > whole.nodes[before, TIME]) == is_rounding
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -133,6 +133,7 @@ KNOWN = {
     "riding-the-floor": Known("feasible", 115.757),
     "thousand-turns-over-the-floor": Known("optimal", 92.3120),
     "fold-before-the-scan": Known("feasible", 290.156),
+    "years-over-the-floor": Known("feasible", 26.5643),
     "ten-thousand-turns": Known("optimal", 1.297439e8),
 }
 

@@ -83,11 +83,9 @@ class Archive:
 
     def leaders(self, factor: float) -> list[Candidate]:
         """The best candidate of each start, within a factor of the best of all."""
-        return [
-            item
-            for item in self.candidates
-            if item.objective in self._outcomes and item.objective <= factor * self.least_objective
-        ]
+        least = self.least_objective
+        leading = {objective for objective in (least, *self._outcomes) if objective <= factor * least}
+        return [item for item in self.candidates if item.objective in leading]
 
     def is_known(self, iterate: Iterate) -> bool:
         """If so, it counts as a confirmation."""

@@ -153,12 +153,9 @@ class Explorer:
         if bvp.fuel or bvp.free_arrival or bvp.revolutions is not None or context.span < context.options.spans.many:
             return
         for leader in archive.leaders(context.options.scan.alternation_margin):
-            is_tied = leader.formulation.touches or leader.formulation.mesh
-            if (
-                not is_tied
-                and context.applies(Heuristic.EARLIER_MEETINGS)
-                and (earlier := earlier_meeting(context, leader))
-            ):
+            if leader.formulation.touches or leader.formulation.mesh:
+                continue
+            if context.applies(Heuristic.EARLIER_MEETINGS) and (earlier := earlier_meeting(context, leader)):
                 archive.add_minimum(earlier)
 
     def _on_other_curves(self, restarts: list[Iterate], best: Candidate) -> list[Iterate]:

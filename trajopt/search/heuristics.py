@@ -93,6 +93,7 @@ class Heuristic(enum.Enum):
     PENALISED_HOPPING = "a flight that meets its limit has neighbouring families too, which plain flights cannot reach"
     STALLED_STIFFENING = "a family that folds while far past its limit does so unaveraged too, and far more slowly"
     PENALTY_BEFORE_TOUCHES = "a scan among thousands of touches can spend the time limit before there is any transfer"
+    SMOOTHED_AMONG_TOUCHES = "a long flight's other candidates have the same touches, so they would stay smoothed too"
     TOUCHES_RANKED_APART = "a flight under a weak penalty still breaks its limit, and so seems the cheapest"
     SCAN_AFTER_STIFFENING = "a stiffening penalty can carry the arrival turns away, to the first minimum that it meets"
     PENALISED_SYMMETRY = "branches that cost the same past a limit part once they are held within it"

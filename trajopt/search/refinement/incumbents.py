@@ -154,6 +154,10 @@ class Incumbents:
             return self.has_extremal or penalised or tried > options.most_in_haste
         return tried >= (options.most_after_extremal if self.has_extremal else options.most_after_transfer)
 
+    def _is_smoothed_among_touches(self, iterate: Iterate) -> bool:
+        is_stuck = iterate.regularization.is_smoothed and iterate.formulation.mesh and iterate.formulation.touches
+        return bool(is_stuck) and self.context.applies(Heuristic.SMOOTHED_AMONG_TOUCHES)
+
     def refine_best(self, candidates: list[Candidate], *, in_haste: bool = False) -> None:
         """Work down the candidates while one may beat the best extremal so far; in haste, settle for the first.
 
@@ -176,7 +180,7 @@ class Incumbents:
                 self.enter(iterate, verdict)
                 if verdict and verdict.status != "failed":
                     ratio = min(ratio or math.inf, _bias(candidate, verdict))
-                elif iterate and not verdict and in_haste and iterate.formulation.mesh and iterate.formulation.touches:
-                    return  # its neighbours have the same touches, which would keep their smoothing too
+                elif in_haste and iterate and self._is_smoothed_among_touches(iterate):
+                    return
                 elif iterate is None or (verdict and iterate.regularization.penalty_width):
                     candidates.remove(candidate)

@@ -119,11 +119,8 @@ def hop_basins(search: Search) -> Stop | None:
     if not (explorer and context.applies(Heuristic.BASIN_HOPPING)):
         return None
     context.history.report("hopping from the best transfer")
-    most_steps, hopping = (
-        options.steps + (1 + options.share_of_steps) * context.budget.steps,
-        _Hopping(search, explorer),
-    )
-    least_steps = context.budget.steps + options.least_steps
+    most_steps = options.steps + (1 + options.share_of_steps) * context.budget.steps
+    least_steps, hopping = context.budget.steps + options.least_steps, _Hopping(search, explorer)
     hopping.begin()
     for _ in range(options.most_batches):
         has_seen_all = hopping.unseen_share < options.unseen_share and context.budget.steps > least_steps

@@ -114,9 +114,8 @@ def salvage(search: Search) -> Stop | None:
         with contextlib.suppress(OutOfTimeError):
             keep_penalty(search)
             if not incumbents.has_transfer:
-                incumbents.refine_best(
-                    [item for way in search.explorers for item in way.archive.candidates], in_haste=True
-                )
+                candidates = [item for explorer in search.explorers for item in explorer.archive.candidates]
+                incumbents.refine_best(candidates, in_haste=True)
     context.budget.allow(math.inf)
     best = min(incumbents.unfinished, key=by_objective, default=None)
     if best and best.objective < (1 - context.options.diagnosis.notable_gain) * incumbents.cost:
