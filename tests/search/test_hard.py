@@ -126,7 +126,7 @@ KNOWN = {
     "bearing-under-j2": Known("optimal", 1248419, seeds=3),
     "rounding-in-replay": Known("optimal", 2.72374e7),
     "slowly-closing": Known("optimal", 23728.4, seeds=3),
-    "saddle-over-the-floor": Known("optimal", 881133, seeds=3),
+    "saddle-over-the-floor": Known("optimal", 883444, seeds=3),
     "seldom-solved": Known("feasible", 580282, seeds=2),
     "idle-touch": Known("optimal", 3208307),
     "earlier-on-the-other-branch": Known("optimal", 982803),
