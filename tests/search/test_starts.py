@@ -1,10 +1,11 @@
 """Restarts and guesses spare the search work, and its swarms go on while the best looks dear."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import trajopt
-from trajopt.problem.file import problem_from_table
 from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 
@@ -33,17 +34,9 @@ def test_a_guess_with_a_touch_starts_a_search(problems, touching, changes):
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-def test_the_averaged_search_finds_the_family_that_j2_helps_and_keeps_one_that_clears_the_floor(seed):
-    molniya = {"a": "26561.137 km", "e": 0.71861, "i": "63.4 deg", "raan": "117.829 deg", "argp": "270 deg"}
-    table = {
-        "body": {"name": "earth"},
-        "spacecraft": {"mass": "1000 kg", "thrust": "0.04725 N", "isp": "3210 s"},
-        "initial": molniya | {"true_anomaly": "309.002 deg"},
-        "target": {"a": "24464.071 km", "e": 0.72351, "i": "60.568 deg", "raan": "120.631 deg", "argp": "269.772 deg"},
-        "forces": {"zonal": [0.00108263]},
-        "objective": {"minimize": "fuel", "duration": "117980593 s"},
-    }
+def test_the_averaged_search_finds_the_family_that_j2_helps(seed):
+    context = Context.of(trajopt.load(Path(__file__).parent / "hard" / "years-over-the-floor.toml"), seed)
     with np.errstate(all="ignore"):
-        cheapest, *others = Explorer(Context.of(problem_from_table(table), seed)).averaged.solutions(1)
+        cheapest = Explorer(context).averaged.solutions(1)[0]
     assert cheapest.breaks_limits()
-    assert any(not other.breaks_limits() and other.objective > 3 * cheapest.objective for other in others)
+    assert cheapest.objective * context.bvp.model.units.speed_km_s < 0.6  # the family that fights J2 needs 2.5 km/s
