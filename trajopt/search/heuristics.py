@@ -76,6 +76,8 @@ class Heuristic(enum.Enum):
     HEAVY_DAMPING = "a season of grazing passes has too many touches to guess at once"
     STEERABLE_PASSES = "a weak engine cannot steer a shallow eclipse away, so that is no touch"
     FAMILY_CHECK = "shooting the exact model from a smoothed solution can slide into a dearer family"
+    OTHER_WAYS_IN = "shot as it is, a flight that skirts a shadow can converge through it, to a far dearer transfer"
+    LATER_ENTRY = "from wide edges, shooting can reach an exact solution whose curve breaks off short of its minimum"
     TRANSVERSALITY_AFTER_DAMPING = "without damping the curve can be followed more closely"
     TOUCH_AT_MINIMUM = "moving an end downhill can push a near miss into the shadow"
     SLOPE_ROOT = "near a minimum the cost is too flat to choose by"

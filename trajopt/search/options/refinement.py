@@ -14,6 +14,7 @@ class Refinement:
     gap_error: float = 1e-4
     lost_error: float = 1e-3
     entry: Correction = Correction(30, 0.1, 8)
+    later_entries: int = 2  # from narrower edges, on a short flight whose ends stay held
     fixed_slope: float = 0.7  # of the curve's tangent along the last longitude: under this, it is near a fold
     past_exit: tuple[float, ...] = (0.02, 0.4)  # where to try an arrival that the smoothed model has inside a zone
     corner_widths: float = 3.0

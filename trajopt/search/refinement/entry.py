@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from trajopt.bvp.formulation import Formulation, Longitude
@@ -22,6 +23,12 @@ def held(context: Context, smoothed: Iterate) -> Formulation:
     if own.arrival == Longitude.CORNER and context.bvp.has_zones and not smoothed.regularization.zone_width:
         return formulation.with_end("arrival", Longitude.CORNER, own.arrival_zone)
     return formulation
+
+
+def has_slid(context: Context, smoothed: Iterate, found: Iterate) -> bool:
+    """Whether an exact solution costs more than the smoothing explains."""
+    factor, radians, most = context.options.refinement.family
+    return not found.objective < smoothed.objective * min(most, factor + radians / smoothed.span)
 
 
 def _through_seasons(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
@@ -84,16 +91,23 @@ def _among_grazing_passes(
     return touching
 
 
-def enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
-    """The exact model's solution near a smoothed one, by the first way that converges."""
+def _ways_in(context: Context, smoothed: Iterate) -> Iterator[Iterate | None]:
     widths, damping = smoothed.regularization, context.options.touches.damping * context.bvp.has_zones
     sharp = Regularization(working_tolerance(context), damping=damping)
     plain = replace(held(context, smoothed), regularization=sharp.with_penalty_of(widths))
-    found = _through_seasons(context, smoothed, plain) or _as_it_is(context, smoothed, plain)
-    if found or not widths.zone_width:
-        return found
-    if (cornered := _with_corners(context, smoothed, plain)) != plain:
-        found = _at_corners(context, smoothed, cornered)
-    return (
-        found or _past_the_zone(context, smoothed, plain) or _among_grazing_passes(context, smoothed, plain, cornered)
-    )
+    yield _through_seasons(context, smoothed, plain) or _as_it_is(context, smoothed, plain)
+    if widths.zone_width:
+        if (cornered := _with_corners(context, smoothed, plain)) != plain:
+            yield _at_corners(context, smoothed, cornered)
+        yield _past_the_zone(context, smoothed, plain)
+        yield _among_grazing_passes(context, smoothed, plain, cornered)
+
+
+def enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
+    """The exact model's solution near a smoothed one: by the first way that does not slide, or else the cheapest."""
+    found: list[Iterate] = []
+    for iterate in filter(None, _ways_in(context, smoothed)):
+        found.append(iterate)
+        if not (has_slid(context, smoothed, iterate) and context.applies(Heuristic.OTHER_WAYS_IN)):
+            break
+    return min(found, key=by_objective, default=None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from trajopt.bvp.formulation import Formulation, Longitude
@@ -20,7 +20,7 @@ from trajopt.search.homotopy.penalty import clear_of_limits
 from trajopt.search.homotopy.smoothing import narrow_to
 from trajopt.search.homotopy.target import is_flipped, on_side_of
 from trajopt.search.mesh import zone_touches
-from trajopt.search.refinement.entry import enter_exact, held
+from trajopt.search.refinement.entry import enter_exact, has_slid, held
 from trajopt.search.refinement.proximal import bring_to_rest
 
 Keep = Callable[[Iterate], None]  # is given the first true transfer, in case the time runs out
@@ -29,22 +29,16 @@ Keep = Callable[[Iterate], None]  # is given the first true transfer, in case th
 def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
     """Whether an exact solution is the smoothed one's own. Many touches may skirt passes better entered."""
     options = context.options.refinement
-    factor, radians, most = options.family
     if len(zone_touches(found)) > 1 and smoothed.regularization.throttle_width > options.wide_throttle:
         return False
     skirts = found.formulation.mesh and not smoothed.formulation.mesh  # it took multiple shooting for its touches
     ends_elsewhere = options.family_span < abs(found.span - smoothed.span) and found.span < context.options.spans.many
-    allowed = 1 + options.narrow_rise if skirts or ends_elsewhere else min(most, factor + radians / smoothed.span)
-    return found.objective < smoothed.objective * allowed and not is_flipped(smoothed, found)
+    if (skirts or ends_elsewhere) and found.objective >= smoothed.objective * (1 + options.narrow_rise):
+        return False
+    return not (has_slid(context, smoothed, found) or is_flipped(smoothed, found))
 
 
-def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = None) -> Iterate:
-    """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does.
-
-    A free apse or node is kept on the side that it has in `guide`, or else in `start`.
-    """
-    if not start.regularization.is_smoothed:
-        return start
+def _narrowings(context: Context, start: Iterate) -> Branch[Iterate]:
     options = context.options.smoothing
 
     def narrowed(iterate: Iterate, _: float) -> Step[Iterate]:
@@ -60,16 +54,53 @@ def remove_smoothing(context: Context, start: Iterate, guide: Iterate | None = N
         iterate, reached = narrow_to(context, context.shooting(fixed).evaluate(iterate.unknowns) or iterate, narrower)
         return Step(impose_transversality(context, iterate) if reached else iterate, 1.0, is_last=not reached)
 
-    narrowings = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
-    branch = Branch(start, narrowed, StepSchedule((1.0,), narrowings))
+    count = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
+    return Branch(start, narrowed, StepSchedule((1.0,), count))
+
+
+def _entries(context: Context, start: Iterate, guide: Iterate) -> Iterator[Iterate]:
+    """The exact solutions from ever narrower edges; or only the narrowest smoothed one, if there are none.
+
+    A free apse or node is kept on the side that it has in `guide`.
+    """
+    if not start.regularization.is_smoothed:
+        yield start
+        return
+    branch, has_entered = _narrowings(context, start), False
     dearer: list[Iterate] = []
     for smoothed in branch:
         if found := enter_exact(context, smoothed):
-            found = on_side_of(context, guide or start, found)
+            found = on_side_of(context, guide, found)
             if _is_of_family(context, smoothed, found) or not context.applies(Heuristic.FAMILY_CHECK):
-                return min([found, *dearer], key=by_objective)
-            dearer.append(found)
-    return min(dearer, key=by_objective, default=branch.last)
+                yield min([found, *dearer], key=by_objective)
+                dearer, has_entered = [], True
+            else:
+                dearer.append(found)
+    if not has_entered:
+        yield min(dearer, key=by_objective, default=branch.last)
+
+
+def remove_smoothing(context: Context, start: Iterate) -> Iterate:
+    """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does."""
+    return next(_entries(context, start, start))
+
+
+def _has_loose_end(context: Context, iterate: Iterate) -> bool:
+    """Whether a longitude that the optimum should choose is only held."""
+    ends = map(iterate.formulation.longitude, context.bvp.free_sides)
+    return any(end in (Longitude.FIXED, Longitude.PARAMETER) for end in ends)
+
+
+def _best_extremal(context: Context, entries: Iterator[Iterate], keep: Keep) -> Iterate:
+    best = make_extremal(context, next(entries), keep)
+    for _ in range(context.options.refinement.later_entries if context.is_short else 0):
+        is_stuck = _has_loose_end(context, best) and not (best.regularization.is_smoothed or best.is_on_revolution_bound)
+        if not (is_stuck and context.applies(Heuristic.LATER_ENTRY) and (entry := next(entries, None))):
+            break
+        found = make_extremal(context, entry, keep)
+        if found.error <= context.bvp.tolerance and found.objective < best.objective and not breaks_limits(context, found):
+            best = found
+    return best
 
 
 def _resolved(context: Context, formulation: Formulation, candidate: Candidate) -> Iterate | None:
@@ -95,13 +126,13 @@ def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None
         iterate = converge(context, smooth, candidate.unknowns)
     if iterate is None or iterate.error > options.lost_error:
         return None
-    if iterate.regularization.is_smoothed:
-        stationary = impose_transversality(context, iterate)
-        if stationary.regularization.penalty_width:
-            within = impose_limits(context, stationary, context.options.limits.least_smoothed_depth)
-            stationary = impose_transversality(context, within)
-        iterate = remove_smoothing(context, stationary, guide=iterate)
-    return make_extremal(context, iterate, keep)
+    if not iterate.regularization.is_smoothed:
+        return make_extremal(context, iterate, keep)
+    stationary = impose_transversality(context, iterate)
+    if stationary.regularization.penalty_width:
+        within = impose_limits(context, stationary, context.options.limits.least_smoothed_depth)
+        stationary = impose_transversality(context, within)
+    return _best_extremal(context, _entries(context, stationary, iterate), keep)
 
 
 def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:
@@ -130,9 +161,7 @@ def _stationary(context: Context, iterate: Iterate) -> Iterate:
     iterate = impose_transversality(context, iterate)
     if iterate.regularization.damping:
         iterate = remove_damping(context, iterate)
-        ends = map(iterate.formulation.longitude, context.bvp.free_sides)
-        stuck = any(end in (Longitude.FIXED, Longitude.PARAMETER) for end in ends)
-        short_enough = iterate.span < context.options.spans.very_many
+        stuck, short_enough = _has_loose_end(context, iterate), iterate.span < context.options.spans.very_many
         if stuck and short_enough and context.applies(Heuristic.TRANSVERSALITY_AFTER_DAMPING):
             iterate = impose_transversality(context, iterate)
     return iterate
