@@ -18,7 +18,7 @@ from trajopt.bvp.regularization import Regularization
 from trajopt.bvp.shooting import SingleShooting
 from trajopt.search.candidate import Candidate
 from trajopt.search.context import Context
-from trajopt.symbolic.layout import ENERGY_SLOT, LAM_L, PHASE_SLOT, POINT_ROWS
+from trajopt.symbolic.layout import ENERGY_SLOT, HAMILTONIAN, LAM_L, PHASE_SLOT, POINT_ROWS, TIME, L
 
 
 class Departure(NamedTuple):
@@ -35,6 +35,14 @@ def is_estimable(context: Context, solution: Iterate | Candidate) -> bool:
     return bvp.free_departure and bvp.free_arrival and not is_tied and context.span > context.options.spans.many
 
 
+def _integrated(context: Context, solution: Iterate | Candidate, slopes: np.ndarray) -> np.ndarray:
+    """From lam_L at even steps round the orbit, the change in the cost at each, as a share of it."""
+    bvp = context.bvp
+    multiplier = 1.0 if bvp.fuel else abs(solution.unknowns[ENERGY_SLOT]) * bvp.model["energy_scale"]
+    costs = (np.cumsum(slopes) - (slopes + slopes[0]) / 2) * math.tau / len(slopes)
+    return np.asarray(costs / (multiplier * solution.objective))
+
+
 def best_departure(context: Context, solution: Iterate | Candidate, model: Regularization) -> Departure:
     """`model` is an osculating one."""
     bvp, count = context.bvp, context.options.scan.departure_samples
@@ -42,10 +50,8 @@ def best_departure(context: Context, solution: Iterate | Candidate, model: Regul
     slots = np.tile(solution.unknowns[:FIRST_TOUCH], (count, 1))
     slots[:, PHASE_SLOT] += shifts
     slopes = shooting.propagator.evaluate(shooting.departure.address("lanes"), slots, POINT_ROWS)[:, LAM_L]
-    slopes = slopes - slopes.mean()  # a whole turn changes nothing
-    costs = (np.cumsum(slopes) - (slopes + slopes[0]) / 2) * math.tau / count
-    multiplier = 1.0 if bvp.fuel else abs(solution.unknowns[ENERGY_SLOT]) * bvp.model["energy_scale"]
-    return Departure(float(shifts[costs.argmin()]), float(-costs.min() / (multiplier * solution.objective)))
+    costs = _integrated(context, solution, slopes - slopes.mean())  # a whole turn changes nothing
+    return Departure(float(shifts[costs.argmin()]), float(-costs.min()))
 
 
 def at_best_departure(context: Context, averaged: Iterate, model: Regularization) -> Iterate:
@@ -53,3 +59,18 @@ def at_best_departure(context: Context, averaged: Iterate, model: Regularization
     unknowns = averaged.unknowns.copy()
     unknowns[[PHASE_SLOT, FINAL_LONGITUDE]] += best_departure(context, averaged, model).shift
     return averaged.shooting.evaluate(unknowns) or averaged
+
+
+def with_short_period_term(context: Context, averaged: Iterate, model: Regularization) -> float:
+    """Its objective, and what leaving from the stated longitude, or else the best, adds in that osculating model."""
+    bvp, count = context.bvp, context.options.scan.departure_samples
+    if bvp.model.departure.shape.mean:
+        return averaged.objective
+    formulation = Formulation(model).regularized(throttle_width=averaged.regularization.throttle_width)
+    propagator, points = SingleShooting(bvp, formulation).propagator, np.tile(averaged.first_point, (count, 1))
+    points[:, L] += np.arange(count) * math.tau / count
+    points[:, LAM_L] = 0.0
+    hamiltonians, times = propagator.observe(points)[:, HAMILTONIAN], propagator.rates(points)[:, TIME]
+    costs = _integrated(context, averaged, times * (np.average(hamiltonians, weights=times) - hamiltonians))
+    costs -= np.average(costs, weights=times)
+    return averaged.objective * (1 + float(costs.min() if bvp.free_departure else costs[0]))

@@ -42,6 +42,7 @@ class Heuristic(enum.Enum):
     RUNNER_UP_RESTARTS = "where two averaged solutions are close, or most starts fail, more are hidden"
     AVERAGED_SYMMETRY = "branches that cost the same when averaged part in the exact model"
     MORE_SYMMETRIC_BRANCHES = "more averaged solutions may cost the same than are usually carried over"
+    BEST_BEARINGS = "from a circle, the averaged cost hardly tells which way to stretch it; the point of departure does"
     RESTARTS_PAST_BIFURCATION = "as the throttle narrows a family can fork, and go on as a saddle"
     MIRRORED_AVERAGE = "the wide throttle of a swarm may have only the dearer bearing of a small final e or i"
     ESCAPE_A_TURN_APART = "the last turn of a bound flight can lead to an escape that must first stop and fall back"

@@ -11,6 +11,7 @@ from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.mirror import cheaper_through, mirror_images
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.homotopy.smoothing import narrow_to
+from trajopt.search.initial.bearings import with_best_bearings
 from trajopt.search.initial.eccentric import eccentric_family, starts_nearly_circular
 from trajopt.search.initial.multistart import Multistart
 from trajopt.search.initial.restarts import bearing_slots, turned
@@ -40,7 +41,9 @@ class AveragedSearch:
         has_forked = least_objective(found) < narrowed
         if has_forked or (found and context.bvp.fuel and context.bvp.has_free_element):
             found += self._symmetric_branches(found)
-        return sorted(found + self._mirrored(found), key=by_objective)
+        found = sorted(found + self._mirrored(found), key=by_objective)
+        has_ring = found and (has_forked or context.bvp.has_free_element) and not self.schedule.penalised
+        return with_best_bearings(context, found, self.schedule.smooth) if has_ring else found
 
     def _mirrored(self, found: list[Iterate]) -> list[Iterate]:
         """The best with its small final e or i the other way round, if that is cheaper."""

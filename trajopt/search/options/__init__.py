@@ -24,6 +24,7 @@ from trajopt.search.options.refinement import (
 )
 from trajopt.search.options.starts import (
     Averaged,
+    Bearings,
     EarliestArrival,
     Eccentric,
     Hopping,
@@ -50,6 +51,7 @@ class Options:
     restarts: Restarts = Restarts()
     hopping: Hopping = Hopping()
     averaged: Averaged = Averaged()
+    bearings: Bearings = Bearings()
     earliest_arrival: EarliestArrival = EarliestArrival()
     eccentric: Eccentric = Eccentric()
     smoothing: Smoothing = Smoothing()

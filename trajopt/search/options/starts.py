@@ -181,6 +181,19 @@ class Averaged:
 
 
 @dataclass(frozen=True)
+class Bearings:
+    """The ring of averaged solutions from a nearly circular orbit."""
+
+    count: int = 10
+    most_tilt: float = 0.03  # in h and k, of an orbit that counts as equatorial
+    least_share: float = 0.1  # of the costates: the bearing of less hardly matters
+    correction: Correction = Correction(20, 0.2, 6)
+    margin: float = 5e-4  # those whose estimates are this near the least are unaveraged,
+    carried: int = 3  # up to so many
+    same: Resolution = Resolution(cost=5e-4, bearing=0.25, least_bearing=0.02)
+
+
+@dataclass(frozen=True)
 class EarliestArrival:
     """Predicting where a quickest transfer ends, in the place of a scan."""
 
