@@ -7,7 +7,7 @@ import pytest
 
 import trajopt
 from trajopt.search.context import Context
-from trajopt.search.departure import best_departure
+from trajopt.search.departure import best_departure, with_short_period_term
 from trajopt.search.explorer import Explorer
 from trajopt.symbolic.layout import PHASE_SLOT
 
@@ -35,3 +35,15 @@ def test_it_finds_the_place_and_what_it_saves():
     assert gain > 1e-3
     assert 1 - there / leaving_at(first) == pytest.approx(gain, rel=0.25)
     assert trajopt.solve(FROM_GTO).time_of_flight_s < there * (1 + 1e-6)
+
+
+def test_the_short_period_term_tells_what_each_stated_point_of_departure_costs():
+    def estimated(anomaly):
+        problem = replace(FROM_GTO, initial=replace(FROM_GTO.initial, true_anomaly_rad=anomaly))
+        explorer = Explorer(context := Context.of(problem))
+        return with_short_period_term(context, explorer.averaged.solutions(1)[0], explorer.schedule.smooth)
+
+    anomalies = (0.0, 2.0)
+    (first, second), (exact_first, exact_second) = map(estimated, anomalies), map(leaving_at, anomalies)
+    assert abs(exact_second / exact_first - 1) > 1e-3
+    assert second / first - 1 == pytest.approx(exact_second / exact_first - 1, rel=0.25)

@@ -33,6 +33,7 @@ class Heuristic(enum.Enum):
     # Perturbed restarts
     RESTARTS = "a swarm misses the families next to its own"
     BASIN_HOPPING = "some families exist only at narrow widths, and others have basins too small for a swarm"
+    FAR_HOPS = "on a hard flight near hops return to the same few minima, and a swarm hardly meets any other"
     RESTART_ON_KNOWN_CURVE = "a scan with sharp zones skips folds, so the archive does not know restarts on them"
     OTHER_ARRIVALS = "where the curve of arrivals closes or breaks off, the minima beyond lie on curves of their own"
     EARLIER_MEETINGS = "where J2 swings the elements much, each count of revolutions has a closed curve of its own"

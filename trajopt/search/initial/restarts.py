@@ -6,6 +6,7 @@ Many families are near mirror images: they swing the eccentricity or the node th
 from __future__ import annotations
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -81,6 +82,19 @@ def hopped(context: Context, unknowns: np.ndarray) -> np.ndarray:
         moved[[PHASE_SLOT, FINAL_LONGITUDE] if bvp.free_arrival else PHASE_SLOT] += rng.uniform(-math.pi, math.pi)
     turns = rng.uniform(-options.most_turns, options.most_turns)
     moved[FINAL_LONGITUDE] += math.tau * (turns if bvp.free_arrival and rng.integers(2) else round(turns))
+    return moved
+
+
+def hopped_far(context: Context, unknowns: np.ndarray) -> np.ndarray:
+    """With the arrival moved, and at once the costates kicked hard, or those of the shape and the plane reflected."""
+    bvp, options, rng, moved = context.bvp, context.options.hopping, context.rng, unknowns[:FIRST_TOUCH].copy()
+    costates, slots = moved[: len(bvp.model.departure.shape.constraints)], [*chain(*bearing_slots(bvp))]
+    if slots and rng.integers(2):
+        costates[slots] *= rng.choice([-1, 1], len(slots))
+    else:
+        costates += options.far_kick * np.linalg.norm(costates) * rng.standard_normal(len(costates))
+    turns = rng.uniform(-options.far_turns, options.far_turns)
+    moved[FINAL_LONGITUDE] += math.tau * (turns if bvp.free_arrival else round(turns))
     return moved
 
 

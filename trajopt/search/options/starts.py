@@ -127,6 +127,19 @@ class Restarts:
     off_saddle: tuple[float, ...] = (0.03, -0.03, 0.15, -0.15, 0.5, -0.5, 1.0, -1.0)  # shares of the costates, downhill
 
 
+@dataclass(frozen=True, kw_only=True)
+class StoppingRule:
+    """Hops end when a new minimum is this unlikely, or their batches are spent, or their integration steps.
+
+    Those are so many, and a share of the search's before them.
+    """
+
+    unseen_share: float
+    batches: int
+    steps: float
+    share_of_steps: float = 0.0
+
+
 @dataclass(frozen=True)
 class Hopping:
     """Basin hopping from the best transfer, in the scans' model and in one narrower by these divisors."""
@@ -145,13 +158,13 @@ class Hopping:
     margin: float = 3e-3  # a minimum this near to its model's least is refined
     same_minimum: Resolution = Resolution(cost=1e-4)  # by the cost alone, for a symmetry makes copies
     counterpart: Resolution = Resolution(cost=0.06, longitude=1.0, costates=0.2)  # of an extremal, when smoothed
-    # It ends when a new minimum is this unlikely, or its batches are spent, or its integration steps: so many, and a
-    # share of the search's before it.
-    unseen_share: float = 0.01
-    most_batches: int = 48
+    near: StoppingRule = StoppingRule(unseen_share=0.01, batches=48, steps=1e6, share_of_steps=0.3)
     least_steps: float = 1.5e5  # so few take no time that a user would notice, and that estimate is poor from few hops
-    steps: float = 1e6
-    share_of_steps: float = 0.3
+    # Far hops change the costates and the arrival at once. Most are lost, and soon.
+    far: StoppingRule = StoppingRule(unseen_share=0.001, batches=240, steps=1.5e6)
+    far_kick: float = 0.35
+    far_turns: float = 1.5
+    hard_steps: float = 3e5  # a least-fuel rendezvous that took so many, about a second, gets them too
 
 
 @dataclass(frozen=True)

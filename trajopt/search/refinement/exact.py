@@ -94,11 +94,17 @@ def _has_loose_end(context: Context, iterate: Iterate) -> bool:
 def _best_extremal(context: Context, entries: Iterator[Iterate], keep: Keep) -> Iterate:
     best = make_extremal(context, next(entries), keep)
     for _ in range(context.options.refinement.later_entries if context.is_short else 0):
-        is_stuck = _has_loose_end(context, best) and not (best.regularization.is_smoothed or best.is_on_revolution_bound)
+        is_stuck = _has_loose_end(context, best) and not (
+            best.regularization.is_smoothed or best.is_on_revolution_bound
+        )
         if not (is_stuck and context.applies(Heuristic.LATER_ENTRY) and (entry := next(entries, None))):
             break
         found = make_extremal(context, entry, keep)
-        if found.error <= context.bvp.tolerance and found.objective < best.objective and not breaks_limits(context, found):
+        if (
+            found.error <= context.bvp.tolerance
+            and found.objective < best.objective
+            and not breaks_limits(context, found)
+        ):
             best = found
     return best
 

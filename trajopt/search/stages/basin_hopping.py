@@ -13,6 +13,7 @@ Program. 37 (1987).
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import cycle, islice
 
@@ -24,14 +25,18 @@ from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.bvp.regularization import Regularization
 from trajopt.search.active_set.ends import impose_transversality
 from trajopt.search.candidate import Candidate, by_objective, least_objective
+from trajopt.search.context import Context
 from trajopt.search.explorer import Explorer
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.history import Stop
 from trajopt.search.homotopy.longitude import near_least_arrival
-from trajopt.search.initial.restarts import hopped
+from trajopt.search.initial.restarts import hopped, hopped_far
+from trajopt.search.options.starts import StoppingRule
 from trajopt.search.sameness import is_same
 from trajopt.search.stages.outcomes import of_refining
 from trajopt.search.state import Search
+
+Move = Callable[[Context, np.ndarray], np.ndarray]
 
 
 class _Hopping:
@@ -78,9 +83,19 @@ class _Hopping:
             if is_same(found, self.incumbents.judged[0].iterate, self.options.counterpart):
                 self.minima[found.regularization].append(found)
 
-    def hop(self) -> None:
+    def go_on(self, moves: list[Move], until: StoppingRule) -> None:
+        """A batch of each move in turn."""
+        budget = self.context.budget
+        least_steps = budget.steps + self.options.least_steps
+        most_steps = until.steps + (1 + until.share_of_steps) * budget.steps
+        for move in islice(cycle(moves), until.batches):
+            if budget.steps > most_steps or (self.unseen_share < until.unseen_share and budget.steps > least_steps):
+                break
+            self._hop(move)
+
+    def _hop(self, move: Move) -> None:
         context, models = self.context, islice(cycle(self.minima), self.options.batch)
-        starts = [(model, hopped(context, self._origin())) for model in models]
+        starts = [(model, move(context, self._origin())) for model in models]
         for found in sorted(filter(None, context.map(self._minimum_from, starts)), key=by_objective):
             known, self.descents = self.minima[found.regularization], self.descents + 1
             if any(is_same(found, old, self.options.same_minimum) for old in known):
@@ -91,6 +106,12 @@ class _Hopping:
                 self.incumbents.refine_best([Candidate.of(found)])
 
 
+def _is_hard_rendezvous(context: Context) -> bool:
+    """Of least fuel, where no scan joins one count's families to the next's; and not solved so soon that hops show."""
+    bvp = context.bvp
+    return bvp.fuel and not bvp.free_arrival and context.budget.steps > context.options.hopping.hard_steps
+
+
 def _may_hide_better(search: Search) -> bool:
     """One round has confirmed a lone family, but burns that are free to move have others at a narrow throttle."""
     context, bvp = search.context, search.context.bvp
@@ -98,7 +119,7 @@ def _may_hide_better(search: Search) -> bool:
         return True
     burns_can_move = bvp.fuel and (bvp.free_arrival or bvp.estimate.duty < context.options.hopping.spare_duty)
     longest = context.options.spans.many_passes if bvp.has_zones else context.options.spans.many
-    return context.span < longest and (search.round > 1 or burns_can_move)
+    return context.span < longest and (search.round > 1 or burns_can_move or _is_hard_rendezvous(context))
 
 
 def _explorer(search: Search) -> Explorer | None:
@@ -119,12 +140,10 @@ def hop_basins(search: Search) -> Stop | None:
     if not (explorer and context.applies(Heuristic.BASIN_HOPPING)):
         return None
     context.history.report("hopping from the best transfer")
-    most_steps = options.steps + (1 + options.share_of_steps) * context.budget.steps
-    least_steps, hopping = context.budget.steps + options.least_steps, _Hopping(search, explorer)
+    is_hard = context.is_short and (explorer.multistart.mostly_fails or _is_hard_rendezvous(context))
+    hopping = _Hopping(search, explorer)
     hopping.begin()
-    for _ in range(options.most_batches):
-        has_seen_all = hopping.unseen_share < options.unseen_share and context.budget.steps > least_steps
-        if context.budget.steps > most_steps or has_seen_all:
-            break
-        hopping.hop()
+    hopping.go_on([hopped], options.near)
+    if is_hard and context.applies(Heuristic.FAR_HOPS):
+        hopping.go_on([hopped_far, hopped_far, hopped], options.far)
     return of_refining(search.incumbents, before)
