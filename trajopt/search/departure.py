@@ -29,10 +29,12 @@ class Departure(NamedTuple):
 
 
 def is_estimable(context: Context, solution: Iterate | Candidate) -> bool:
-    """Whether both ends are free, and so far apart that they hardly affect each other."""
+    """Whether the departure is free, and hardly affects the arrival: a quickest rendezvous waits for its phase."""
     bvp, formulation = context.bvp, solution.formulation
     is_tied = bvp.revolutions is not None or formulation.mesh or formulation.regularization.penalty_width
-    return bvp.free_departure and bvp.free_arrival and not is_tied and context.span > context.options.spans.many
+    spans = context.options.spans
+    least_span = spans.many if bvp.free_arrival else spans.very_many if bvp.fuel else math.inf
+    return bvp.free_departure and not is_tied and context.span > least_span
 
 
 def _integrated(context: Context, solution: Iterate | Candidate, slopes: np.ndarray) -> np.ndarray:

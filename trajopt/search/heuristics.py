@@ -40,6 +40,7 @@ class Heuristic(enum.Enum):
     SYMMETRIC_BRANCH = "near-symmetric branches lie so close that one passes for the other"
     AVERAGED_RESTARTS = "an averaged swarm misses the families next to its own"
     COST_OF_ESTIMATE = "where J2 can do most of the work, a dear family that fights it has the widest basin"
+    AVERAGED_DURATION_HOMOTOPY = "where J2 turns a stated plane for a fixed time, hardly a start ends near it"
     RUNNER_UP_RESTARTS = "where two averaged solutions are close, or most starts fail, more are hidden"
     AVERAGED_SYMMETRY = "branches that cost the same when averaged part in the exact model"
     MORE_SYMMETRIC_BRANCHES = "more averaged solutions may cost the same than are usually carried over"

@@ -10,10 +10,17 @@ import numpy as np
 from trajopt.bvp.formulation import Formulation
 from trajopt.bvp.iterate import Iterate, Shooting
 from trajopt.bvp.kernel.plan import FIRST_TOUCH
+from trajopt.problem.model import Objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge
 from trajopt.search.homotopy.parameter import follow_parameter
 from trajopt.symbolic.layout import ENERGY_SLOT
+
+
+def for_least_time(context: Context) -> Context:
+    problem = context.bvp.model.problem
+    objective = Objective(planar=problem.objective.planar, revolutions=problem.objective.revolutions)
+    return context.about(replace(problem, objective=objective))
 
 
 def as_least_fuel(context: Context, quickest: Iterate, size: float) -> np.ndarray:

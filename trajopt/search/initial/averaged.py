@@ -8,6 +8,7 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FIRST_TOUCH
 from trajopt.search.candidate import by_objective, converged, least_objective
 from trajopt.search.heuristics import Heuristic
+from trajopt.search.homotopy.duration import for_least_time, lengthen
 from trajopt.search.homotopy.mirror import cheaper_through, mirror_images
 from trajopt.search.homotopy.schedule import Schedule
 from trajopt.search.homotopy.smoothing import narrow_to
@@ -27,7 +28,8 @@ class AveragedSearch:
     def solutions(self, effort: int) -> list[Iterate]:
         """The solutions of the averaged model that are new and near the best, best first."""
         context = self.context
-        new = self._new_among(self._from_swarms(effort))
+        rough = self._from_swarms(effort)
+        new = self._new_among(sorted(rough + self._from_quickest(effort), key=by_objective))
         found: list[Iterate] = []
         for iterate in context.map(self._narrowed, new, averaged=True):  # rough solutions of one may have differed
             if not any(is_same(iterate, old, context.options.sameness.narrowed) for old in found):
@@ -97,6 +99,17 @@ class AveragedSearch:
             ):
                 break
         return found
+
+    def _from_quickest(self, effort: int) -> list[Iterate]:
+        """Where most starts fail, the end of the homotopy in the duration from the quickest averaged transfer."""
+        context, duration = self.context, self.context.bvp.duration
+        is_needed = duration and effort == 1 and self.multistart.mostly_fails and not context.is_short
+        if not (is_needed and not self.schedule.penalised and context.applies(Heuristic.AVERAGED_DURATION_HOMOTOPY)):
+            return []
+        related = for_least_time(context)
+        quickest = AveragedSearch(Multistart(related), Schedule(related))._from_swarms(effort)[:1]
+        in_time = (item for item in quickest if item.objective < duration)
+        return converged(lengthen(context, item, self.schedule.coarse_averaged) for item in in_time)
 
     def _is_far_over_estimate(self, best: Iterate) -> bool:
         bvp = self.context.bvp

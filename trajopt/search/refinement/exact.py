@@ -58,7 +58,7 @@ def _narrowings(context: Context, start: Iterate) -> Branch[Iterate]:
     return Branch(start, narrowed, StepSchedule((1.0,), count))
 
 
-def _entries(context: Context, start: Iterate, guide: Iterate) -> Iterator[Iterate]:
+def _entries(context: Context, start: Iterate, guide: Iterate, keep: Keep) -> Iterator[Iterate]:
     """The exact solutions from ever narrower edges; or only the narrowest smoothed one, if there are none.
 
     A free apse or node is kept on the side that it has in `guide`.
@@ -76,13 +76,15 @@ def _entries(context: Context, start: Iterate, guide: Iterate) -> Iterator[Itera
                 dearer, has_entered = [], True
             else:
                 dearer.append(found)
+                if not (found.regularization.penalty_width or breaks_limits(context, found)):
+                    keep(found)
     if not has_entered:
         yield min(dearer, key=by_objective, default=branch.last)
 
 
 def remove_smoothing(context: Context, start: Iterate) -> Iterate:
     """Narrow the smoothed edges until the exact model takes over; or the narrowest solution, if it never does."""
-    return next(_entries(context, start, start))
+    return next(_entries(context, start, start, lambda _: None))
 
 
 def _has_loose_end(context: Context, iterate: Iterate) -> bool:
@@ -138,7 +140,7 @@ def refine(context: Context, candidate: Candidate, keep: Keep) -> Iterate | None
     if stationary.regularization.penalty_width:
         within = impose_limits(context, stationary, context.options.limits.least_smoothed_depth)
         stationary = impose_transversality(context, within)
-    return _best_extremal(context, _entries(context, stationary, iterate), keep)
+    return _best_extremal(context, _entries(context, stationary, iterate, keep), keep)
 
 
 def make_extremal(context: Context, first: Iterate, keep: Keep) -> Iterate:

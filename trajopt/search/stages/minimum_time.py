@@ -10,10 +10,9 @@ from trajopt.bvp.formulation import Formulation, Longitude
 from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.kernel.plan import FINAL_LONGITUDE
 from trajopt.orbits.kepler import propagate_equinoctial
-from trajopt.problem.model import Objective
 from trajopt.search.context import Context
 from trajopt.search.history import Stop
-from trajopt.search.homotopy.duration import as_least_fuel, lengthen
+from trajopt.search.homotopy.duration import as_least_fuel, for_least_time, lengthen
 from trajopt.search.homotopy.penalty import POWER
 from trajopt.search.refinement.restoration import meet_constraints
 from trajopt.search.stages.outcomes import of_exploring, of_refining
@@ -23,11 +22,9 @@ from trajopt.symbolic.layout import ENERGY_SLOT, SWITCHING, THRUST, L
 
 def _quickest(search: Search) -> Iterate | None:
     if search.minimum_time is None:
-        context, problem = search.context, search.context.bvp.model.problem
+        context = search.context
         context.history.report("finding the minimum time")
-        objective = Objective(planar=problem.objective.planar, revolutions=problem.objective.revolutions)
-        related = context.about(replace(problem, objective=objective))
-        search.minimum_time = Search(related, search.run, good_enough=context.bvp.duration or 0.0)
+        search.minimum_time = Search(for_least_time(context), search.run, good_enough=context.bvp.duration or 0.0)
         search.run(search.minimum_time)
     incumbents = search.minimum_time.incumbents
     return incumbents.judged[0].iterate if incumbents.has_transfer else None
