@@ -159,6 +159,9 @@ def impose_transversality(context: Context, iterate: Iterate) -> Iterate:
         return iterate
     if iterate.regularization.penalty_width:  # the objective leaves the penalty out, so it is no guide to the way down
         return _minimum_near(context, iterate) or iterate
+    is_dear = iterate.regularization.is_smoothed and context.is_very_long(iterate.span)
+    if is_dear and context.applies(Heuristic.DESCENT_ONLY_WHEN_EXACT):
+        return _minimum_near(context, iterate) or iterate
     for descents_left in range(context.options.ends.descents, -1, -1):
         if found := _minimum_near(context, iterate):
             return found

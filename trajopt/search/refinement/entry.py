@@ -33,7 +33,7 @@ def has_slid(context: Context, smoothed: Iterate, found: Iterate) -> bool:
 
 def _through_seasons(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
     widths = smoothed.regularization
-    has_seasons = widths.zone_width and smoothed.span > context.options.spans.many_passes and not widths.penalty_width
+    has_seasons = context.bvp.has_zones and smoothed.span > context.options.spans.many_passes and not widths.penalty_width
     if not (has_seasons and context.applies(Heuristic.SEASON_EDGES)):
         return None
     found = enter_at_season_edges(context, smoothed, plain.regularized(damping=0.0))
@@ -95,12 +95,14 @@ def _ways_in(context: Context, smoothed: Iterate) -> Iterator[Iterate | None]:
     widths, damping = smoothed.regularization, context.options.touches.damping * context.bvp.has_zones
     sharp = Regularization(working_tolerance(context), damping=damping)
     plain = replace(held(context, smoothed), regularization=sharp.with_penalty_of(widths))
+    if not widths.zone_width:
+        yield _as_it_is(context, smoothed, plain) or _through_seasons(context, smoothed, plain)
+        return
     yield _through_seasons(context, smoothed, plain) or _as_it_is(context, smoothed, plain)
-    if widths.zone_width:
-        if (cornered := _with_corners(context, smoothed, plain)) != plain:
-            yield _at_corners(context, smoothed, cornered)
-        yield _past_the_zone(context, smoothed, plain)
-        yield _among_grazing_passes(context, smoothed, plain, cornered)
+    if (cornered := _with_corners(context, smoothed, plain)) != plain:
+        yield _at_corners(context, smoothed, cornered)
+    yield _past_the_zone(context, smoothed, plain)
+    yield _among_grazing_passes(context, smoothed, plain, cornered)
 
 
 def enter_exact(context: Context, smoothed: Iterate) -> Iterate | None:
