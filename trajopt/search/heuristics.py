@@ -79,6 +79,7 @@ class Heuristic(enum.Enum):
     TOUCHES_ON_ENTRY = "a pass inside a smoothed edge is a touch of the exact model"
     HEAVY_DAMPING = "a season of grazing passes has too many touches to guess at once"
     STEERABLE_PASSES = "a weak engine cannot steer a shallow eclipse away, so that is no touch"
+    FEWER_TOUCHES = "a shallow eclipse may still be out of reach, and shooting stalls while it is taken for a touch"
     FAMILY_CHECK = "shooting the exact model from a smoothed solution can slide into a dearer family"
     OTHER_WAYS_IN = "shot as it is, a flight that skirts a shadow can converge through it, to a far dearer transfer"
     LATER_ENTRY = "from wide edges, shooting can reach an exact solution whose curve breaks off short of its minimum"

@@ -68,15 +68,17 @@ def _steerable_slope(context: Context) -> float:
     return float(context.options.touches.steerable * np.cbrt(estimate.delta_v**2 / estimate.span))
 
 
+def _likely_touches(context: Context, iterate: Iterate, passes: list[Pass], eclipse_slope: float) -> list[Pass]:
+    options, reach, damping = context.options.touches, _steerable_slope(context), iterate.regularization.damping
+    reach = reach if reach < damping and context.applies(Heuristic.STEERABLE_PASSES) else damping
+    likely = [item for item in passes if item.slope < (eclipse_slope if item.xi else options.near_miss_slope) * reach]
+    return likely[: options.most // 2]
+
+
 def _at_damping(context: Context, iterate: Iterate, damping: float, tries: int) -> Iterate | None:
     """The solution at a lower damping. Each try that stalls adds the pass that stood in its way to the active set."""
     options, old, passes = context.options.touches, iterate.regularization.damping, _passes(context, iterate)
-    reach = _steerable_slope(context)
-    reach = reach if reach < old and context.applies(Heuristic.STEERABLE_PASSES) else old
-    added = [
-        item for item in passes if item.slope < (options.eclipse_slope if item.xi else options.near_miss_slope) * reach
-    ]
-    added = added[: options.most // 2]
+    added = _likely_touches(context, iterate, passes, options.eclipse_slope)
     for _ in range(tries):
         found = _with_active(context, iterate, added, iterate.formulation.regularized(damping=damping))
         if found and found.is_converged:
@@ -89,6 +91,18 @@ def _at_damping(context: Context, iterate: Iterate, damping: float, tries: int) 
             break
         added.append(following[0])
     return None
+
+
+def _entering_eclipses(context: Context, damped: Iterate) -> Iterate | None:
+    """With exact jumps, and touches only at the very shallowest eclipses: a deeper one may be out of reach."""
+    options, passes = context.options.touches, _passes(context, damped)
+    added, usual = (
+        _likely_touches(context, damped, passes, slope) for slope in (options.shallowest_slope, options.eclipse_slope)
+    )
+    if added == usual or not context.applies(Heuristic.FEWER_TOUCHES):
+        return None
+    found = _with_active(context, damped, added, damped.formulation.regularized(damping=0.0))
+    return _without_inactive(context, found) if found and found.is_converged else None
 
 
 def enter_with_touches(context: Context, smoothed: Iterate, formulation: Formulation) -> Iterate | None:
@@ -181,7 +195,7 @@ def remove_damping(context: Context, start: Iterate) -> Iterate:
         if share:
             return Step(_at_damping(context, iterate, damping * share, options.tries), share)
         too_far = damping > options.most_removed_factor * options.damping
-        return Step(None if too_far else _undamped(context, iterate), share)
+        return Step(None if too_far else _undamped(context, iterate) or _entering_eclipses(context, iterate), share)
 
     steps = options.heavy_steps if start.regularization.damping > options.damping else options.steps
     branch = Branch(start, step, StepSchedule(options.shares, steps))

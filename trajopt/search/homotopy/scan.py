@@ -119,7 +119,10 @@ def _both_ways(
     if (on_curve := shooting.evaluate(start.unknowns)) is None:
         return [], []
     if on_curve.error > on_curve.shooting.acceptable:
-        on_curve = settle(context, on_curve, context.options.corrector.near.radius) or on_curve
+        settled = settle(context, on_curve, context.options.corrector.near.radius)
+        if settled is None and on_curve.error > context.options.scan.lost_error:  # its objective would be false
+            return [], []
+        on_curve = settled or on_curve
     back, forth = context.map(lambda way: _one_way(context, on_curve, side, way, reach, best), (-1.0, 1.0))
     return back[0] + forth[0], back[1][::-1] + forth[1][1:]
 

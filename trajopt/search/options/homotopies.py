@@ -52,6 +52,7 @@ class Scan:
     tail_from: float = 100 * tau  # past this span a scan flies only the last revolutions,
     tail: float = 5 * tau  # from so far before its start's arrival, and to no more than so far after it,
     tail_reach: float = 0.05  # unless the unknowns move by more than this: the cost errs by about its cube
+    lost_error: float = 5e-3  # a start that stays further off is on no curve
     stride: float = 0.55  # in longitude: a quarter of the way between minima
     steps: AdaptiveStep = AdaptiveStep(first=0.08, least=2e-4, most=0.5, growth=1.6)
     arclength: ArclengthOptions = ArclengthOptions()

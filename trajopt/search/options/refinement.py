@@ -153,6 +153,7 @@ class Touches:
     eclipse_slope: float = 1.4
     near_miss_slope: float = 2.5
     added_slope: float = 8.0
+    shallowest_slope: float = 0.5  # in place of the first, where that fails
     steerable: float = 0.4  # times the cube root of delta-v squared over the span: it stands for any greater damping
     # A season's outermost eclipse is made a touch if its slope is under a multiple of that, or of the root of delta-v:
     # steering it away then costs under about 4e-5 of the whole, however long the flight.

@@ -33,7 +33,9 @@ def has_slid(context: Context, smoothed: Iterate, found: Iterate) -> bool:
 
 def _through_seasons(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
     widths = smoothed.regularization
-    has_seasons = context.bvp.has_zones and smoothed.span > context.options.spans.many_passes and not widths.penalty_width
+    has_seasons = (
+        context.bvp.has_zones and smoothed.span > context.options.spans.many_passes and not widths.penalty_width
+    )
     if not (has_seasons and context.applies(Heuristic.SEASON_EDGES)):
         return None
     found = enter_at_season_edges(context, smoothed, plain.regularized(damping=0.0))
