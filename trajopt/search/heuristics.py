@@ -75,6 +75,7 @@ class Heuristic(enum.Enum):
     CORNER_ON_ENTRY = "an end inside a smoothed edge is a corner of the exact model"
     ARRIVAL_PAST_ZONE = "a smoothed edge lets a flight finish before a shadow that the exact one must wait out"
     SEASON_EDGES = "a season's first eclipses upset a whole flight, and so which passes graze at the later seasons"
+    DAMPED_IN_SEGMENTS = "a slow season has too many shallow eclipses for exact jumps, or for one flight, to converge"
     UNDAMPED_IN_SEGMENTS = "one flight magnifies a small change in a jump, and then fails or slides to a dearer arrival"
     TOUCHES_ON_ENTRY = "a pass inside a smoothed edge is a touch of the exact model"
     HEAVY_DAMPING = "a season of grazing passes has too many touches to guess at once"

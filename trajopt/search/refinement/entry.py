@@ -15,6 +15,7 @@ from trajopt.search.context import Context
 from trajopt.search.corrector import converge, working_tolerance
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import with_ends_held
+from trajopt.search.mesh import meshed
 
 
 def held(context: Context, smoothed: Iterate) -> Formulation:
@@ -40,6 +41,13 @@ def _through_seasons(context: Context, smoothed: Iterate, plain: Formulation) ->
         return None
     found = enter_at_season_edges(context, smoothed, plain.regularized(damping=0.0))
     return found if found is None or plain.mesh else in_one_flight(context, found)
+
+
+def _damped_in_segments(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
+    is_long = smoothed.span > context.options.spans.very_many and not (plain.mesh or plain.regularization.penalty_width)
+    if not (is_long and context.applies(Heuristic.DAMPED_IN_SEGMENTS)):
+        return None
+    return converge(context, *meshed(context, smoothed, plain, smoothed.unknowns), context.options.touches.at_edges)
 
 
 def _as_it_is(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
@@ -101,6 +109,7 @@ def _ways_in(context: Context, smoothed: Iterate) -> Iterator[Iterate | None]:
         yield _as_it_is(context, smoothed, plain) or _through_seasons(context, smoothed, plain)
         return
     yield _through_seasons(context, smoothed, plain) or _as_it_is(context, smoothed, plain)
+    yield _damped_in_segments(context, smoothed, plain)
     if (cornered := _with_corners(context, smoothed, plain)) != plain:
         yield _at_corners(context, smoothed, cornered)
     yield _past_the_zone(context, smoothed, plain)
