@@ -140,6 +140,7 @@ KNOWN = {
     "unsteerable-eclipse": Known("optimal", 8286637, is_quick=True),
     "unsettled-scan": Known("optimal", 44.4703),
     "slow-season": Known("optimal", 2.35554e7),
+    "turns-short": Known("optimal", 5436362),
     "riding-the-floor": Known("feasible", 115.757),
     "thousand-turns-over-the-floor": Known("optimal", 92.3120),
     "fold-before-the-scan": Known("feasible", 290.156),

@@ -74,6 +74,7 @@ class Heuristic(enum.Enum):
     SMOOTH_OVER_GAP = "a candidate can lie in a gap of the curve with sharp zones"
     CORNER_ON_ENTRY = "an end inside a smoothed edge is a corner of the exact model"
     ARRIVAL_PAST_ZONE = "a smoothed edge lets a flight finish before a shadow that the exact one must wait out"
+    TURNS_LATER = "over very many eclipses, smoothed edges can save whole revolutions that the exact model needs"
     SEASON_EDGES = "a season's first eclipses upset a whole flight, and so which passes graze at the later seasons"
     DAMPED_IN_SEGMENTS = "a slow season has too many shallow eclipses for exact jumps, or for one flight, to converge"
     UNDAMPED_IN_SEGMENTS = "one flight magnifies a small change in a jump, and then fails or slides to a dearer arrival"

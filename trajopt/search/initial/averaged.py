@@ -103,8 +103,8 @@ class AveragedSearch:
     def _from_quickest(self, effort: int) -> list[Iterate]:
         """Where most starts fail, the end of the homotopy in the duration from the quickest averaged transfer."""
         context, duration = self.context, self.context.bvp.duration
-        is_needed = duration and effort == 1 and self.multistart.mostly_fails and not context.is_short
-        if not (is_needed and not self.schedule.penalised and context.applies(Heuristic.AVERAGED_DURATION_HOMOTOPY)):
+        is_needed = effort == 1 and self.multistart.mostly_fails and not (context.is_short or self.schedule.penalised)
+        if not (duration and is_needed and context.applies(Heuristic.AVERAGED_DURATION_HOMOTOPY)):
             return []
         related = for_least_time(context)
         quickest = AveragedSearch(Multistart(related), Schedule(related))._from_swarms(effort)[:1]

@@ -17,6 +17,8 @@ class Refinement:
     later_entries: int = 2  # from narrower edges, on a short flight whose ends stay held
     fixed_slope: float = 0.7  # of the curve's tangent along the last longitude: under this, it is near a fold
     past_exit: tuple[float, ...] = (0.02, 0.4)  # where to try an arrival that the smoothed model has inside a zone
+    later_turns: tuple[int, ...] = (1, 2, 3, 5, 8)  # and one that the exact model cannot reach so soon,
+    vanishing_multiplier: float = 0.25  # as shown by the cost's multiplier falling to this share
     corner_widths: float = 3.0
     family: tuple[float, float, float] = (1.005, 1.5, 1.06)  # a factor, radians' worth, and at most: dearer has slid
     family_span: float = 1.0  # so has one whose span differs by this, unless the flight is long
