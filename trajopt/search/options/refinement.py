@@ -17,8 +17,9 @@ class Refinement:
     later_entries: int = 2  # from narrower edges, on a short flight whose ends stay held
     fixed_slope: float = 0.7  # of the curve's tangent along the last longitude: under this, it is near a fold
     past_exit: tuple[float, ...] = (0.02, 0.4)  # where to try an arrival that the smoothed model has inside a zone
-    later_turns: tuple[int, ...] = (1, 2, 3, 5, 8)  # and one that the exact model cannot reach so soon,
-    vanishing_multiplier: float = 0.25  # as shown by the cost's multiplier falling to this share
+    # Where the cost's multiplier falls to this share, the target is out of reach: arrive so many turns later.
+    vanishing_multiplier: float = 0.25
+    later_turns: tuple[int, ...] = (1, 2, 3, 5, 8)
     corner_widths: float = 3.0
     family: tuple[float, float, float] = (1.005, 1.5, 1.06)  # a factor, radians' worth, and at most: dearer has slid
     family_span: float = 1.0  # so has one whose span differs by this, unless the flight is long
@@ -155,7 +156,7 @@ class Touches:
     eclipse_slope: float = 1.4
     near_miss_slope: float = 2.5
     added_slope: float = 8.0
-    shallowest_slope: float = 0.5  # in place of the first, where that fails
+    shallowest_slope: float = 0.5  # in place of `eclipse_slope`, where those touches do not converge
     steerable: float = 0.4  # times the cube root of delta-v squared over the span: it stands for any greater damping
     # A season's outermost eclipse is made a touch if its slope is under a multiple of that, or of the root of delta-v:
     # steering it away then costs under about 4e-5 of the whole, however long the flight.

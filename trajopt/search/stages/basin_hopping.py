@@ -107,7 +107,7 @@ class _Hopping:
 
 
 def _is_hard_rendezvous(context: Context) -> bool:
-    """Of least fuel, where no scan joins one count's families to the next's; and not solved so soon that hops show."""
+    """One of least fuel has families that no scan joins. Hops would dwarf the search for an easy one."""
     bvp = context.bvp
     return bvp.fuel and not bvp.free_arrival and context.budget.steps > context.options.hopping.hard_steps
 
