@@ -162,12 +162,13 @@ class Archive:
         context, options = self.context, self.options
         found, path = scan_over_counts(context, start, reach, self.least_objective)
         broke_off = not found or np.ptp([item.span for item in path]) < min(reach, options.least_sharp_cover)
+        sharp: list[Iterate] = []  # true transfers, which the smoothed curve may lead away from
         if start.regularization.damping and broke_off and context.applies(Heuristic.SMOOTH_RESCAN):
             smooth = self.schedule.refined(start, sharp_zones=False)
             if smooth.regularization.zone_width:
-                found, path = scan_over_counts(context, smooth, reach, self.least_objective)
+                sharp, (found, path) = path, scan_over_counts(context, smooth, reach, self.least_objective)
         path = path or [start]
-        lowest = min((item for item in path if item.has_stated_revolutions), key=by_objective, default=None)
+        lowest = min((item for item in path + sharp if item.has_stated_revolutions), key=by_objective, default=None)
         blur = options.lowest_point_gain + options.blur_a_throttle_width * start.regularization.throttle_width
         if context.bvp.free_arrival and lowest and lowest.objective < least_objective(found) * (1 - blur):
             found += [Candidate.of(lowest)] * context.applies(Heuristic.LOWEST_POINT)

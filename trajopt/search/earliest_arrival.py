@@ -80,10 +80,8 @@ def is_predictable(context: Context, averaged: Iterate) -> bool:
     So is one against drag: the averaged model takes the air at the mean radius, and may end many turns early.
     """
     bvp, options = context.bvp, context.options.earliest_arrival
-    is_locked = bvp.change_of_orbit * averaged.span < options.most_phase_change and bvp.change_of_orbit < options.small
-    return (
-        is_locked or bool(bvp.model.structure.drag) or swing(averaged, "arrival") * averaged.span > options.least_swing
-    )
+    is_swung = swing(averaged, "arrival") * averaged.span > options.least_swing
+    return bvp.change_of_orbit < options.small or is_swung or bool(bvp.model.structure.drag)
 
 
 def is_eccentric(context: Context, averaged: Iterate) -> bool:
@@ -108,6 +106,13 @@ def _minimum_on_curve(context: Context, start: Iterate) -> Iterate | None:
     return impose_transversality(context, start) if start.is_minimising else None  # it may be a corner
 
 
+def _has_reached(context: Context, iterate: Iterate) -> bool:
+    """Whether it meets the target. Under a weak engine, an error that passes for noise may be a turn's work."""
+    shooting, (radians, goals) = iterate.shooting, context.options.earliest_arrival.most_miss
+    most = max(radians * context.bvp.change_of_orbit / iterate.span, goals * shooting.goal)
+    return iterate.error <= min(most, shooting.acceptable)
+
+
 def _shot_to(context: Context, shooting: SingleShooting, guide: Iterate, final: float) -> Iterate | None:
     unknowns = guide.unknowns[:FIRST_TOUCH].copy()  # a minimum may have gained a touch
     unknowns[FINAL_LONGITUDE] = final
@@ -124,7 +129,7 @@ def _at_earlier_arrivals(context: Context, shooting: SingleShooting, least: Iter
 
     def step(last: Iterate, turns: float) -> Step[Iterate]:
         found = _shot_to(context, shooting, last, last.unknowns[FINAL_LONGITUDE] - turns * math.tau)
-        found = _minimum_on_curve(context, found) if found and found.error <= shooting.acceptable else None
+        found = _minimum_on_curve(context, found) if found and _has_reached(context, found) else None
         is_earlier = found and found.span < last.span - options.apart and found.objective < last.objective
         return Step(found if is_earlier else None, turns)
 
@@ -142,7 +147,7 @@ def earliest_minima(context: Context, averaged: Iterate, regularization: Regular
         tried = later[0] if later else tried
         if (found := _shot_to(context, shooting, guide, tried if later else guide.unknowns[FINAL_LONGITUDE])) is None:
             return
-        least = _minimum_on_curve(context, found) if found.error <= shooting.acceptable else None
+        least = _minimum_on_curve(context, found) if _has_reached(context, found) else None
         guide = least or found
         if least:
             yield _at_earlier_arrivals(context, shooting, least) if is_first else least

@@ -13,6 +13,7 @@ class Heuristic(enum.Enum):
     # When to stop
     SPARE_ROUNDS = "the best family's basin may be narrow, and on a short flight another round costs little"
     SECOND_ROUND_FOR_SHORT_ARCS = "under two revolutions, starts agree on one family though there are several"
+    ESTIMATED_COUNT = "the starts of a rendezvous can all agree on a count of revolutions far from the natural one"
     # Starts
     AVERAGED_SECOND_OPINION = "over few revolutions the averaged model finds families that a direct swarm misses"
     NODES_FROM_AVERAGED = "one flight from mean costates may stray from the averaged path, and segments on it cannot"
@@ -74,7 +75,6 @@ class Heuristic(enum.Enum):
     SMOOTH_OVER_GAP = "a candidate can lie in a gap of the curve with sharp zones"
     CORNER_ON_ENTRY = "an end inside a smoothed edge is a corner of the exact model"
     ARRIVAL_PAST_ZONE = "a smoothed edge lets a flight finish before a shadow that the exact one must wait out"
-    TURNS_LATER = "over very many eclipses, smoothed edges can save whole revolutions that the exact model needs"
     SEASON_EDGES = "a season's first eclipses upset a whole flight, and so which passes graze at the later seasons"
     DAMPED_IN_SEGMENTS = "a slow season has too many shallow eclipses for exact jumps, or for one flight, to converge"
     UNDAMPED_IN_SEGMENTS = "one flight magnifies a small change in a jump, and then fails or slides to a dearer arrival"

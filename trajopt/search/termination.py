@@ -27,6 +27,13 @@ def reason_to_stop(search: Search) -> Stop | None:
     return Stop.CONFIRMED if best.regularization.cutoff is None and _is_confirmed(search) else None
 
 
+def _has_missed_estimated_count(search: Search) -> bool:
+    """Whether a least-fuel rendezvous has no candidate with the count of revolutions that its duration suggests."""
+    context, bvp, apart = search.context, search.context.bvp, search.context.options.restarts.other_count
+    is_far = all(abs(item.span - context.span) > apart for item in search.explorer.archive.candidates)
+    return bvp.fuel and not bvp.free_arrival and is_far and context.applies(Heuristic.ESTIMATED_COUNT)
+
+
 def _is_confirmed(search: Search) -> bool:
     """Where there are many families of extremals, the best must outlast a further round."""
     context, incumbents, spans = search.context, search.incumbents, search.context.options.spans
@@ -47,5 +54,6 @@ def _is_confirmed(search: Search) -> bool:
     if context.span < spans.arc and context.bvp.free_arrival and context.applies(Heuristic.SECOND_ROUND_FOR_SHORT_ARCS):
         return one_family and not is_first
     if is_first:
-        return one_family and search.explorer.confirmations >= context.options.rounds.confirmations
+        is_agreed = one_family and search.explorer.confirmations >= context.options.rounds.confirmations
+        return is_agreed and not _has_missed_estimated_count(search)
     return incumbents.has_minimum and not gained

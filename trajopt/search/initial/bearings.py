@@ -34,7 +34,8 @@ def _turning_slots(context: Context, best: Iterate) -> list[list[int]]:
         return []
     is_equatorial = math.hypot(best.first_point[H], best.first_point[K]) < options.most_tilt
     groups = groups if is_equatorial else groups[:1]
-    least = options.least_share * np.linalg.norm(best.unknowns[:SLOW_SLOTS])
+    share = options.least_share_for_fuel if context.bvp.fuel else options.least_share
+    least = share * np.linalg.norm(best.unknowns[:SLOW_SLOTS])
     return groups if any(np.linalg.norm(best.unknowns[slots]) > least for slots in groups) else []
 
 

@@ -17,9 +17,6 @@ class Refinement:
     later_entries: int = 2  # from narrower edges, on a short flight whose ends stay held
     fixed_slope: float = 0.7  # of the curve's tangent along the last longitude: under this, it is near a fold
     past_exit: tuple[float, ...] = (0.02, 0.4)  # where to try an arrival that the smoothed model has inside a zone
-    # Where the cost's multiplier falls to this share, the target is out of reach: arrive so many turns later.
-    vanishing_multiplier: float = 0.25
-    later_turns: tuple[int, ...] = (1, 2, 3, 5, 8)
     corner_widths: float = 3.0
     family: tuple[float, float, float] = (1.005, 1.5, 1.06)  # a factor, radians' worth, and at most: dearer has slid
     family_span: float = 1.0  # so has one whose span differs by this, unless the flight is long

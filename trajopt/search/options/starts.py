@@ -199,7 +199,9 @@ class Bearings:
 
     count: int = 10
     most_tilt: float = 0.03  # in h and k, of an orbit that counts as equatorial
-    least_share: float = 0.1  # of the costates: the bearing of less hardly matters
+    # Of the costates: the bearing of less hardly matters. For least fuel it places the burns, however small it is.
+    least_share: float = 0.1
+    least_share_for_fuel: float = 0.01
     correction: Correction = Correction(20, 0.2, 6)
     margin: float = 5e-4  # those whose estimates are this near the least are unaveraged,
     carried: int = 3  # up to so many
@@ -211,8 +213,7 @@ class EarliestArrival:
     """Predicting where a quickest transfer ends, in the place of a scan."""
 
     least_swing: float = 6.0  # of J2, in radians' work; or else
-    small: float = 0.25  # a change of orbit under this,
-    most_phase_change: float = 100.0  # and under this when times the span
+    small: float = 0.25  # a change of orbit under this
     reach: tuple[float, float] = (0.1, 2 * tau)  # from the averaged arrival: a share of the span, and a margin
     sharp_eccentricity: float = 0.3  # over this at either end, the zones stay smoothed
     samples: int = 24  # a revolution
@@ -220,6 +221,7 @@ class EarliestArrival:
     earlier_turns: StepSchedule = StepSchedule((1,), most_steps=40)  # back from the first minimum
     apart: float = 1.0
     correction: Correction = Correction(16, 0.2, 4)
+    most_miss: tuple[float, float] = (0.3, 1.0)  # of a try that arrives: in radians' work, or in goals if that is more
     minima: int = 2
 
 

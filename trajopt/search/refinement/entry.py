@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,13 +10,12 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.bvp.regularization import Regularization
 from trajopt.search.active_set.ends import near_edges, past_the_zone
 from trajopt.search.active_set.touches import enter_at_season_edges, enter_with_touches, in_one_flight, remove_damping
-from trajopt.search.candidate import Candidate, by_objective
+from trajopt.search.candidate import by_objective
 from trajopt.search.context import Context
 from trajopt.search.corrector import converge, working_tolerance
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import with_ends_held
 from trajopt.search.mesh import meshed
-from trajopt.symbolic.layout import ARRIVAL_ENERGY
 
 
 def held(context: Context, smoothed: Iterate) -> Formulation:
@@ -56,23 +54,6 @@ def _as_it_is(context: Context, smoothed: Iterate, plain: Formulation) -> Iterat
     formulations = [plain, *[plain.with_fixed_ends] * (plain.arrival == Longitude.PARAMETER)]
     tries = (converge(context, item, smoothed.unknowns, context.options.refinement.entry) for item in formulations)
     return next(filter(None, tries), None)
-
-
-def _turns_later(context: Context, smoothed: Iterate, plain: Formulation) -> Iterate | None:
-    """For a quickest transfer whose target is out of reach in as many revolutions.
-
-    Shooting then stalls at the edge of the reachable set, where the cost's multiplier vanishes.
-    """
-    bvp, options = context.bvp, context.options.refinement
-    is_tied = bvp.revolutions is not None or plain.mesh or plain.touches
-    if bvp.fuel or not bvp.free_arrival or is_tied or not context.is_very_long(smoothed.span):
-        return None
-    stalled = context.shooting(plain).solve(smoothed.unknowns, options.entry)
-    most = options.vanishing_multiplier * smoothed.outputs[ARRIVAL_ENERGY]
-    if not (stalled and stalled.outputs[ARRIVAL_ENERGY] < most and context.applies(Heuristic.TURNS_LATER)):
-        return None
-    starts = (Candidate.of(smoothed).later_by(turns * math.tau).unknowns for turns in options.later_turns)
-    return next(filter(None, (converge(context, plain, start, options.entry) for start in starts)), None)
 
 
 def _with_corners(context: Context, smoothed: Iterate, formulation: Formulation) -> Formulation:
@@ -128,7 +109,7 @@ def _ways_in(context: Context, smoothed: Iterate) -> Iterator[Iterate | None]:
         yield _as_it_is(context, smoothed, plain) or _through_seasons(context, smoothed, plain)
         return
     yield _through_seasons(context, smoothed, plain) or _as_it_is(context, smoothed, plain)
-    yield _damped_in_segments(context, smoothed, plain) or _turns_later(context, smoothed, plain)
+    yield _damped_in_segments(context, smoothed, plain)
     if (cornered := _with_corners(context, smoothed, plain)) != plain:
         yield _at_corners(context, smoothed, cornered)
     yield _past_the_zone(context, smoothed, plain)

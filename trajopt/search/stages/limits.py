@@ -102,8 +102,10 @@ def within_limits(search: Search) -> Stop | None:
     cost_before = incumbents.cost
     low = [iterate for iterate in search.past_limits if iterate.objective < (1 - options.least_gain) * cost_before]
     is_confined = has_other_limits(context.bvp.model) or context.bvp.estimate.periapsis <= options.low_periapsis
-    # The way down from a saddle may lead past a limit, where every plain flight is lost.
-    low_and_unsolved = is_confined and (search.rests_on_saddle or not search.explorer.archive.candidates)
+    # The way down from a saddle may lead past a limit, where every plain flight is lost. Not so a long flight's, which
+    # stays near its averaged one.
+    may_pass_limit = search.rests_on_saddle and context.span < context.options.spans.many
+    low_and_unsolved = is_confined and (may_pass_limit or not search.explorer.archive.candidates)
     if is_confined and not (low or low_and_unsolved):
         low_and_unsolved = _is_seldom_solved(search)
     if not (low or (low_and_unsolved and not search.rests_on_homotopy)):
