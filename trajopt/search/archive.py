@@ -113,7 +113,7 @@ class Archive:
             if context.is_very_long(iterate.span) and context.applies(Heuristic.SHORT_SCAN):
                 reach = min(reach, options.short_reach)
             found, path = self._over_arrivals(iterate, reach)
-            found = found or self._by_later_departure(iterate)
+            found = self._with_leader_solved(found) or self._by_later_departure(iterate)
         if context.bvp.free_departure and least_objective(found) < options.departure_margin * self.least_objective:
             found = self._over_departures(found)
         self.has_several_families |= any(old.spans.min() <= iterate.span <= old.spans.max() for old in self._curves)
@@ -173,6 +173,18 @@ class Archive:
         if context.bvp.free_arrival and lowest and lowest.objective < least_objective(found) * (1 - blur):
             found += [Candidate.of(lowest)] * context.applies(Heuristic.LOWEST_POINT)
         return found, path
+
+    def _with_leader_solved(self, found: list[Candidate]) -> list[Candidate]:
+        """On a very long flight only the cheapest is refined, so each that takes the lead is solved and ranked anew."""
+        context, waiting = self.context, sorted(found, key=by_objective)
+        if not (waiting[1:] and context.is_very_long(waiting[0].span) and context.applies(Heuristic.SOLVED_LEADER)):
+            return found
+        solved: list[Candidate] = []
+        while waiting and waiting[0].objective * (1 + self.options.leader_noise) < least_objective(solved):
+            leader = waiting.pop(0)
+            iterate = converge(context, leader.formulation.without_transversality(context.bvp), leader.unknowns)
+            solved.append(Candidate.of(iterate) if iterate else leader)
+        return solved + waiting
 
     def _by_later_departure(self, start: Iterate) -> list[Candidate]:
         """Where the curve is too short to reach the target's phase, a free departure can turn the whole flight."""

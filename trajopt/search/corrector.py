@@ -32,6 +32,13 @@ def converge(
     return iterate if iterate and iterate.is_converged else None
 
 
+def has_reached(context: Context, iterate: Iterate) -> bool:
+    """Whether a flight meets its target. Under a weak engine, a miss that passes for noise may be a turn's work."""
+    shooting, a_radian = iterate.shooting, context.bvp.change_of_orbit / iterate.span
+    most = max(context.options.corrector.most_miss * a_radian, shooting.goal)
+    return iterate.error <= min(most, shooting.acceptable)
+
+
 def _change_of_orbit(context: Context) -> float:
     """From 0 to 1. The residuals of a small change are small even far from its solution."""
     return min(1.0, context.options.corrector.roughness_a_delta_v * context.bvp.estimate.delta_v)

@@ -22,7 +22,7 @@ from trajopt.numerics.continuation import Branch, Step
 from trajopt.propagation.trajectory import Trajectory
 from trajopt.search.active_set.ends import impose_transversality
 from trajopt.search.context import Context
-from trajopt.search.corrector import converge
+from trajopt.search.corrector import converge, has_reached
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.swing import swing
 from trajopt.search.homotopy.target import free_bearings
@@ -106,13 +106,6 @@ def _minimum_on_curve(context: Context, start: Iterate) -> Iterate | None:
     return impose_transversality(context, start) if start.is_minimising else None  # it may be a corner
 
 
-def _has_reached(context: Context, iterate: Iterate) -> bool:
-    """Whether it meets the target. Under a weak engine, an error that passes for noise may be a turn's work."""
-    shooting, (radians, goals) = iterate.shooting, context.options.earliest_arrival.most_miss
-    most = max(radians * context.bvp.change_of_orbit / iterate.span, goals * shooting.goal)
-    return iterate.error <= min(most, shooting.acceptable)
-
-
 def _shot_to(context: Context, shooting: SingleShooting, guide: Iterate, final: float) -> Iterate | None:
     unknowns = guide.unknowns[:FIRST_TOUCH].copy()  # a minimum may have gained a touch
     unknowns[FINAL_LONGITUDE] = final
@@ -129,7 +122,7 @@ def _at_earlier_arrivals(context: Context, shooting: SingleShooting, least: Iter
 
     def step(last: Iterate, turns: float) -> Step[Iterate]:
         found = _shot_to(context, shooting, last, last.unknowns[FINAL_LONGITUDE] - turns * math.tau)
-        found = _minimum_on_curve(context, found) if found and _has_reached(context, found) else None
+        found = _minimum_on_curve(context, found) if found and has_reached(context, found) else None
         is_earlier = found and found.span < last.span - options.apart and found.objective < last.objective
         return Step(found if is_earlier else None, turns)
 
@@ -147,7 +140,7 @@ def earliest_minima(context: Context, averaged: Iterate, regularization: Regular
         tried = later[0] if later else tried
         if (found := _shot_to(context, shooting, guide, tried if later else guide.unknowns[FINAL_LONGITUDE])) is None:
             return
-        least = _minimum_on_curve(context, found) if _has_reached(context, found) else None
+        least = _minimum_on_curve(context, found) if has_reached(context, found) else None
         guide = least or found
         if least:
             yield _at_earlier_arrivals(context, shooting, least) if is_first else least

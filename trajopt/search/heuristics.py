@@ -61,6 +61,7 @@ class Heuristic(enum.Enum):
     COUNT_DESCENT = "the cost can fall for tens of revolutions, past the gaps and the length of any scan"
     SMOOTH_RESCAN = "a curve with sharp zones can break off at a gap"
     LOWEST_POINT = "a curve can be lost while its cost still falls"
+    SOLVED_LEADER = "a long scan's costs are extrapolated, and may err by more than its candidates differ"
     JOINT_TRANSVERSALITY = "scanning the two ends in turn approaches their common minimum slowly"
     VALLEY_SCAN = "a minimum that lies along the valley of two free ends is on the scan of neither"
     ONE_DEPARTURE_SCAN = "over many revolutions the two ends hardly affect each other"

@@ -15,7 +15,7 @@ from trajopt.bvp.iterate import Iterate
 from trajopt.numerics.continuation import Branch, Step
 from trajopt.search.candidate import Candidate, by_objective, least_objective
 from trajopt.search.context import Context
-from trajopt.search.corrector import converge
+from trajopt.search.corrector import converge, has_reached
 from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import near_least_arrival
 from trajopt.search.homotopy.scan import Reach, scan
@@ -61,7 +61,7 @@ def _descended(context: Context, behind: Candidate, first: Candidate) -> Iterate
         nonlocal a_turn
         turns = round(size)
         reached = converge(context, formulation, last.unknowns + turns * a_turn, options.correction)
-        if not (reached and reached.is_minimising and reached.objective < last.objective):
+        if not (reached and reached.objective < last.objective and (context.bvp.fuel or has_reached(context, reached))):
             return Step(None, size)
         a_turn = (reached.unknowns - last.unknowns) / turns
         return Step(Candidate.of(reached), size)

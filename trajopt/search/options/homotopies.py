@@ -44,6 +44,7 @@ class Smoothing:
 class Scan:
     reach: float = 1.3 * tau  # past the last fall in the cost: over two local minima
     short_reach: float = 0.6 * tau
+    leader_noise: float = 1e-4  # a candidate that may beat a solved one by less is not solved
     departure_reach: float = 0.8 * tau
     long_departure_reach: float = 0.55 * tau
     valley_reach: float = 0.55 * tau

@@ -221,7 +221,6 @@ class EarliestArrival:
     earlier_turns: StepSchedule = StepSchedule((1,), most_steps=40)  # back from the first minimum
     apart: float = 1.0
     correction: Correction = Correction(16, 0.2, 4)
-    most_miss: tuple[float, float] = (0.3, 1.0)  # of a try that arrives: in radians' work, or in goals if that is more
     minima: int = 2
 
 

@@ -60,6 +60,7 @@ class Corrector:
     far: Correction = Correction(30, 0.5, 10)
     short_flight_patience: int = 3  # a factor on flights and patience
     small_delta_v: float = 0.04  # under this, the errors allowed shrink with it
+    most_miss: float = 0.3  # in radians' work: a quickest flight that misses by more has ended too soon
     # How rough the search may be, from 0 to 1, grows with the delta-v and falls with the square of the span.
     roughness_a_delta_v: float = 3.0
     full_roughness_span: float = 30.0
