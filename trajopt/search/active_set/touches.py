@@ -7,7 +7,7 @@ ordinary jump is unbounded. Damping leaves such a pass a very short eclipse, whi
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -75,22 +75,23 @@ def _likely_touches(context: Context, iterate: Iterate, passes: list[Pass], ecli
     return likely[: options.most // 2]
 
 
-def _at_damping(context: Context, iterate: Iterate, damping: float, tries: int) -> Iterate | None:
-    """The solution at a lower damping. Each try that stalls adds the pass that stood in its way to the active set."""
+def _at_damping(context: Context, iterate: Iterate, damping: float, tries: int) -> Iterator[Iterate | None]:
+    """Each try at a lower damping, until one converges. One that stalls adds the pass in its way to the active set."""
     options, old, passes = context.options.touches, iterate.regularization.damping, _passes(context, iterate)
     added = _likely_touches(context, iterate, passes, options.eclipse_slope)
     for _ in range(tries):
         found = _with_active(context, iterate, added, iterate.formulation.regularized(damping=damping))
         if found and found.is_converged:
-            return _without_inactive(context, found)
+            yield _without_inactive(context, found)
+            return
+        yield None
         waiting = [item for item in passes if not _is_among(context, item, (other.place for other in added))]
         in_the_way = [item.place for item in (_passes(context, found) if found else waiting)[:1]]
         following = [item for item in waiting if _is_among(context, item, in_the_way)] or waiting
         is_full = len(added) + len(zone_touches(iterate)) >= options.most
         if not following or following[0].slope > options.added_slope * old or is_full:
-            break
+            return
         added.append(following[0])
-    return None
 
 
 def _entering_eclipses(context: Context, damped: Iterate) -> Iterate | None:
@@ -176,14 +177,15 @@ def _undamped(context: Context, damped: Iterate) -> Iterate | None:
     options, formulation = context.options.touches, damped.formulation
     may_segment = damped.span > context.options.spans.direct and not damped.regularization.penalty_width
     may_segment = may_segment and Heuristic.UNDAMPED_IN_SEGMENTS not in context.options.disabled
-    found = _at_damping(context, damped, 0.0, 1 if may_segment else options.tries + 1)
+    tries = _at_damping(context, damped, 0.0, options.tries + 1)
+    found = next(tries if may_segment else filter(None, tries), None)
     has_slid = found is None or found.objective > damped.objective * (1 + options.undamped_rise)
     if not (has_slid and may_segment and context.applies(Heuristic.UNDAMPED_IN_SEGMENTS)):
         return found
     if segmented := enter_at_season_edges(context, damped, formulation.regularized(damping=0.0)):
         segmented = segmented if formulation.mesh else in_one_flight(context, segmented)
         return min(filter(None, [found, segmented]), key=by_objective)
-    return found or _at_damping(context, damped, 0.0, options.tries + 1)
+    return found or next(filter(None, tries), None)
 
 
 def remove_damping(context: Context, start: Iterate) -> Iterate:
@@ -193,7 +195,7 @@ def remove_damping(context: Context, start: Iterate) -> Iterate:
     def step(iterate: Iterate, share: float) -> Step[Iterate]:
         damping = iterate.regularization.damping
         if share:
-            return Step(_at_damping(context, iterate, damping * share, options.tries), share)
+            return Step(next(filter(None, _at_damping(context, iterate, damping * share, options.tries)), None), share)
         too_far = damping > options.most_removed_factor * options.damping
         return Step(None if too_far else _undamped(context, iterate) or _entering_eclipses(context, iterate), share)
 

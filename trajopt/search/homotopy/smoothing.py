@@ -31,8 +31,8 @@ def narrow_to(
             widths["penalty_heights"] = tuple(last + left * (first - last) for first, last in pairs)
         return context.shooting(replace(start.formulation, regularization=replace(wanted, **widths)))
 
-    steps, is_dear = context.options.smoothing.steps, start.formulation.mesh and context.is_very_long(start.span)
-    if is_dear and not start.regularization.is_averaged:
+    steps = context.options.smoothing.steps
+    if context.is_very_long(start.span) and not start.regularization.is_averaged:
         steps = replace(steps, least=context.options.smoothing.least_long_step)
     steps = replace(steps, least=least_step or steps.least)
     return follow_parameter(context, start, shooting_at, steps, lambda share: leading**share)

@@ -29,7 +29,7 @@ class Smoothing:
     scan_nodes_with_zones: int = 112
     # A homotopy from one set of widths to another.
     steps: AdaptiveStep = AdaptiveStep(first=1.0, least=0.01, most_tries=60)
-    least_long_step: float = 0.1  # over very many segments, creeping up to a fold takes minutes
+    least_long_step: float = 0.1  # over very many revolutions, creeping up to a fold takes minutes
     correction: Correction = Correction(24, 0.3, 8)
     unpredicted_residual: float = 0.02  # under this, a tangent costs more flights than it saves
     # The way to the exact model divides the widths by these, so many times at most.

@@ -29,7 +29,8 @@ Keep = Callable[[Iterate], None]  # is given the first true transfer, in case th
 def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
     """Whether an exact solution is the smoothed one's own. Many touches may skirt passes better entered."""
     options = context.options.refinement
-    if len(zone_touches(found)) > 1 and smoothed.regularization.throttle_width > options.wide_throttle:
+    may_hide_cost = smoothed.regularization.throttle_width > options.wide_throttle
+    if len(zone_touches(found)) > 1 and may_hide_cost and not context.is_very_long(found.span):
         return False
     skirts = found.formulation.mesh and not smoothed.formulation.mesh  # it took multiple shooting for its touches
     ends_elsewhere = options.family_span < abs(found.span - smoothed.span) and found.span < context.options.spans.many
@@ -52,7 +53,9 @@ def _narrowings(context: Context, start: Iterate) -> Branch[Iterate]:
             zone_width=max(widths.zone_width / options.zone_divisor, min(widths.zone_width, options.least_zone_width)),
         )
         iterate, reached = narrow_to(context, context.shooting(fixed).evaluate(iterate.unknowns) or iterate, narrower)
-        return Step(impose_transversality(context, iterate) if reached else iterate, 1.0, is_last=not reached)
+        if reached:
+            return Step(impose_transversality(context, iterate), 1.0)
+        return Step(None if iterate.regularization == widths else iterate, 1.0, is_last=True)
 
     count = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
     return Branch(start, narrowed, StepSchedule((1.0,), count))
