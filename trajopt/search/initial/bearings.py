@@ -58,7 +58,7 @@ def _ring(context: Context, best: Iterate, groups: list[list[int]]) -> list[Iter
 
 
 def with_best_bearings(context: Context, found: list[Iterate], model: Regularization) -> list[Iterate]:
-    """These solutions, led by any on the best one's ring that should cost less in `model`, an osculating one."""
+    """Those on the best solution's ring that should cost least in `model`, an osculating one; then the others."""
     options, best = context.options.bearings, min(found, key=by_objective)
     if not ((groups := _turning_slots(context, best)) and context.applies(Heuristic.BEST_BEARINGS)):
         return found
@@ -71,7 +71,5 @@ def with_best_bearings(context: Context, found: list[Iterate], model: Regulariza
         if is_near and not any(is_same(item, old, options.same, groups) for old in leaders):
             leaders.append(item)
     leaders = leaders[: 1 if context.is_very_long(best.span) else options.carried]
-    others = [item for item in found if not any(is_same(item, old, options.same, groups) for old in leaders)]
-    if context.is_very_long(best.span):
-        others = [item for item in others if not is_same(item, best, context.options.sameness.start)]
-    return leaders + others
+    off_ring = (item for item in found if not is_same(item, best, context.options.sameness.start))
+    return leaders + [item for item in off_ring if not any(is_same(item, old, options.same, groups) for old in leaders)]
