@@ -71,7 +71,7 @@ class Heuristic(enum.Enum):
     FIRST_EXTREMAL = "over very many revolutions candidates differ less than refining them changes"
     WIDE_MARGIN_FOR_FEW_PASSES = "one smoothed edge can be a large part of a short flight"
     WIDE_MARGIN_UNDER_PENALTY = "each candidate's penalty has still to be set"
-    DESCENT_ONLY_WHEN_EXACT = "a very long flight's ends are worth less than its smoothing, and dear to move"
+    DESCENT_ONLY_WHEN_EXACT = "a long flight's ends are worth less than its smoothing, and dear to move"
     SEGMENTS = "one very long flight magnifies its rounding, fills no lanes and keeps to one thread"
     SMOOTH_OVER_GAP = "a candidate can lie in a gap of the curve with sharp zones"
     CORNER_ON_ENTRY = "an end inside a smoothed edge is a corner of the exact model"

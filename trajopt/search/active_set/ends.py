@@ -159,7 +159,7 @@ def impose_transversality(context: Context, iterate: Iterate) -> Iterate:
         return iterate
     if iterate.regularization.penalty_width:  # the objective leaves the penalty out, so it is no guide to the way down
         return _minimum_near(context, iterate) or iterate
-    is_dear = iterate.regularization.is_smoothed and context.is_very_long(iterate.span)
+    is_dear = iterate.regularization.is_smoothed and iterate.span > context.options.spans.many
     if is_dear and context.applies(Heuristic.DESCENT_ONLY_WHEN_EXACT):
         return _minimum_near(context, iterate) or iterate
     for descents_left in range(context.options.ends.descents, -1, -1):
