@@ -141,6 +141,14 @@ KNOWN = {
     "unsettled-scan": Known("optimal", 44.4703),
     "slow-season": Known("optimal", 2.35554e7),
     "turns-short": Known("optimal", 5436362),
+    "size-alone": Known("optimal", 3918645, seeds=3, is_quick=True),
+    "a-turn-too-soon": Known("optimal", 6636052),
+    "false-earliest-arrival": Known("optimal", 3062668, is_quick=True),
+    "false-leader": Known("optimal", 1.839058e7),
+    "lone-sharp-solution": Known("optimal", 3774564, is_quick=True),
+    "one-turn-short": Known("optimal", 188.400),
+    "bearing-of-the-burns": Known("optimal", 83.8185),
+    "saddle-in-a-climb": Known("optimal", 3827832),
     "riding-the-floor": Known("feasible", 115.757),
     "thousand-turns-over-the-floor": Known("optimal", 92.3120),
     "fold-before-the-scan": Known("feasible", 290.156),
@@ -177,6 +185,19 @@ def test_half_of_the_swarm_leaves_from_the_far_half_of_an_ellipse():
     anomalies = box.unknowns(rng.random((2000, box.dimensions)))[:, PHASE_SLOT] - math.radians(46.690 + 341.592)
     beyond_the_minor_axis = np.cos(anomalies) < -0.85475
     assert beyond_the_minor_axis.mean() == pytest.approx(0.5, abs=0.04)  # even in true anomaly, it would be 0.17
+
+
+def test_every_seed_turns_small_costates_of_shape_to_their_best_bearing():
+    problem = trajopt.load(HARD / "bearing-of-the-burns.toml")
+    estimates = [trajopt.solve(problem, seed=seed, method="averaged").propellant_kg for seed in range(3)]
+    assert max(estimates) < min(estimates) * (1 + 1e-4)
+
+
+@pytest.mark.slow
+def test_a_saddle_on_a_long_flight_far_above_the_floor_starts_no_search_under_the_penalty():
+    stages = [record.name for record in trajopt.solve(trajopt.load(HARD / "saddle-in-a-climb.toml")).history]
+    assert "second order" in stages
+    assert "exterior penalty" not in stages
 
 
 def test_a_transfer_whose_longitude_turns_back_is_saved_whole_and_verifies(tmp_path):

@@ -69,6 +69,7 @@ class Heuristic(enum.Enum):
     KNOWN_VALLEY = "many starts lead to the same valley in the two longitudes"
     # Refinement
     FIRST_EXTREMAL = "over very many revolutions candidates differ less than refining them changes"
+    FIRST_BATCH = "over many revolutions the exact model hardly changes the order of the candidates"
     WIDE_MARGIN_FOR_FEW_PASSES = "one smoothed edge can be a large part of a short flight"
     WIDE_MARGIN_UNDER_PENALTY = "each candidate's penalty has still to be set"
     DESCENT_ONLY_WHEN_EXACT = "a long flight's ends are worth less than its smoothing, and dear to move"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import tau
 
 from trajopt.numerics.continuation import AdaptiveStep
 from trajopt.numerics.system import Correction
@@ -36,6 +37,7 @@ class Refinement:
     most_after_extremal: int = 4
     most_in_haste: int = 2
     batch: int = 2
+    one_batch_from: float = 75 * tau  # past this span, a batch that gives an extremal is the last
     # How far behind a candidate may be and still win, since smoothing biases each differently: as a share of one
     # revolution's cost, over a floor.
     revolution: float = 6.3

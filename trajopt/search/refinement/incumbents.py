@@ -152,7 +152,10 @@ class Incumbents:
         if in_haste:
             penalised = bool(leader.formulation.regularization.penalty_width)
             return self.has_extremal or penalised or tried > options.most_in_haste
-        return tried >= (options.most_after_extremal if self.has_extremal else options.most_after_transfer)
+        if tried >= (options.most_after_extremal if self.has_extremal else options.most_after_transfer):
+            return True
+        is_long = leader.span > options.one_batch_from
+        return is_long and self.has_extremal and self.context.applies(Heuristic.FIRST_BATCH)
 
     def _is_smoothed_among_touches(self, iterate: Iterate) -> bool:
         is_stuck = iterate.regularization.is_smoothed and iterate.formulation.mesh and iterate.formulation.touches
