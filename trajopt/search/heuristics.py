@@ -13,7 +13,7 @@ class Heuristic(enum.Enum):
     # When to stop
     SPARE_ROUNDS = "the best family's basin may be narrow, and on a short flight another round costs little"
     SECOND_ROUND_FOR_SHORT_ARCS = "under two revolutions, starts agree on one family though there are several"
-    ESTIMATED_COUNT = "the starts of a rendezvous can all agree on a count of revolutions far from the natural one"
+    ESTIMATED_COUNT = "the starts of a rendezvous can all agree on a count of revolutions far from the estimate"
     # Starts
     AVERAGED_SECOND_OPINION = "over few revolutions the averaged model finds families that a direct swarm misses"
     NODES_FROM_AVERAGED = "one flight from mean costates may stray from the averaged path, and segments on it cannot"
