@@ -105,5 +105,5 @@ class Context:
         return self.bvp.estimate.strength > 1 and self.bvp.estimate.closed
 
     def is_very_long(self, span: float) -> bool:
-        """Whether a scan's own costs rank the candidates well enough."""
+        """Whether one revolution more or less hardly changes the cost, and every solve is dear."""
         return span > (self.options.spans.most if self.bvp.fuel else self.options.spans.very_many)

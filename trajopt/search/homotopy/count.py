@@ -60,11 +60,11 @@ def _descended(context: Context, behind: Candidate, first: Candidate) -> Iterate
     def step(last: Candidate, size: float) -> Step[Candidate]:
         nonlocal a_turn
         turns = round(size)
-        reached = converge(context, formulation, last.unknowns + turns * a_turn, options.correction)
-        if not (reached and reached.objective < last.objective and (context.bvp.fuel or has_reached(context, reached))):
+        found = converge(context, formulation, last.unknowns + turns * a_turn, options.correction)
+        if not (found and found.objective < last.objective and (context.bvp.fuel or has_reached(context, found))):
             return Step(None, size)
-        a_turn = (reached.unknowns - last.unknowns) / turns
-        return Step(Candidate.of(reached), size)
+        a_turn = (found.unknowns - last.unknowns) / turns
+        return Step(Candidate.of(found), size)
 
     last = Branch(first, step, options.steps).follow()
     return None if last is first else context.shooting(formulation).evaluate(last.unknowns)

@@ -27,7 +27,10 @@ Keep = Callable[[Iterate], None]  # is given the first true transfer, in case th
 
 
 def _is_of_family(context: Context, smoothed: Iterate, found: Iterate) -> bool:
-    """Whether an exact solution is the smoothed one's own. Many touches may skirt passes better entered."""
+    """Whether an exact solution is the smoothed one's own.
+
+    Many touches may skirt passes better entered, though on a very long flight a few passes hardly change the cost.
+    """
     options = context.options.refinement
     may_hide_cost = smoothed.regularization.throttle_width > options.wide_throttle
     if len(zone_touches(found)) > 1 and may_hide_cost and not context.is_very_long(found.span):
@@ -55,7 +58,8 @@ def _narrowings(context: Context, start: Iterate) -> Branch[Iterate]:
         iterate, reached = narrow_to(context, context.shooting(fixed).evaluate(iterate.unknowns) or iterate, narrower)
         if reached:
             return Step(impose_transversality(context, iterate), 1.0)
-        return Step(None if iterate.regularization == widths else iterate, 1.0, is_last=True)
+        is_unmoved = iterate.regularization == widths  # so it has been tried already
+        return Step(None if is_unmoved else iterate, 1.0, is_last=True)
 
     count = options.fuel_narrowings if context.bvp.fuel else options.time_narrowings
     return Branch(start, narrowed, StepSchedule((1.0,), count))
