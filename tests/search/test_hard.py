@@ -147,6 +147,7 @@ KNOWN = {
     "false-leader": Known("optimal", 1.839058e7),
     "lone-sharp-solution": Known("optimal", 3774564, is_quick=True),
     "one-turn-short": Known("optimal", 188.400),
+    "dear-first-escape": Known("optimal", 1075486, seeds=2),
     "bearing-of-the-burns": Known("optimal", 83.8185),
     "saddle-in-a-climb": Known("optimal", 3827832),
     "riding-the-floor": Known("feasible", 115.757),

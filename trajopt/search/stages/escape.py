@@ -87,7 +87,5 @@ def from_bound_orbit(search: Search) -> Stop | None:
         models = dict.fromkeys((candidate.formulation.regularization, explorer.schedule.coarse))
         if found := next(filter(None, (_carried(context, bound.context, candidate, model) for model in models)), None):
             explorer.adopt(found)
-            if found.span > context.options.spans.many:
-                break
     explorer.try_other_arrivals()
     return of_exploring(explorer, before) if explorer.archive.candidates else Stop.HOMOTOPY_STALLED
