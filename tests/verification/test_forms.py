@@ -68,6 +68,18 @@ def test_an_optimal_result_verifies_but_not_against_a_target_moved_a_little(case
         assert "miss at the target" in failures(replace(solution, problem=replace(problem, target=target)))
 
 
+@pytest.mark.parametrize(("first_deg", "last_deg"), [(0.05, 0.5), pytest.param(179.99, 179.5, marks=pytest.mark.slow)])
+def test_a_weak_engine_may_turn_the_plane_from_anywhere_on_an_orbit_just_off_the_equator(first_deg, last_deg):
+    for raan_rad in (0.4, 1.6, 2.8):  # each rounds in its own way
+        initial = ClassicalOrbit(a_km=7500, e=0.008, i_rad=math.radians(first_deg), raan_rad=raan_rad, argp_rad=2.0)
+        target = ClassicalOrbit(a_km=7700, e=0.0, i_rad=math.radians(last_deg), raan_rad=raan_rad)
+        problem = replace(BASE, spacecraft=replace(BASE.spacecraft, thrust_n=0.05), initial=initial, target=target)
+        solution = trajopt.solve(problem)
+        assert (solution.status, failures(solution)) == ("optimal", set())
+    tilted = replace(problem, initial=replace(initial, i_rad=initial.i_rad + 1e-6))
+    assert "miss at the start" in failures(replace(solution, problem=tilted))
+
+
 def test_a_bound_on_the_revolutions_explains_the_costates_only_while_it_is_asked_for():
     solution = trajopt.solve(replace(BASE, objective=Objective(revolutions=3)))
     assert solution.revolutions == pytest.approx(3, abs=1e-6)

@@ -166,6 +166,12 @@ def _aligned(wanted: Field, found: Field, end: Array) -> Constraint:
     )
 
 
+def _inclination(i: float) -> Constraint:
+    """By the normal's chord to the nearer pole, since near the equator a difference of cosines loses its digits."""
+    pole, wanted = (Z_AXIS, 2 * math.sin(i / 2)) if math.cos(i) > 0 else (-Z_AXIS, 2 * math.cos(i / 2))
+    return Constraint(lambda point: (np.sum((_normal(point) - pole) ** 2) - wanted**2) / (2 * math.sin(i)))
+
+
 def _classical(orbit: ClassicalOrbit, length_km: float, end: Array, *, departure: bool) -> Iterator[Constraint]:
     a_km, e, i = orbit.a_km, orbit.e, orbit.i_rad
     raan, argp, anomaly = orbit.raan_rad, orbit.argp_rad, orbit.true_anomaly_rad
@@ -196,7 +202,7 @@ def _classical(orbit: ClassicalOrbit, length_km: float, end: Array, *, departure
         yield _along(_normal, np.array([0.0, 1.0, 0.0]))
     else:
         if i is not None:
-            yield Constraint(lambda point: (math.cos(i) - _normal(point)[2]) / math.sin(i))
+            yield _inclination(i)
         if raan is not None:
             yield Constraint(_along(_normal, stated_node).miss, _along(_normal, cross(stated_node, Z_AXIS)).miss)
     if argp is not None and e != 0:
