@@ -148,6 +148,7 @@ KNOWN = {
     "lone-sharp-solution": Known("optimal", 3774564, is_quick=True),
     "one-turn-short": Known("optimal", 188.400),
     "dear-first-escape": Known("optimal", 1075486, seeds=2),
+    "leaving-on-the-exit": Known("feasible", 18043.8),
     "bearing-of-the-burns": Known("optimal", 83.8185),
     "saddle-in-a-climb": Known("optimal", 3827832),
     "riding-the-floor": Known("feasible", 115.757),

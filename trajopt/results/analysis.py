@@ -74,7 +74,7 @@ def _figures(extremal: Extremal) -> list[np.ndarray]:
     nodes = flown.trajectory.nodes
     switches = [leg.last for leg, following in pairwise(flown.legs) if leg.thrusting != following.thrusting]
     ends = nodes[-1, TIME] * units.time_s, nodes[-1, MASS] * units.mass_kg
-    return [nodes[switches, TIME] * units.time_s, flown.costates(nodes[:1])[0], *ends]
+    return [nodes[switches, TIME] * units.time_s, flown.initial_costates, *ends]
 
 
 class Analysis:

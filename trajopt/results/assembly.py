@@ -74,7 +74,7 @@ def solution_of(findings: Findings, *, seed: int, method: str) -> Solution:
         units=units,
         turned_axes=flown.model.turned,
         costates_of=flown.costates_of,
-        initial_costates=flown.costates(nodes[:1])[0],
+        initial_costates=flown.initial_costates,
         arcs=arcs,
         table=partial(table_of, flown),
         _record=best.flight_record(),

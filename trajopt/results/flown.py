@@ -66,6 +66,12 @@ class Flown:
             costates[:, -1] -= 1
         return costates
 
+    @property
+    def initial_costates(self) -> np.ndarray:
+        """The published ones, after the jump at a zone's edge that the flight starts on."""
+        costates: np.ndarray = self.costates(self.trajectory.nodes[[self.legs[0].first if self.legs else 0]])[0]
+        return costates
+
     def elements(self, points: np.ndarray) -> np.ndarray:
         """The equinoctial elements of each point, with p in km."""
         elements = points[:, : L + 1].copy()
