@@ -7,8 +7,11 @@ import pytest
 
 import trajopt
 from trajopt.orbits.elements import equinoctial_to_cartesian
+from trajopt.propagation.propagator import NO_CONTACTS
+from trajopt.results.columns import table_of
 from trajopt.results.flown import Flown
-from trajopt.symbolic.layout import LAM_P, TIME
+from trajopt.results.sample import COSTATE_NAMES
+from trajopt.symbolic.layout import CLOCK, LAM_P, TIME, L
 
 
 def test_time_costates_are_the_gradient_of_the_least_time(solved):
@@ -95,6 +98,19 @@ def test_switch_time_derivatives_agree_with_finite_differences(solved, name):
         (above, later), (below, earlier) = nudged(index, 1e-7), nudged(index, -1e-7)
         slopes = (later - earlier) * solution.units.time_s / (above - below)
         assert derivatives[:, index] == pytest.approx(slopes, abs=1e-5 * np.abs(derivatives).max())
+
+
+def test_a_start_within_rounding_of_an_exit_has_the_costates_of_its_first_row(spiral):
+    def leaving_at(longitude):
+        point = spiral._extremal.first_point.copy()
+        point[[L, CLOCK]] += longitude - point[L]
+        return Flown(replace(spiral._extremal, first_point=point, contacts=NO_CONTACTS))
+
+    waiting = leaving_at(spiral._extremal.first_point[L] - 1e-12)
+    flown = leaving_at(waiting.trajectory.nodes[waiting.trajectory.legs[0].last, L] - 1e-14)
+    before_the_jump, table = flown.costates(flown.trajectory.nodes[:1])[0], table_of(flown)
+    assert flown.initial_costates == pytest.approx([table[name][0] for name in COSTATE_NAMES], rel=1e-12)
+    assert flown.initial_costates != pytest.approx(before_the_jump, rel=1e-6)
 
 
 def test_at_keeps_the_shape_of_its_times_and_agrees_with_the_table(spiral):

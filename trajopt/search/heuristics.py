@@ -76,6 +76,7 @@ class Heuristic(enum.Enum):
     SEGMENTS = "one very long flight magnifies its rounding, fills no lanes and keeps to one thread"
     SMOOTH_OVER_GAP = "a candidate can lie in a gap of the curve with sharp zones"
     CORNER_ON_ENTRY = "an end inside a smoothed edge is a corner of the exact model"
+    CORNER_FROM_THE_EXIT = "a strong engine's jump at an exit is large, and a corner there takes only a share of it"
     ARRIVAL_PAST_ZONE = "a smoothed edge lets a flight finish before a shadow that the exact one must wait out"
     SEASON_EDGES = "a season's first eclipses upset a whole flight, and so which passes graze at the later seasons"
     DAMPED_IN_SEGMENTS = "a slow season has too many shallow eclipses for exact jumps, or for one flight, to converge"

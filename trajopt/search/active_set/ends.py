@@ -21,8 +21,10 @@ from trajopt.search.heuristics import Heuristic
 from trajopt.search.homotopy.longitude import candidate_between, downhill_from
 from trajopt.symbolic import layout
 
-_DIFFERENCE = 1e-6  # rad
+_DIFFERENCE = 1e-6  # rad, or of an unknown
 _SAMPLES = 64
+_MATCHED_SLOTS = [*range(layout.SLOW_SLOTS), layout.ENERGY_SLOT]
+_MATCHED_ROWS = [*range(layout.SLOW_SLOTS), *range(layout.LAM_P, layout.LAM_MASS)]
 
 
 def _edge_distances(iterate: Iterate, side: Side) -> np.ndarray:
@@ -89,12 +91,35 @@ def _allowed_rise(context: Context, iterate: Iterate) -> float:
     )
 
 
+def _from_the_exit(context: Context, iterate: Iterate, cornered: Formulation) -> Iterate | None:
+    """For a flight that starts in a zone: shoot from the corner, with the costates that it has after its exit.
+
+    A corner takes only a share of the jump there, so the flight's own unknowns would give it other costates.
+    """
+    if cornered.departure != Longitude.CORNER or iterate.formulation.departure == Longitude.CORNER:
+        return None
+    path = iterate.trajectory()
+    after_exit = next((leg.first for leg in path.legs if not leg.zones), 0)
+    if not (after_exit and context.applies(Heuristic.CORNER_FROM_THE_EXIT)):
+        return None
+    shooting, unknowns, wanted = context.shooting(cornered), iterate.unknowns.copy(), path.nodes[after_exit]
+    unknowns[layout.PHASE_SLOT] += wanted[layout.L] - iterate.first_point[layout.L]
+    nudges = _DIFFERENCE * np.eye(len(unknowns))[_MATCHED_SLOTS]
+    for _ in range(context.options.ends.matching_steps):
+        point, *nudged = (shooting.first_point(unknowns + nudge)[_MATCHED_ROWS] for nudge in (0.0, *nudges))
+        slopes, miss = (np.array(nudged) - point).T / _DIFFERENCE, wanted[_MATCHED_ROWS] - point
+        unknowns[_MATCHED_SLOTS] += np.linalg.lstsq(np.nan_to_num(slopes), np.nan_to_num(miss))[0]
+    normalised = shooting.moved(unknowns, np.zeros(len(shooting.active)))
+    return converge(context, cornered, normalised, context.options.ends.correction)
+
+
 def _minimum_near(context: Context, iterate: Iterate) -> Iterate | None:
     options = context.options.ends
     # Where the last radians gain little, a small miss can hide a good deal of the cost.
     to_beat = max(iterate.objective, iterate.shooting.extrapolated(iterate).objective)
     for formulation in _active_sets(context, iterate):
         found = converge(context, formulation, iterate.unknowns, options.correction)
+        found = found or _from_the_exit(context, iterate, formulation)
         is_sharp = context.bvp.has_zones and not iterate.regularization.is_smoothed
         if not found and is_sharp and context.applies(Heuristic.TOUCH_AT_MINIMUM):
             found = with_nearest_touch(context, iterate, formulation)

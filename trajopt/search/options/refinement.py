@@ -115,6 +115,7 @@ class Ends:
     correction: Correction = Correction(24, 0.1, 7)
     near_edge: float = 0.25  # an end this near a zone's edge may have a corner there
     on_edge: float = 1e-3
+    matching_steps: int = 8  # of Gauss-Newton, to give a corner the costates after an exit
     # The cost may rise on the way to a minimum: by a floor, a multiple of the goal, and a share under the penalty.
     rise_floor: float = 2e-6
     rise_in_goals: float = 3.0
