@@ -148,6 +148,7 @@ KNOWN = {
     "lone-sharp-solution": Known("optimal", 3774564, is_quick=True),
     "one-turn-short": Known("optimal", 188.400),
     "dear-first-escape": Known("optimal", 1075486, seeds=2),
+    "escape-at-the-equinox": Known("optimal", 8310171),
     "leaving-on-the-exit": Known("optimal", 18043.8, seeds=2),
     "starting-in-shadow": Known("optimal", 149.308, seeds=2),
     "bearing-of-the-burns": Known("optimal", 83.8185),

@@ -83,8 +83,9 @@ def from_bound_orbit(search: Search) -> Stop | None:
 
     before, bound = explorer.archive.least_objective, Explorer(_in_target_plane(context, a=-1 / bound_c3))
     bound.explore(search.effort)
+    smoother = explorer.schedule.smooth, explorer.schedule.coarse  # a family of the widest edges may not narrow
     for candidate in _to_carry(context, sorted(bound.archive.candidates, key=by_objective)):
-        models = dict.fromkeys((candidate.formulation.regularization, explorer.schedule.coarse))
+        models = dict.fromkeys((candidate.formulation.regularization, *smoother))
         if found := next(filter(None, (_carried(context, bound.context, candidate, model) for model in models)), None):
             explorer.adopt(found)
     explorer.try_other_arrivals()
